@@ -1,0 +1,40 @@
+"""Autoregression coefficients by Burg's method."""
+
+import numpy as np
+
+import harplug
+from harplug.aliases import Array
+from harplug.builtin.intermediates import ROUNDING, dot, power
+
+
+def _check_order(order: int, samples: int) -> None:
+    if order < 1:
+        raise ValueError(f"the order is {order}, but must be at least 1")
+    if order >= samples:
+        raise ValueError(f"a window of {samples} samples is too short for order {order}")
+
+
+@harplug.estimator(
+    name="arCoeff",
+    description="Coefficient {output} of an order-{order} autoregressive model",
+    formula="a{output} of 1 + Σ aₖ z⁻ᵏ, k = 1…{order}, by Burg's method with the mean left in",
+    unit="",
+    undefined="a lower order predicts the window exactly, as when it is constant",
+    outputs=lambda order: range(1, order + 1),
+    check=_check_order,
+)
+def burg(x: Array, order: int = 4) -> Array:
+    # The lattice on forward and backward errors. Shortcuts through the autocorrelation are faster, but
+    # lose the coefficients of a signal as smooth as gravity.
+    noise = ROUNDING**2 * x.shape[-1] * power(x)
+    forward, backward = x[..., 1:], x[..., :-1]
+    coefficients = np.empty((order, *x.shape[:-1]))
+    for m in range(order):
+        error = dot(forward, forward) + dot(backward, backward)
+        reflection = -2 * dot(forward, backward) / np.where(error > noise, error, np.nan)
+        coefficients[:m] += reflection * coefficients[:m][::-1]
+        coefficients[m] = reflection
+        if m + 1 < order:
+            k = reflection[..., None]
+            forward, backward = (forward + k * backward)[..., 1:], (backward + k * forward)[..., :-1]
+    return np.moveaxis(coefficients, 0, -1)

@@ -1,0 +1,51 @@
+"""What several estimators have in common. The engine computes each once for a batch."""
+
+import numpy as np
+
+import harplug
+from harplug.aliases import Array
+
+# A result this small beside the numbers it came from is rounding error. The slowest published filter
+# leaves about 1e-12 on a constant input, and no sensor resolves 1e-8.
+ROUNDING = 1e-11
+
+
+def dot(x: Array, y: Array) -> Array:
+    """Row by row. Unlike a matrix product, a row's result does not depend on its place in the batch."""
+    return np.asarray(np.vecdot(x, y))
+
+
+def total(x: Array) -> Array:
+    """The sum along the last axis. On short rows this is much faster than `sum`."""
+    return dot(x, np.ones(x.shape[-1]))
+
+
+@harplug.shared
+def average(x: Array) -> Array:
+    return total(x) / x.shape[-1]
+
+
+@harplug.shared
+def power(x: Array) -> Array:
+    return dot(x, x) / x.shape[-1]
+
+
+@harplug.shared
+def ordered(x: Array) -> Array:
+    return np.sort(x, axis=-1)
+
+
+@harplug.shared
+def deviations(x: Array) -> Array:
+    return x - average(x)[..., None]
+
+
+@harplug.shared
+def variance(x: Array) -> Array:
+    """With divisor n, and exactly 0 where the window is constant but for rounding."""
+    spread = power(deviations(x))
+    return np.where(spread > (ROUNDING * average(x)) ** 2, spread, 0.0)
+
+
+def unless_constant(x: Array, value: Array, otherwise: float = np.nan) -> Array:
+    return np.where(variance(x) > 0, value, otherwise)

@@ -1,0 +1,61 @@
+"""Estimators that look at several axes together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import harplug
+from harplug.aliases import Array
+from harplug.builtin.intermediates import ROUNDING, average, deviations, dot, power, total, variance
+
+
+@harplug.estimator(
+    description=lambda axes: (
+        "Signal magnitude area (the mean absolute value, summed over the axes)"
+        if axes
+        else "Mean absolute value"
+    ),
+    formula=lambda axes: f"Σ ({' + '.join(f'|{axis}|' for axis in axes)}) / n" if axes else "Σ |x| / n",
+    unit="{unit}",
+    axes="all",
+    same_if_nonnegative="mean",
+)
+def sma(x: Array) -> Array:
+    return total(average(np.abs(x)))
+
+
+@harplug.estimator(
+    description="Pearson correlation",
+    formula="Σ (x − mean(x)) (y − mean(y)) / √(Σ (x − mean(x))² Σ (y − mean(y))²)",
+    unit="",
+    undefined="either axis is constant",
+    axes="pairs",
+)
+def correlation(x: Array, y: Array) -> Array:
+    scale = np.sqrt(variance(x)) * np.sqrt(variance(y)) * x.shape[-1]
+    return np.clip(dot(deviations(x), deviations(y)) / np.where(scale > 0, scale, np.nan), -1.0, 1.0)
+
+
+def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
+    if len(axes) != 3 or len(other_axes) != 3:
+        raise ValueError("both signals must have three axes")
+
+
+@harplug.estimator(
+    description="Angle between {signal} and {other}, each averaged over the window",
+    formula="atan2(‖u × v‖, u · v), for the mean vectors u and v",
+    unit="rad",
+    undefined="either mean vector is zero",
+    axes="all",
+    check=_check_three_axes,
+)
+def angle(x: Array, other: Array) -> Array:
+    u, v = _direction(x), _direction(other)
+    normal = u[..., [1, 2, 0]] * v[..., [2, 0, 1]] - u[..., [2, 0, 1]] * v[..., [1, 2, 0]]
+    return np.arctan2(np.sqrt(dot(normal, normal)), dot(u, v))
+
+
+def _direction(x: Array) -> Array:
+    """The mean vector, or NaN where the samples cancel and it points nowhere."""
+    mean = average(x)
+    return np.where((dot(mean, mean) > ROUNDING**2 * total(power(x)))[..., None], mean, np.nan)

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. The engine knows no file, and no estimator or transform by name."""

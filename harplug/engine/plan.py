@@ -1,0 +1,111 @@
+"""What has to be computed for some features, each thing once, and computing it for a batch of windows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harplug.aliases import Array
+from harplug.plugins.calling import apply, estimate
+from harplug.plugins.sharing import Memo, sharing
+from harplug.spec.model import Call, Feature, Signal, Spec, lineage, signals_of
+
+# A signal's key to its windows, (windows, axes, samples).
+Batch: TypeAlias = Mapping[str, Array]
+
+# Samples of one axis in a batch. Fewer make Python's overhead count, and more fall out of the cache.
+BATCH_SAMPLES = 32_768
+
+
+@dataclass(frozen=True)
+class Plan:
+    window: int
+    step: int
+    leaves: tuple[Signal, ...]  # what must be supplied
+    running: tuple[Signal, ...]  # made along the recording, each after its sources
+    cut: tuple[str, ...]  # keys of the signals that are cut into windows
+    calls: tuple[tuple[Call, ...], ...]  # grouped by signal, so that they find it in the cache
+    columns: NDArray[np.intp]  # where each feature is among the calls' results
+
+    @property
+    def batch_size(self) -> int:
+        return max(1, BATCH_SAMPLES // self.window)
+
+
+def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()) -> Plan:
+    """`given` holds the keys of signals that are supplied ready-made, besides the inputs."""
+    ready, read = set(given), signals_of(features)
+    needed = {signal.key: signal for signal in lineage(read, ready)}
+    leaves = [signal for key, signal in needed.items() if key in ready or not signal.sources]
+    derived = [signal for signal in needed.values() if signal not in leaves]
+    windowed = [signal for signal in derived if signal.windowed]
+    wanted = [*read, *(source for signal in windowed for source in signal.sources)]
+
+    groups: dict[str, dict[str, Call]] = {key: {} for key in _by_origin(needed)}
+    for feature in features:
+        groups[feature.call.signal.key].setdefault(feature.call.key, feature.call)
+    calls = tuple(tuple(group.values()) for group in groups.values() if group)
+    offsets, width = {}, 0
+    for call in (call for group in calls for call in group):
+        offsets[call.key], width = width, width + _width(call)
+    return Plan(
+        window=spec.window,
+        step=spec.step,
+        leaves=tuple(leaves),
+        running=tuple(signal for signal in derived if not signal.windowed),
+        cut=tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready)),
+        calls=calls,
+        columns=np.array([offsets[f.call.key] + f.column for f in features], dtype=np.intp),
+    )
+
+
+def _by_origin(signals: Mapping[str, Signal]) -> list[str]:
+    """Keys in an order that puts a spectrum straight after the signal that it is made from."""
+    order = {key: index for index, key in enumerate(signals)}
+
+    def origin(signal: Signal) -> int:
+        made = signal.windowed and signal.sources[0].key in order
+        return origin(signal.sources[0]) if made else order[signal.key]
+
+    return sorted(signals, key=lambda key: origin(signals[key]))
+
+
+def _width(call: Call) -> int:
+    axes = len(call.signal.axes) or 1
+    groups = {"each": axes, "pairs": axes * (axes - 1) // 2, "all": 1}[call.estimator.record.axes]
+    return groups * (len(call.outputs) or 1)
+
+
+def compute(plan: Plan, batch: Batch) -> Array:
+    """The features of a batch, (windows, features). What is undefined is NaN."""
+    results = []
+    with sharing() as memo, np.errstate(all="ignore"):
+        windows = _Windows(batch, memo)
+        for group in plan.calls:
+            x = windows[group[0].signal]
+            for call in group:
+                other = windows[call.other] if call.other else None
+                results.append(estimate(call.estimator, len(call.outputs), x, other, memo))
+            memo.forget(x)
+    values = np.concatenate(results, axis=1).take(plan.columns, axis=1)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+class _Windows:
+    """Each signal's windows, made when first asked for."""
+
+    def __init__(self, batch: Batch, memo: Memo) -> None:
+        self._batch, self._memo = batch, memo
+        self._made: dict[str, Array] = {}
+
+    def __getitem__(self, signal: Signal) -> Array:
+        if signal.key not in self._made:
+            if signal.key in self._batch or signal.transform is None:
+                array = np.ascontiguousarray(self._batch[signal.key])
+            else:
+                array, _ = apply(signal.transform, [self[source] for source in signal.sources])
+            self._made[signal.key] = self._memo.track(array)
+        return self._made[signal.key]

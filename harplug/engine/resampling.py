@@ -1,0 +1,122 @@
+"""Bringing samples onto the spec's even grid.
+
+Time is counted in grid steps, so that output sample k lies at position k. The source is interpolated onto
+a grid at least as fine as its own, and then low-pass filtered and thinned. Both steps look only at near
+neighbours, so any stretch of the output can be made by itself and is the same as in the whole.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from harplug import limits
+from harplug.aliases import Array
+from harplug.errors import InputError
+
+FILTER_REACH = 20  # grid steps to each side
+SLOPE_REACH = 5  # source samples to each side
+
+
+def check_ratio(source: float, target: float) -> None:
+    if not (math.isfinite(source) and source > 0):
+        raise InputError(f"the rate is {source:g}, but must be a positive number of samples a second")
+    if not 1 / limits.RESAMPLING_RATIO <= source / target <= limits.RESAMPLING_RATIO:
+        raise InputError(
+            f"{source:g} Hz is too far from the spec's {target:g} Hz: "
+            f"the limit on resampling is a factor of {limits.RESAMPLING_RATIO}"
+        )
+
+
+def slowness_warning(source: float, target: float) -> str:
+    """What to tell the user about a source that lacks the upper frequencies, or nothing."""
+    if source >= 0.9 * target:
+        return ""
+    return (
+        f"sampled at {source:.4g} Hz, it holds nothing above {source / 2:.3g} Hz, while the features reach "
+        f"{target / 2:g} Hz: upper bands and jerk will be too low"
+    )
+
+
+def oversampling(ratio: float) -> int:
+    """How much finer than the output the interpolation grid is. A 2% faster clock aliases nothing of use."""
+    return max(1, math.ceil(ratio - 0.02))
+
+
+def reach(factor: int) -> int:
+    """How many grid steps of the source are needed on each side of the output."""
+    return FILTER_REACH if factor > 1 else 0
+
+
+def resample(positions: Array, values: Array, first: int, stop: int, factor: int) -> Array:
+    """Output samples `first` to `stop`, as (axes, samples).
+
+    `positions` rise strictly, and `values` are (samples, axes). They must extend `reach(factor)` steps and
+    then `SLOPE_REACH` samples beyond the output, except where the recording itself ends.
+    """
+    from scipy.interpolate import CubicHermiteSpline
+    from scipy.signal import upfirdn
+
+    margin = reach(factor)
+    grid = np.arange((first - margin) * factor, (stop - 1 + margin) * factor + 1) / factor
+    low, high = positions[0], positions[-1]
+    # Mirroring the ends keeps both gravity and vibration from looking like a step.
+    grid = np.where(grid < low, 2 * low - grid, np.where(grid > high, 2 * high - grid, grid)).clip(low, high)
+    fine = CubicHermiteSpline(positions, values, _slopes(positions, values))(grid).T
+    if factor > 1:
+        fine = upfirdn(_low_pass(factor), fine, down=factor)[:, 2 * margin : 2 * margin + stop - first]
+    return np.ascontiguousarray(fine)
+
+
+@cache
+def _low_pass(factor: int) -> Array:
+    """Flat up to 0.8 of the output's Nyquist frequency, and 80 dB down from 1.05 of it."""
+    from scipy.signal import firwin
+
+    return np.asarray(firwin(2 * FILTER_REACH * factor + 1, 0.92 / factor, window=("kaiser", 8.0)))
+
+
+def _slopes(positions: Array, values: Array) -> Array:
+    """Accurate slopes where the spacing is even, and ones that cannot overshoot where it is not."""
+    steps = np.diff(positions)
+    secants = np.diff(values, axis=0) / steps[:, None]
+    even = np.zeros(len(positions), dtype=bool)
+    slopes = np.empty(values.shape)
+    if len(positions) > 6:
+        around = [steps[i : len(steps) - 5 + i] for i in range(6)]
+        even[3:-3] = np.maximum.reduce(around) < 1.9 * np.minimum.reduce(around)
+        np.divide(_central(values), _central(positions)[:, None], out=slopes[3:-3], where=even[3:-3, None])
+    rest = np.flatnonzero(~even)
+    left, right = secants[np.maximum(rest - 1, 0)], secants[np.minimum(rest, len(secants) - 1)]
+    same_way = left * right > 0
+    slopes[rest] = np.where(same_way, 2 * left * right, 0) / np.where(same_way, left + right, 1)
+    return slopes
+
+
+def _central(x: Array) -> Array:
+    """The sixth-order central difference, times 60."""
+    return 45 * (x[4:-2] - x[2:-4]) - 9 * (x[5:-1] - x[1:-5]) + (x[6:] - x[:-6])
+
+
+class Resampler:
+    """Resamples an evenly sampled signal that arrives in pieces, from (samples, axes) to (axes, samples)."""
+
+    def __init__(self, source: float, target: float, axes: int) -> None:
+        check_ratio(source, target)
+        self._ratio, self._factor = source / target, oversampling(source / target)
+        self._held: Array = np.empty((0, axes))
+        self._dropped = self._made = 0
+
+    def push(self, samples: Array, last: bool) -> Array:
+        if self._ratio == 1:
+            return np.array(samples.T, order="C")
+        held = self._held = np.concatenate([self._held, samples])
+        newest, margin = self._dropped + len(held) - 1, reach(self._factor)
+        end = newest / self._ratio + 1e-9 if last else (newest - SLOPE_REACH) / self._ratio - margin
+        first, stop = self._made, math.floor(end) + 1
+        if stop <= first or len(held) < 2:
+            return held[:0].T
+        positions = np.arange(self._dropped, newest + 1) / self._ratio
+        keep = max(self._dropped, math.floor((stop - 1 - margin) * self._ratio) - SLOPE_REACH)
+        self._held, self._dropped, self._made = held[keep - self._dropped :], keep, stop
+        return resample(positions, held, first, stop, self._factor)

@@ -1,0 +1,30 @@
+"""Mapping each feature's range to [−1, 1], and back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from harplug.aliases import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """Each feature's smallest and largest value, in its own unit. NaN if it never had a value."""
+
+    low: Array
+    high: Array
+
+    def scale(self, values: Array) -> Array:
+        """Nothing is clipped. A feature whose range is one point has no scale, and becomes NaN."""
+        span = np.where(self.high > self.low, self.high - self.low, np.nan)
+        return (values - self.low) / span * 2 - 1
+
+    def unscale(self, values: Array) -> Array:
+        return (values + 1) / 2 * (self.high - self.low) + self.low
+
+
+def fit_ranges(blocks: Iterable[Array]) -> Ranges:
+    extremes = [(np.fmin.reduce(block), np.fmax.reduce(block)) for block in blocks if len(block)]
+    lows, highs = zip(*extremes, strict=True)
+    return Ranges(np.fmin.reduce(lows), np.fmax.reduce(highs))

@@ -1,0 +1,43 @@
+"""Working on several batches at once. NumPy releases the interpreter's lock, so threads suffice."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from harplug.errors import InputError
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+# By default. Threads take turns at the Python between NumPy's loops, which bounds how many can help.
+MOST_THREADS = 4
+
+
+def job_count(jobs: int | None, most: int | None = MOST_THREADS) -> int:
+    """`jobs` itself, or for None and -1 the cores that this process may use."""
+    if jobs is None or jobs == -1:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return min(cores, most or cores)
+    if not isinstance(jobs, int) or jobs < 1:
+        raise InputError(f"jobs is {jobs!r}, but must be a whole number from 1 up")
+    return jobs
+
+
+def ordered_map(function: Callable[[T], U], items: Iterable[T], jobs: int) -> Iterator[U]:
+    """Like `map`, on threads, and never more than a few items ahead of the consumer."""
+    if jobs == 1:
+        yield from map(function, items)
+        return
+    pending: deque[Future[U]] = deque()
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > jobs + 1:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

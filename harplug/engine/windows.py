@@ -1,0 +1,91 @@
+"""From samples to batches of windows."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from harplug.aliases import Array
+from harplug.engine.graph import Graph, join
+from harplug.engine.plan import Batch, Plan
+from harplug.errors import InputError
+
+FILTER_STARTS = ("settled", "zero")
+
+
+def is_settled(filter_start: str) -> bool:
+    if filter_start not in FILTER_STARTS:
+        raise InputError(f"filter_start is {filter_start!r}; choose from {', '.join(FILTER_STARTS)}")
+    return filter_start == "settled"
+
+
+def window_count(samples: int, window: int, step: int) -> int:
+    return max(0, (samples - window) // step + 1)
+
+
+def start_graph(plan: Plan, leaves: Mapping[str, Array], settled: bool) -> Graph:
+    """A graph whose filters have seen the first window's mean, or zeros, for ever."""
+    means = {
+        key: np.ascontiguousarray(x[..., : plan.window]).mean(axis=-1, keepdims=True)
+        for key, x in leaves.items()
+    }
+    return Graph(plan.running, means if settled else {key: np.zeros_like(m) for key, m in means.items()})
+
+
+class Cutter:
+    """Filters one unbroken recording and cuts it into windows. Leaves come by key, as (axes, samples)."""
+
+    def __init__(self, plan: Plan, settled: bool) -> None:
+        self._plan, self._settled = plan, settled
+        self._graph: Graph | None = None
+        self._early = {signal.key: np.empty((len(signal.axes) or 1, 0)) for signal in plan.leaves}
+        self._held = {key: np.empty((0, 0)) for key in plan.cut}
+        self._skip = 0  # samples before the next window, when the step is longer than a window
+
+    def push(self, leaves: Mapping[str, Array], last: bool = False) -> Iterator[Batch]:
+        """The windows that these samples complete. `last` ends the recording."""
+        plan = self._plan
+        if self._graph is None:
+            leaves = {key: join(held, leaves[key]) for key, held in self._early.items()}
+            if min(x.shape[-1] for x in leaves.values()) < plan.window:
+                self._early = {key: x.copy() for key, x in leaves.items()}
+                return
+            self._graph = start_graph(plan, leaves, self._settled)
+        fresh = self._graph.push(leaves, last)
+        signals = {key: join(held, fresh[key]) for key, held in self._held.items()}
+        length, skip = min(x.shape[-1] for x in signals.values()), self._skip
+        count = window_count(length - skip, plan.window, plan.step)
+        used = min(length, skip + count * plan.step)
+        self._skip = skip + count * plan.step - used
+        self._held = {key: x[:, used:].copy() for key, x in signals.items()}
+        if count:
+            windows = {
+                key: sliding_window_view(x[:, skip:length], plan.window, -1)[:, :: plan.step].swapaxes(0, 1)
+                for key, x in signals.items()
+            }
+            # Batches of one size, for a small remainder costs nearly as much as a full batch.
+            size = -(-count // max(1, round(count / plan.batch_size)))
+            for first in range(0, count, size):
+                yield {key: x[first : first + size] for key, x in windows.items()}
+
+
+def piece_size(plan: Plan) -> int:
+    """How many samples to push at a time."""
+    return min(plan.batch_size * plan.step, 1 << 18)
+
+
+def filter_windows(plan: Plan, leaves: Mapping[str, Array], settled: bool) -> Batch:
+    """A batch from windows that are already cut, (windows, axes, samples), each filtered by itself.
+
+    Samples beyond the window's size serve only to look ahead.
+    """
+    fresh = start_graph(plan, leaves, settled).push(leaves, last=True)
+    return {key: fresh[key][..., : plan.window] for key in plan.cut}
+
+
+def cut_at(plan: Plan, leaves: Mapping[str, Array], starts: list[int], settled: bool) -> Batch:
+    """A batch of the windows that begin at given samples of one whole recording."""
+    fresh = start_graph(plan, leaves, settled).push(leaves, last=True)
+    return {
+        key: sliding_window_view(fresh[key], plan.window, -1)[:, starts].swapaxes(0, 1) for key in plan.cut
+    }

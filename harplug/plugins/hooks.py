@@ -1,0 +1,22 @@
+"""The hooks that a plugin implements."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from harplug.plugins.records import Estimator, Transform
+
+PROJECT = "harplug"
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def harplug_estimators() -> Iterable[Estimator]:  # type: ignore[empty-body]
+    """Return the plugin's functions that are decorated with `harplug.estimator`."""
+
+
+@hookspec
+def harplug_transforms() -> Iterable[Transform]:  # type: ignore[empty-body]
+    """Return the plugin's functions that are decorated with `harplug.transform`."""

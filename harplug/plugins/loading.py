@@ -1,0 +1,162 @@
+"""Finding plugins, and what each of them offers."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from importlib import import_module, metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+import pluggy
+
+from harplug.errors import PluginError, suggest, warn
+from harplug.plugins import hooks
+from harplug.plugins.records import Record
+from harplug.version import __version__
+
+R = TypeVar("R", bound=Record)
+
+_HOOKS = {"harplug_estimators": "estimator", "harplug_transforms": "transform"}
+
+
+@dataclass(frozen=True)
+class Plugin:
+    name: str
+    origin: str
+    records: tuple[Record, ...] = ()
+    failure: str = ""
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Every plugin that is loaded. Lookup is by name, so load order never matters."""
+
+    plugins: tuple[Plugin, ...]
+
+    def offers(self, kind: type[R]) -> dict[str, list[tuple[R, Plugin]]]:
+        offered: dict[str, list[tuple[R, Plugin]]] = {}
+        for plugin in self.plugins:
+            for record in plugin.records:
+                if isinstance(record, kind):
+                    offered.setdefault(record.name, []).append((record, plugin))
+        return offered
+
+    def find(self, kind: type[R], name: str) -> tuple[R, str]:
+        """The record of that name, and its plugin's name. Raises LookupError if there is none."""
+        offered = self.offers(kind)
+        if name not in offered:
+            broken = "".join(f" ({plugin.failure})" for plugin in self.plugins if plugin.failure)
+            hint = suggest(name, sorted(offered))
+            if "did you mean" not in hint:
+                hint = "; load its plugin with --plugin, or see `harplug plugins list`"
+            raise LookupError(f"unknown {kind.kind} {name!r}{hint}{broken}")
+        if len(offered[name]) > 1:
+            raise PluginError(_clash(offered[name][0][0], [plugin for _, plugin in offered[name]]))
+        record, plugin = offered[name][0]
+        return record, plugin.name
+
+
+def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
+    """The built-ins, the installed plugins, and those given as files, modules, objects or records.
+
+    A given plugin that is broken is an error. An installed one is a warning, for the spec may not need it.
+    """
+    unique = {Path(item).resolve() if isinstance(item, str | os.PathLike) else id(item): item for item in given}
+    standing = [_builtin(), *_installed()]
+    known = {record for plugin in standing for record in plugin.records}
+    own = []
+    for plugin in map(load_plugin, unique.values()):
+        # A module may be both installed and given. Its records are then the very same objects.
+        if fresh := tuple(record for record in plugin.records if record not in known):
+            own.append(replace(plugin, records=fresh))
+            known.update(fresh)
+
+    owners: dict[tuple[str, str], Plugin] = {}
+    for plugin in [*standing, *own]:
+        if plugin.failure:
+            warn(plugin.failure)
+        for record in plugin.records:
+            if earlier := owners.get((record.kind, record.name)):
+                if plugin in own:
+                    raise PluginError(_clash(record, [earlier, plugin]))
+                warn(_clash(record, [earlier, plugin]))
+            owners[record.kind, record.name] = plugin
+    return Catalogue((*standing, *own))
+
+
+def load_plugin(given: object) -> Plugin:
+    """One plugin, from a path, a decorated function, or a module or object with hooks."""
+    if isinstance(given, Record):
+        return Plugin(given.name, "passed from Python", (given,))
+    if isinstance(given, str | os.PathLike):
+        path = Path(given)
+        if not path.is_file():
+            raise PluginError(f"plugin {path}: no such file")
+        return _register(path.stem, str(path), partial(_run_file, path))
+    return _register(getattr(given, "__name__", type(given).__name__), "passed from Python", lambda: given)
+
+
+def _clash(record: Record, plugins: list[Plugin]) -> str:
+    owners = " and by ".join(f"plugin {plugin.name!r} ({plugin.origin})" for plugin in plugins)
+    return f"{record.kind} {record.name!r} is defined by {owners}: rename one of them"
+
+
+@cache
+def _builtin() -> Plugin:
+    return _register("builtin", f"harplug {__version__}", partial(import_module, "harplug.builtin"))
+
+
+def _installed() -> list[Plugin]:
+    plugins = []
+    for entry in sorted(metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name):
+        origin = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
+        try:
+            plugins.append(_register(entry.name, origin, entry.load))
+        except PluginError as error:
+            plugins.append(Plugin(entry.name, origin, failure=str(error)))
+    return plugins
+
+
+def _run_file(path: Path) -> ModuleType:
+    module = ModuleType(f"harplug_file_plugin_{path.stem}")
+    module.__file__ = str(path.resolve())
+    # Dataclasses look their module up while it runs. Afterwards it must not seem importable: that is what
+    # makes its functions travel to workers by value.
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(path.read_bytes(), module.__file__, "exec"), module.__dict__)
+    finally:
+        del sys.modules[module.__name__]
+    return module
+
+
+def _register(name: str, origin: str, load: Callable[[], Any]) -> Plugin:
+    try:
+        return Plugin(name, origin, _call_hooks(name, load()))
+    except (Exception, SystemExit) as error:
+        cause = str(error) if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+        raise PluginError(f"plugin {name!r} ({origin}) failed to load: {cause}") from error
+
+
+def _call_hooks(name: str, plugin: object) -> tuple[Record, ...]:
+    # A manager of its own tells whose results are whose, and keeps a broken plugin from harming the rest.
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(plugin, name)
+    for caller in manager.get_hookcallers(plugin) or ():
+        if caller.name not in _HOOKS:
+            raise PluginError(f"unknown hook {caller.name!r}{suggest(caller.name, _HOOKS)}")
+    records = []
+    for hook, kind in _HOOKS.items():
+        for result in getattr(manager.hook, hook)():
+            for record in [result] if callable(result) else result:
+                if not isinstance(record, Record) or record.kind != kind:
+                    label = getattr(record, "__name__", getattr(record, "name", record))
+                    raise PluginError(f"{hook} returned {label!r}, which lacks @harplug.{kind}(...)")
+                records.append(record)
+    if not records:
+        raise PluginError(f"it offers nothing: return a list from a @harplug.hookimpl {' or '.join(_HOOKS)}")
+    return tuple(records)

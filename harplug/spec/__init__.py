@@ -1,0 +1,1 @@
+"""From YAML to an ordered list of `Feature` records. No numerics."""

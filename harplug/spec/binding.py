@@ -1,0 +1,117 @@
+"""Giving a plugin's function its parameters from the spec, checked against its signature."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from harplug.errors import PluginError, suggest
+from harplug.plugins.calling import Bound
+from harplug.plugins.loading import Catalogue
+from harplug.plugins.records import Record, resolve
+from harplug.spec.document import Map, Place
+from harplug.spec.model import Signal
+
+R = TypeVar("R", bound=Record)
+
+_RESERVED = {"estimator": ("use", "other"), "transform": ("transform", "of", "other", "label", "quirk")}
+_TYPES = {
+    "int": ((int,), "a whole number"),
+    "float": ((int, float), "a number"),
+    "bool": ((bool,), "true or false"),
+    "str": ((str,), "text"),
+}
+
+
+def find(catalogue: Catalogue, kind: type[R], name: str, place: Place) -> tuple[R, str]:
+    try:
+        return catalogue.find(kind, name)
+    except LookupError as error:
+        raise place.error(str(error)) from None
+
+
+def bind(
+    found: tuple[R, str], settings: Map, signals: list[Signal], rate: float, window: int, place: Place
+) -> Bound[R]:
+    """Bind a record to its signals, or refuse, at the line to blame, whatever could not work."""
+    (record, plugin), signal = found, signals[0]
+    subject = f"{record.kind} {record.name!r}"
+    second = record.arguments.get("other")
+    if second is None and len(signals) > 1:
+        raise settings.at("other").error(f"{subject} takes no second signal")
+    if second and second.default is second.empty and len(signals) == 1:
+        raise place.error(f"{subject} needs a second signal: add `other: NAME`")
+    bins = record.arguments.get("frequencies")
+    needed = record.domain or ("frequency" if bins and bins.default is bins.empty else None)
+    if needed and needed != (actual := "frequency" if signal.frequencies else "time"):
+        raise place.error(f"{subject} works in the {needed} domain, but {signal.name} is in {actual}")
+
+    facts = {
+        "rate": rate,
+        "samples": len(signal.frequencies) if signal.frequencies else window,
+        "frequencies": signal.frequencies,
+        "axes": signal.axes,
+        "other_axes": signals[-1].axes,
+        "unit": signal.unit,
+    }
+    bound = Bound(record, plugin, _parameters(record, settings, place), facts)
+    try:
+        resolve(record.check, bound.facts)
+    except ValueError as error:
+        at = next((settings.at(key) for key in bound.parameters if key.rstrip("s") in str(error)), place)
+        raise at.error(f"{subject} on {signal.name}: {error}") from error
+    except Exception as error:
+        raise PluginError(f"the check of {bound} raised {type(error).__name__}: {error}") from error
+    return bound
+
+
+def _parameters(record: Record, settings: Map, place: Place) -> dict[str, Any]:
+    subject, reserved = f"{record.kind} {record.name!r}", _RESERVED[record.kind]
+    given = {key: _frozen(value) for key, value in settings.items() if key not in reserved}
+    for key, value in given.items():
+        if key not in record.parameters:
+            hint = suggest(key, [*record.parameters, *reserved])
+            raise settings.at(key).error(f"{subject} has no parameter {key!r}{hint}")
+        types, wording = _TYPES.get(_type_name(record.parameters[key]), ((type(value),), ""))
+        if type(value) not in types:
+            raise settings.at(key).error(f"{key!r} of {subject} must be {wording}, not {value!r}")
+    for key in record.parameters:
+        if key not in given and key not in record.defaults:
+            raise place.error(f"{subject} needs the parameter {key!r}")
+    return given
+
+
+def _type_name(parameter: inspect.Parameter) -> str:
+    if parameter.annotation is not parameter.empty:
+        return str(getattr(parameter.annotation, "__name__", parameter.annotation))
+    # An unannotated default of 50 does not forbid 97.5.
+    return "float" if type(parameter.default) is int else type(parameter.default).__name__
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def text_of(bound: Bound[Record], declared: Any, **more: str) -> str:
+    """A declared text with its placeholders filled. Other braces stay, for formulas have them."""
+    return _fill(str(bound.ask(declared, **more)), {**bound.facts, **more})
+
+
+def _fill(text: str, facts: Mapping[str, Any]) -> str:
+    def value(match: re.Match[str]) -> str:
+        name, power = match[1], match[2]
+        if name not in facts:
+            return match[0]
+        shown = f"{facts[name]:g}" if isinstance(facts[name], float) else str(facts[name])
+        if name == "unit" and power and not shown.isalpha():
+            return f"({shown}){power}" if shown else ""
+        return shown + power
+
+    return re.sub(r"\{(\w+)\}([²³]|\^\d+|\*\*\d+|)", value, text)
+
+
+def unit_of(bound: Bound[Record], **more: str) -> str:
+    if bound.record.unit is None:
+        return "not stated"
+    unit = text_of(bound, bound.record.unit, **more).replace("/s/s", "/s²").strip()
+    return f"1{unit}" if unit.startswith("/") else "" if unit == "1" else unit

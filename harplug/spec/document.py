@@ -1,0 +1,170 @@
+"""YAML to plain data that remembers its lines.
+
+The data is built from the parser's events. That constructs no object, so a spec cannot run code, and it
+lets the limits apply before an alias is expanded or a deep nest is entered.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from harplug import limits
+from harplug.errors import SpecError
+from harplug.resources import YAML_LOADER
+
+_CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
+_FLOAT = re.compile(r"[-+]?([0-9]{1,30}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?")
+
+
+@dataclass(frozen=True)
+class Place:
+    file: str
+    line: int
+
+    def error(self, message: str) -> SpecError:
+        return SpecError(f"{self.file}, line {self.line}: {message}")
+
+
+class Map(dict[str, Any]):
+    """A mapping with the place of each key."""
+
+    def __init__(self, place: Place) -> None:
+        self.place = place
+        self.places: dict[str, Place] = {}
+
+    def put(self, key: str, value: Any, place: Place) -> None:
+        self[key], self.places[key] = value, place
+
+    def at(self, key: str) -> Place:
+        return self.places.get(key, self.place)
+
+    def child(self, key: str) -> "Map":
+        """The mapping under a key, or an empty one."""
+        return self.get(key) or Map(self.at(key))
+
+    def overlaid(self, other: "Map") -> "Map":
+        """A copy with the other's entries on top. Keys of both keep their position."""
+        merged = Map(other.place if other else self.place)
+        for layer in (self, other):
+            for key, value in layer.items():
+                merged.put(key, value, layer.at(key))
+        return merged
+
+
+class Seq(list[Any]):
+    """A list with the place of each item."""
+
+    def __init__(self) -> None:
+        self.places: list[Place] = []
+
+    def put(self, value: Any, place: Place) -> None:
+        self.append(value)
+        self.places.append(place)
+
+    def at(self, index: int) -> Place:
+        return self.places[index]
+
+    def placed(self) -> Iterator[tuple[Any, Place]]:
+        return zip(self, self.places, strict=True)
+
+
+def read_document(path: Path) -> Map:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.SPEC_BYTES + 1)
+    except OSError as error:
+        raise SpecError(f"{path}: {error.strerror}") from error
+    if len(data) > limits.SPEC_BYTES:
+        raise SpecError(f"{path}: a spec may have at most {limits.SPEC_BYTES:,} bytes")
+    try:
+        return _Builder(str(path), iter(yaml.parse(data, YAML_LOADER))).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        hint = " (indent with spaces, not tabs)" if re.search(rb"(?m)^ *\t", data) else ""
+        raise Place(str(path), line).error(f"not valid YAML: {error.problem}{hint}") from error
+    except yaml.YAMLError as error:
+        raise SpecError(f"{path}: this is not UTF-8 or UTF-16 text; save it as UTF-8") from error
+
+
+class _Builder:
+    def __init__(self, file: str, events: Iterator[Any]) -> None:
+        self.file, self.events = file, events
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its nodes and its depth
+        self.nodes = self.deepest = 0
+
+    def place(self, event: Any) -> Place:
+        return Place(self.file, event.start_mark.line + 1)
+
+    def document(self) -> Map:
+        roots = [
+            (self.node(next(self.events), 1), self.place(event))
+            for event in self.events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+        roots = [(root, place) for root, place in roots if root is not None]
+        if len(roots) > 1:
+            raise roots[1][1].error("a spec is one YAML document, but a second begins here")
+        if not roots or not isinstance(roots[0][0], Map):
+            raise Place(self.file, 1).error("a spec is a mapping, such as `extends: uci-har`")
+        return roots[0][0]
+
+    def charge(self, nodes: int, depth: int, place: Place) -> None:
+        self.nodes, self.deepest = self.nodes + nodes, max(self.deepest, depth)
+        if depth > limits.SPEC_DEPTH:
+            raise place.error(f"a spec may nest at most {limits.SPEC_DEPTH} levels deep")
+        if self.nodes > limits.SPEC_NODES:
+            raise place.error(f"a spec may have at most {limits.SPEC_NODES:,} values, aliases expanded")
+
+    def node(self, event: Any, depth: int) -> Any:
+        place = self.place(event)
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise place.error(f"the alias *{event.anchor} is not defined before this point")
+            value, nodes, height = self.anchors[event.anchor]
+            self.charge(nodes, depth + height, place)
+            return value
+        if event.tag not in (None, "tag:yaml.org,2002:str"):
+            raise place.error(f"a spec is plain data, and cannot have the tag {event.tag!r}")
+        before, outer, self.deepest = self.nodes, self.deepest, 0
+        self.charge(1, depth, place)
+        if isinstance(event, yaml.ScalarEvent):
+            value = event.value if event.style or event.tag else _scalar(event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = Seq()
+            while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
+                value.put(self.node(item, depth + 1), self.place(item))
+        else:
+            value = self.mapping(place, depth)
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.nodes - before, self.deepest - depth
+        self.deepest = max(self.deepest, outer)
+        return value
+
+    def mapping(self, place: Place, depth: int) -> Map:
+        own, inherited = Map(place), Map(place)
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            at = self.place(event)
+            if not isinstance(event, yaml.ScalarEvent):
+                raise at.error("a key must be a word or a number")
+            if event.value in own:
+                raise at.error(f"{event.value!r} is given twice, first on line {own.at(event.value).line}")
+            value = self.node(next(self.events), depth + 1)
+            if event.value == "<<" and isinstance(value, Map):
+                inherited = value
+            else:
+                own.put(event.value, value, at)
+        return inherited.overlaid(own)
+
+
+def _scalar(text: str) -> Any:
+    """By YAML 1.2's rules, under which `1e-3` is a number and `no` is a word."""
+    if text.lower() in _CONSTANTS:
+        return _CONSTANTS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return float(text) if _FLOAT.fullmatch(text) else text

@@ -1,0 +1,104 @@
+"""Finding a spec's file, and laying it over the specs that it extends."""
+
+from pathlib import Path
+from typing import Any
+
+from harplug import limits
+from harplug.errors import SpecError, suggest
+from harplug.resources import REGISTRY
+from harplug.spec.document import Map, Place, Seq, read_document
+from harplug.spec.schema import check_shape
+
+BUILT_IN = ("uci-har", "as-documented")
+
+_MERGED_BY_ENTRY = ("inputs", "signals", "estimators", "blocks")
+_REPLACED_BY_ENTRY = ("window", "selections", "styles", "quirks")
+_NOT_INHERITED = ("title", "description")
+
+
+def locate(name: str, folder: Path = Path(), place: Place | None = None) -> Path:
+    if name in BUILT_IN:
+        return REGISTRY / f"{name}.yaml"
+    if (folder / name).is_file():
+        return folder / name
+    message = f"no spec {name!r}: it is neither a file nor built in{suggest(name, BUILT_IN)}"
+    raise place.error(message) if place else SpecError(message)
+
+
+def flatten(path: Path, children: tuple[Path, ...] = ()) -> tuple[Map, list[Path]]:
+    """One document with nothing left to inherit, and the files that it came from."""
+    document = read_document(path)
+    if path.parent != REGISTRY:  # the tests check these, which spares every command the validator's import
+        check_shape(document)
+    if "extends" not in document:
+        return _overlay(read_document(REGISTRY / "styles.yaml"), document), [path]
+    place, chain = document.at("extends"), (*children, path.resolve())
+    parent = locate(document["extends"], path.parent, place)
+    if parent.resolve() in chain:
+        raise place.error(f"specs extend each other in a cycle through {parent.name}")
+    if len(chain) > limits.EXTENDS_DEPTH:
+        raise place.error(f"at most {limits.EXTENDS_DEPTH} specs may extend one another")
+    base, files = flatten(parent, chain)
+    return _overlay(base, document), [path, *files]
+
+
+def _overlay(base: Map, child: Map) -> Map:
+    for key in _NOT_INHERITED:
+        base.pop(key, None)
+    _remove(base, child.child("remove"))
+    merged = base.overlaid(child)
+    for section in (*_MERGED_BY_ENTRY, *_REPLACED_BY_ENTRY):
+        merged[section] = base.child(section).overlaid(child.child(section))
+    for section in _MERGED_BY_ENTRY:
+        for name, entry in child.child(section).items():
+            if name in base.child(section):
+                merged[section][name] = _override(base[section][name], entry)
+    for block, place in child.get("add", Seq()).placed():
+        merged["blocks"].put(f"{place.file}#{len(merged['blocks'])}", block, place)
+    for key in ("extends", "add", "remove", "format"):
+        merged.pop(key, None)
+    return merged
+
+
+def _override(old: Map, new: Map) -> Map:
+    """An entry that names its function starts afresh. Any other changes only the keys that it gives."""
+    if "transform" in new or "use" in new:
+        return new
+    old = old.overlaid(Map(old.place))
+    if set(new) - {"label"}:  # what was said of the old definition may be untrue of the new one
+        old.pop("quirk", None)
+    if "of" in new or "other" in new:
+        old.pop("label", None)
+    return old.overlaid(new)
+
+
+def _remove(base: Map, removals: Map) -> None:
+    blocks = base.child("blocks")
+    used = {name for block in blocks.values() for name in _estimator_names(block.get("estimators", []))}
+    for section, names in removals.items():
+        known = used if section == "estimators" else set(base.child(section))
+        for name, place in names.placed():
+            if name not in known:
+                raise place.error(f"{name!r} is not among the inherited {section}{suggest(name, sorted(known))}")
+            base.child(section).pop(name, None)
+    signals = {*removals.get("inputs", ()), *removals.get("signals", ())}
+    for name, block in list(blocks.items()):
+        blocks[name] = block = block.overlaid(Map(block.place))  # a YAML alias may share the original
+        for key, gone in (("signals", signals), ("estimators", set(removals.get("estimators", ())))):
+            if key in block:
+                block[key] = _without(block[key], gone)
+
+
+def _estimator_names(entries: list[Any]) -> list[str]:
+    flat = [item for entry in entries for item in (entry if isinstance(entry, list) else [entry])]
+    return [item if isinstance(item, str) else next(iter(item)) for item in flat]
+
+
+def _without(entries: Seq, gone: set[str]) -> Seq:
+    kept = Seq()
+    for entry, place in entries.placed():
+        if isinstance(entry, Seq):
+            kept.put(_without(entry, gone), place)
+        elif _estimator_names([entry])[0] not in gone:
+            kept.put(entry, place)
+    return kept

@@ -1,0 +1,55 @@
+"""Checking a spec's shape against the published JSON Schema."""
+
+import json
+from typing import Any
+
+from harplug.errors import suggest
+from harplug.resources import REGISTRY
+from harplug.spec.document import Map
+
+FORMAT = 1
+SCHEMA = REGISTRY / "spec.schema.json"
+
+_KINDS = {
+    "object": "a mapping",
+    "array": "a list",
+    "string": "text",
+    "integer": "a whole number",
+    "number": "a number",
+    "boolean": "true or false",
+    "null": "empty",
+}
+
+
+def check_shape(document: Map) -> None:
+    from jsonschema import Draft202012Validator
+
+    if document.get("format", FORMAT) != FORMAT:
+        raise document.at("format").error(
+            f"the format is {document['format']!r}, but this harplug reads format {FORMAT}; upgrade harplug"
+        )
+    validator = Draft202012Validator(json.loads(SCHEMA.read_bytes()))
+    # A misspelt key also leaves a required one missing. The misspelling is the cause, so it goes first.
+    errors = sorted(validator.iter_errors(document), key=lambda e: e.validator != "additionalProperties")
+    if not errors:
+        return
+    error: Any = errors[0]
+    node, place, subject = document, document.place, "the spec"
+    for step in error.absolute_path:
+        node, place = node[step], node.at(step)
+        subject = repr(step) if isinstance(step, str) else f"an item of {subject}"
+    if error.validator == "additionalProperties":
+        allowed = error.schema["properties"]
+        key = next(key for key in node if key not in allowed)
+        raise node.at(key).error(f"unknown key {key!r}{suggest(key, allowed)}")
+    if error.validator == "pattern":
+        at = node.at(error.instance) if isinstance(node, Map) else place
+        raise at.error(f"{error.instance!r} is no valid name: use a letter, then letters, digits or _")
+    if error.validator == "type":
+        kinds = [error.validator_value] if isinstance(error.validator_value, str) else error.validator_value
+        raise place.error(f"{subject} must be {' or '.join(_KINDS[kind] for kind in kinds)}")
+    if error.validator == "maxProperties":
+        raise place.error("write an estimator with settings as `name: {setting: value}`")
+    if error.validator == "uniqueItems":
+        raise place.error(f"{subject} names something twice")
+    raise place.error(f"{subject}: {error.message}")

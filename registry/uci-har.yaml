@@ -1,0 +1,124 @@
+# yaml-language-server: $schema=spec.schema.json
+format: 1
+title: The UCI HAR features
+description: >-
+  The features of the data set "Human Activity Recognition Using Smartphones", defined as its published
+  values were computed, which is not quite as its own description says.
+citation: >-
+  D. Anguita, A. Ghio, L. Oneto, X. Parra and J. L. Reyes-Ortiz. A Public Domain Dataset for Human Activity
+  Recognition Using Smartphones. ESANN 2013. doi:10.24432/C54S4K
+
+rate: 50
+window: {size: 128, step: 64}
+
+activities: {1: WALKING, 2: WALKING_UPSTAIRS, 3: WALKING_DOWNSTAIRS, 4: SITTING, 5: STANDING, 6: LAYING}
+
+inputs:
+  acc: {unit: g, axes: [X, Y, Z], label: raw acceleration}
+  gyro: {unit: rad/s, axes: [X, Y, Z], label: raw angular velocity}
+
+signals:
+  medianAcc: {transform: median, of: acc, width: 3, label: despiked acceleration}
+  medianGyro: {transform: median, of: gyro, width: 3, label: despiked angular velocity}
+  cleanAcc: {transform: butterworth, of: medianAcc, order: 10, corner: 20, label: denoised acceleration}
+  cleanGyro: {transform: butterworth, of: medianGyro, order: 10, corner: 20, label: denoised angular velocity}
+
+  tGravityAcc: {transform: butterworth, of: cleanAcc, order: 3, corner: 0.3, label: gravity acceleration}
+  gyroDrift: {transform: butterworth, of: cleanGyro, order: 2, corner: 0.1, label: gyroscope's drift}
+  tBodyAcc: {transform: subtract, of: cleanAcc, other: tGravityAcc, label: body acceleration}
+  tBodyGyro: {transform: subtract, of: cleanGyro, other: gyroDrift, label: body angular velocity}
+
+  tBodyAccJerk: {transform: difference, of: tBodyAcc, label: body acceleration's jerk}
+  tBodyGyroJerk: {transform: difference, of: tBodyGyro, label: body angular velocity's change}
+
+  tBodyAccMag: {transform: magnitude, of: tBodyAcc}
+  tGravityAccMag:
+    transform: magnitude
+    of: tBodyAcc
+    quirk: Despite the name, the published values are of the body acceleration's magnitude, not gravity's.
+  tBodyAccJerkMag: {transform: magnitude, of: tBodyAccJerk}
+  tBodyGyroMag: {transform: magnitude, of: tBodyGyro}
+  tBodyGyroJerkMag: {transform: magnitude, of: tBodyGyroJerk}
+
+  fBodyAcc: {transform: spectrum, of: tBodyAcc}
+  fBodyAccJerk: {transform: spectrum, of: tBodyAccJerk}
+  fBodyGyro: {transform: spectrum, of: tBodyGyro}
+  fBodyAccMag: {transform: spectrum, of: tBodyAccMag}
+  fBodyAccJerkMag: {transform: spectrum, of: tBodyAccJerkMag}
+  fBodyGyroMag: {transform: spectrum, of: tBodyGyroMag}
+  fBodyGyroJerkMag: {transform: spectrum, of: tBodyGyroJerkMag}
+
+  X: {transform: unitVector, of: tGravityAcc, axis: X, label: X axis}
+  Y: {transform: unitVector, of: tGravityAcc, axis: Y, label: Y axis}
+  Z: {transform: unitVector, of: tGravityAcc, axis: Z, label: Z axis}
+
+estimators:
+  arCoeff: {order: 4}
+  angle: {other: tGravityAcc}
+  bandsEnergy:
+    bands: [[1, 8], [9, 16], [17, 24], [25, 32], [33, 40], [41, 48], [49, 56], [57, 64],
+            [1, 16], [17, 32], [33, 48], [49, 64], [1, 24], [25, 48]]
+
+# Features run signal by signal, then estimator by estimator, then axis by axis.
+# The estimators of an inner list take turns on each axis.
+blocks:
+  time-axes:
+    signals: [tBodyAcc, tGravityAcc, tBodyAccJerk, tBodyGyro, tBodyGyroJerk]
+    estimators: [mean, std, mad, max, min, sma, energy, iqr, entropy, arCoeff, correlation]
+  time-magnitudes:
+    signals: [tBodyAccMag, tGravityAccMag, tBodyAccJerkMag, tBodyGyroMag, tBodyGyroJerkMag]
+    estimators: [mean, std, mad, max, min, sma, energy, iqr, entropy, arCoeff]
+  frequency-axes:
+    signals: [fBodyAcc, fBodyAccJerk, fBodyGyro]
+    estimators: [mean, std, mad, max, min, sma, energy, iqr, entropy, maxInds, meanFreq,
+                 [skewness, kurtosis], bandsEnergy]
+  frequency-magnitudes:
+    signals: [fBodyAccMag, fBodyAccJerkMag, fBodyGyroMag, fBodyGyroJerkMag]
+    estimators: [mean, std, mad, max, min, sma, energy, iqr, entropy, maxInds, meanFreq, skewness, kurtosis]
+  angles:
+    signals: [tBodyAcc, tBodyAccJerk, tBodyGyro, tBodyGyroJerk, X, Y, Z]
+    estimators: [angle]
+
+selections:
+  mean-std: {estimators: [mean, std]}
+  mean-std-freq: {estimators: [mean, std, meanFreq]}
+  mean-std-angle: {estimators: [mean, std, meanFreq, angle]}
+
+quirks:
+  alternating-moments:
+    signals: [fBodyAcc, fBodyAccJerk, fBodyGyro]
+    estimators: [skewness, kurtosis]
+    reason: In the published order, skewness and kurtosis alternate axis by axis.
+  doubled-body:
+    signals: [fBodyAccJerkMag, fBodyGyroMag, fBodyGyroJerkMag]
+    reason: The original name says Body twice.
+    spell:
+      original: {words: {Body: BodyBody}}
+      plain: {words: {Body: BodyBody}}
+  bare-max-inds:
+    estimators: [maxInds]
+    reason: The original name has no brackets.
+    spell:
+      original: {pattern: "{signal}-{estimator}[-{axis}]"}
+  bands-without-axis:
+    signals: [fBodyAcc, fBodyAccJerk, fBodyGyro]
+    estimators: [bandsEnergy]
+    reason: The original name leaves out the axis, so three features share it.
+    spell:
+      original: {pattern: "{signal}-{estimator}()-{output}"}
+  gravity-without-mean:
+    signals: [tBodyAcc]
+    estimators: [angle]
+    other: tGravityAcc
+    reason: The original name says gravity where the other angles say gravityMean.
+    spell:
+      original: &short {pattern: "angle({signal}Mean,gravity)"}
+      descriptive: *short
+  stray-bracket:
+    signals: [tBodyAccJerk]
+    estimators: [angle]
+    other: tGravityAcc
+    reason: The original name has a stray closing bracket.
+    spell:
+      original: &stray {pattern: "angle({signal}Mean),gravityMean)"}
+      descriptive: *stray

@@ -1,0 +1,62 @@
+# How recordings name their columns, units and files. Names are split into lower-case words at
+# punctuation, digits and capitals, and these lists are matched against whole words.
+
+# Spellings of each unit, in lower case and without spaces, dots, ^ or brackets.
+units:
+  g: [gs, gn, g-force, gforce]
+  m/s2: [m/s/s, ms-2, ms2, mps2, m/sec2, m/ss, mss]
+  mg: [millig]
+  rad/s: [rads, rads-1, rad/sec, radians/s, radians/sec, radians/second, rads/s, radps]
+  deg/s: [dps, degs, degs-1, deg/sec, degrees/s, degrees/sec, degrees/second, °/s, °/sec, o/s]
+  mdeg/s: [mdps]
+  s: [sec, secs, second, seconds]
+  ms: [msec, millis, millisecond, milliseconds]
+  us: [μs, usec, micros, microsecond, microseconds]
+  ns: [nsec, nanos, nanosecond, nanoseconds]
+
+# What a column or a file measures. The first kind with a matching word wins.
+kinds:
+  other: [mag, magn, magnet, magnetic, magnetometer, compass, orientation, attitude, euler, quat, quaternion,
+          angle, position, pos, location, gps, bias, drift, offset, accuracy, inc, delta, barometer,
+          magnetfeld]
+  gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, angular, angvel, omega, rotationrate, rotrate]
+  total: [total, gf, gforce, totalacceleration, includinggravity, withgravity]
+  linear: [linear, lin, lineare, lacc, linacc, useracceleration, useracc, useraccel, free, freeacc, body,
+           dynamic, withoutg]
+  gravity: [gravity, grav]
+  acc: [acc, accl, acce, accel, acceleration, accelerometer, accelerometers, beschleunigung, acelerometro]
+
+# Single letters, which count only when an axis is all that goes with them: ax, gyro's gx and wx.
+letters: {a: acc, g: gyro, w: gyro, m: other, b: other}
+
+# A sensor with one of these words is used only if there is none without.
+second_choice: [uncalibrated, uncal, raw]
+
+time:
+  words: [time, timestamp, timestamps, epoch, elapsed, datetime, date, seconds, millis, milliseconds, micros,
+          nanos, unix, utc, zeit, tiempo, temps, yyyy]
+  whole: [t, ts, ms, sec, secs]
+  second_choice: [arrival, received, receive, logging, system]
+  never: [zone, delta, diff, step, interval, duration]
+
+# Columns that are carried to the windows. A recording is split wherever a subject or a session changes.
+labels:
+  subject: [subject, subj, user, participant, person, volunteer, patient]
+  session: [session, trial, experiment, recording, device, run]
+  label: [activity, label, labels, class, gt, annotation, act, action, exercise, gesture, category]
+  # Words that may stand beside them, as in subject_id.
+  beside: [id, name, no, nr, num, number, code, type, description]
+
+# Files in a folder that are not recordings.
+side_files: [readme, license, licence, metadata, meta, device, time, info, notes, annotation, annotations,
+             tags, labels]
+
+# Exports that do not state their units, known by columns that they all have.
+layouts:
+  Sensor Logger: {columns: [time, seconds_elapsed, x, y, z], gyro: rad/s}
+  Physics Toolbox: {columns: [gFx, gFy, gFz], gyro: rad/s}
+  Core Motion: {columns: [rotationRate.x, userAcceleration.x], gyro: rad/s}
+  Xsens DOT: {columns: [PacketCounter, SampleTimeFine, Gyr_X], gyro: deg/s, time: us, unless_preamble: "//"}
+  Xsens MT Manager: {columns: [SampleTimeFine, Gyr_X], gyro: rad/s, ticks: 10000}
+  Xsens MT: {columns: [Counter, Acc_X, Gyr_X], gyro: rad/s}
+  HHAR: {columns: [Arrival_Time, Creation_Time, x, y, z], gyro: rad/s}
