@@ -1,0 +1,1 @@
+"""Tables, lists and recordings, in and out."""

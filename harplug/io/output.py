@@ -1,0 +1,72 @@
+"""Writing files so that they appear whole or not at all, and never replace an input."""
+
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import IO
+
+from harplug.errors import InputError, OutputError
+
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+
+
+def protect(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse to write to any of the inputs, under whatever name or link."""
+    existing = {_identity(path): path for path in outputs if path.exists()}
+    for path in inputs:
+        if existing and path.exists() and _identity(path) in existing:
+            raise InputError(f"{existing[_identity(path)]}: this is an input; write the output elsewhere")
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
+@contextmanager
+def atomic(path: Path, scratch: Path | None = None) -> Iterator[IO[bytes]]:
+    """A file that takes its name only once it is complete. Until then it is hidden, in `scratch` if given."""
+    with writing(path):
+        if path.exists() and not path.is_file():
+            raise OutputError(f"{path}: this is not a plain file, so it cannot be replaced")
+        target = path.resolve()
+        folder = scratch or target.parent
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = folder / f".{secrets.token_hex(8)}.part"
+        try:
+            with draft.open("xb") as file:
+                yield file
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:
+    """Write several files. None appears until all are written."""
+    with ExitStack() as stack:
+        for name, content in contents.items():
+            file = stack.enter_context(atomic(folder / name))
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+    return [folder / name for name in contents]
+
+
+def spreadsheet_cell(text: str, separator: str = ",") -> str:
+    """A CSV cell that a spreadsheet shows as text and never runs as a formula."""
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text):
+        text = f"'{text}"
+    # A semicolon or a tab would start a new cell, and so a formula, where it is the usual separator.
+    if any(character in text for character in f'{separator};\t"\r\n'):
+        return '"' + text.replace('"', '""') + '"'
+    return text

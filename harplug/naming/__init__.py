@@ -1,0 +1,1 @@
+"""Features to names, names back to features, and verdicts on lists of names."""

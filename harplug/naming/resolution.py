@@ -1,0 +1,100 @@
+"""Tying each entry of a list to one feature, using the list itself where a name fits several."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from harplug.naming.lookup import Lookup, Match, is_label
+from harplug.spec.model import Feature
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A name as it stands in a list."""
+
+    name: str
+    line: int
+    column: int | None = None  # set if the list is a table's header
+    number: int | None = None  # as written beside it
+
+
+@dataclass(frozen=True)
+class Resolved:
+    entry: Entry
+    candidates: tuple[Feature, ...]
+    feature: Feature | None
+
+
+def resolve(entries: Sequence[Entry], lookup: Lookup) -> tuple[list[Resolved], list[Entry]]:
+    """The entries that are, or try to be, feature names; and those that are set aside as labels."""
+    matches = [lookup.match(entry.name) for entry in entries]
+    seen: set[tuple[Feature, ...]] = set()
+    for index, entry in enumerate(entries):
+        # pandas reads a second `name` as `name.1`. That is a repeat, not an unknown name.
+        if not matches[index].features and (base := lookup.without_suffix(entry.name)) in seen:
+            matches[index] = Match(base)
+        seen.add(matches[index].features)
+
+    known = [index for index, match in enumerate(matches) if match.features]
+    activities = {name.casefold() for name in lookup.spec.activities.values()}
+
+    def labels_rows(index: int, entry: Entry) -> bool:
+        if matches[index].features or lookup.resembles_feature(entry.name):
+            return False
+        flanks = bool(known) and entry.column is not None and not known[0] < index < known[-1]
+        return flanks or is_label(entry.name) or entry.name.casefold() in activities
+
+    aside = {index for index, entry in enumerate(entries) if labels_rows(index, entry)}
+    kept = [pair for index, pair in enumerate(zip(entries, matches, strict=True)) if index not in aside]
+    tied = _tie([entry for entry, _ in kept], [match for _, match in kept])
+    resolved = [Resolved(e, m.features, feature) for (e, m), feature in zip(kept, tied, strict=True)]
+    return resolved, [entries[index] for index in sorted(aside)]
+
+
+def _tie(entries: list[Entry], matches: list[Match]) -> list[Feature | None]:
+    tied = [match.features[0] if len(match.features) == 1 else None for match in matches]
+    groups: dict[tuple[Feature, ...], list[int]] = {}
+    for index, match in enumerate(matches):
+        if len(match.features) > 1:
+            groups.setdefault(match.features, []).append(index)
+    agree = [e.number == f.number for e, f in zip(entries, tied, strict=True) if f and e.number is not None]
+    numbers_are_original = sum(agree) * 2 >= len(agree)
+    dotted = any(match.dotted for match in matches)
+
+    for candidates, indexes in groups.items():
+        by_number = {feature.number: feature for feature in candidates if numbers_are_original}
+        written = [by_number.get(entries[index].number or 0) for index in indexes]
+        suffixes = [matches[index].suffix or 0 for index in indexes]
+        chosen: Sequence[Feature | None] = written
+        if len(indexes) == len(candidates) and len(set(written) - {None}) < len(candidates):
+            ranks = sorted(range(len(indexes)), key=suffixes.__getitem__)
+            chosen = [candidates[ranks.index(at)] for at in range(len(indexes))]
+        elif not any(written) and dotted and max(suffixes) < len(candidates):
+            chosen = [candidates[suffix] for suffix in suffixes]
+        for index, feature in zip(indexes, chosen, strict=True):
+            tied[index] = feature
+
+    while _tie_by_neighbours(matches, tied):
+        pass
+    for candidates, indexes in groups.items():
+        if len(indexes) > len(candidates):  # one too many: the rest fill what is free, and then repeat
+            for index in (index for index in indexes if tied[index] is None):
+                taken = {tied[other] for other in indexes}
+                tied[index] = next((f for f in candidates if f not in taken), candidates[-1])
+    return tied
+
+
+def _tie_by_neighbours(matches: list[Match], tied: list[Feature | None]) -> bool:
+    """Tie each name of which only one reading lies between its tied neighbours."""
+    following, ahead = [], float("inf")
+    for feature in reversed(tied):
+        following.append(ahead)
+        ahead = feature.number if feature else ahead
+    progress, behind = False, 0
+    for index, ahead in enumerate(reversed(following)):
+        if tied[index] is None:
+            between = [f for f in matches[index].features if behind <= f.number <= ahead]
+            if len(between) == 1:
+                tied[index], progress = between[0], True
+        if feature := tied[index]:
+            behind = feature.number
+    return progress
