@@ -14,25 +14,27 @@ from harplug.version import __version__
 
 if TYPE_CHECKING:
     from harplug.api.documents import generate
-    from harplug.api.extraction import Stream, extract, extract_windows
-    from harplug.api.files import extract_files
+    from harplug.api.extraction import extract
     from harplug.api.lists import validate
+    from harplug.api.plugins import check_plugin
     from harplug.api.specs import load_spec, names
+    from harplug.api.stream import Stream
     from harplug.api.table import Table
+    from harplug.api.windows import extract_windows
     from harplug.naming.validation import Finding, Verdict
-    from harplug.plugins.checks import check_plugin
     from harplug.spec.model import Feature, Spec
 
 # Imported on first use, so that a plugin or `harplug list` does not pay for Arrow and Jinja.
 _HOMES = {
     "api.documents": ["generate"],
-    "api.extraction": ["Stream", "extract", "extract_windows"],
-    "api.files": ["extract_files"],
+    "api.extraction": ["extract"],
     "api.lists": ["validate"],
+    "api.plugins": ["check_plugin"],
     "api.specs": ["load_spec", "names"],
+    "api.stream": ["Stream"],
     "api.table": ["Table"],
+    "api.windows": ["extract_windows"],
     "naming.validation": ["Finding", "Verdict"],
-    "plugins.checks": ["check_plugin"],
     "spec.model": ["Feature", "Spec"],
 }
 
@@ -53,7 +55,6 @@ __all__ = [
     "check_plugin",
     "estimator",
     "extract",
-    "extract_files",
     "extract_windows",
     "generate",
     "hookimpl",

@@ -16,7 +16,7 @@ from harplug.spec.model import Call, Feature, Signal, Spec, lineage, signals_of
 Batch: TypeAlias = Mapping[str, Array]
 
 # Samples of one axis in a batch. Fewer make Python's overhead count, and more fall out of the cache.
-BATCH_SAMPLES = 32_768
+BATCH_SAMPLES = 65_536
 
 
 @dataclass(frozen=True)

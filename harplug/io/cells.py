@@ -70,7 +70,9 @@ class Rows:
             if is_number(cell) and "," not in cell:
                 values[row] = float(cell)
             elif is_number(cell):
-                raise self.error(row, column, "has a comma, but the file's other numbers have a decimal point")
+                raise self.error(
+                    row, column, "has a comma, but the file's other numbers have a decimal point"
+                )
             elif cell.lower() not in MISSING:
                 raise self.error(row, column, "is not a number")
         return values

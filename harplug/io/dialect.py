@@ -105,7 +105,9 @@ def sniff(lines: list[str], file: str) -> Dialect:
 
 
 def _score(lines: list[str], separator: str) -> int:
-    return sum(sum(map(is_number, split(line.rstrip("; "), separator))) for line in lines if separator in line)
+    return sum(
+        sum(map(is_number, split(line.rstrip("; "), separator))) for line in lines if separator in line
+    )
 
 
 def _name_cells(cells: list[str], separator: str) -> list[str]:

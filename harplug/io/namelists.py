@@ -116,11 +116,17 @@ def _rejoin(cells: list[tuple[str, int]], line: str, recognise: Recognise) -> li
     return joined
 
 
-def _name_column(head: list[tuple[int, str]], recognise: Recognise) -> tuple[str, int, int, int | None] | None:
+def _name_column(
+    head: list[tuple[int, str]], recognise: Recognise
+) -> tuple[str, int, int, int | None] | None:
     """For a table with the names down a column: separator, column, first line, and any column of numbers."""
     for separator in _SEPARATORS:
         rows = [(number, [name for name, _ in _cells(line, separator)]) for number, line in head]
-        wide = [(number, cells) for number, cells in rows if len(cells) > 2 and cells[0] not in "-*+•" or separator != " " and len(cells) > 1]
+        wide = [
+            (number, cells)
+            for number, cells in rows
+            if len(cells) > 2 and cells[0] not in "-*+•" or separator != " " and len(cells) > 1
+        ]
         votes = Counter(i for _, cells in wide for i, name in enumerate(cells[:50]) if recognise(name))
         if not votes or head[0][1].lstrip().startswith("#"):
             continue

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import islice
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +30,7 @@ class Sheet:
     width: int
     units: Sequence[str] = ()
     preamble: Sequence[str] = ()
+    separator = ","
 
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -62,7 +65,7 @@ class _Delimited(Sheet):
         self.text = Text(source, encoding)
         self.dialect = dialect = sniff(list(islice(self.text.lines(), 300)), str(source))
         self.names, self.units, self.preamble = dialect.names, dialect.units, dialect.preamble
-        self.width = len(self.names or ()) or dialect.width
+        self.separator, self.width = dialect.separator, len(self.names or ()) or dialect.width
         if self.names and not self.names[-1]:
             self.width -= 1  # a trailing separator
 
@@ -194,6 +197,32 @@ class _Parquet(Sheet):
                 yield Rows(str(self.source), self.titles, lines, arrays, counted_in="row")
 
 
+class FrameSheet(Sheet):
+    """A pandas, polars or Arrow table in memory."""
+
+    def __init__(self, frame: Any, name: str) -> None:
+        super().__init__(Source(Path(name)))
+        try:
+            self.table = pa.table(frame)
+        except (pa.ArrowException, TypeError, ValueError) as error:
+            raise InputError(f"{name}: its columns cannot be read ({error})") from error
+        # pandas' index is a column too, and is the time if it holds times.
+        self.names = [
+            "time" if field.name.startswith("__index") and pa.types.is_temporal(field.type) else field.name
+            for field in self.table.schema
+        ]
+        self.width = len(self.names)
+
+    def read(self, columns: Sequence[int], head: bool = False) -> Iterator[Rows]:
+        size = HEAD_ROWS if head else PIECE_CELLS // 4
+        for row in range(0, len(self.table), size):
+            piece = self.table.slice(row, size)
+            arrays = {index: piece.column(index).combine_chunks() for index in columns}
+            yield Rows(
+                str(self.source), self.titles, np.arange(len(piece)) + row + 1, arrays, counted_in="row"
+            )
+
+
 class _Npy(Sheet):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -236,7 +265,9 @@ class _Npy(Sheet):
                 elif self.by_column:
                     found = [items(index * total + row, count) for index in columns]
                 else:
-                    found = list(items(row * self.width, count * self.width).reshape(count, -1).T[list(columns)])
+                    found = list(
+                        items(row * self.width, count * self.width).reshape(count, -1).T[list(columns)]
+                    )
                 native = [pa.array(array.astype(array.dtype.newbyteorder("="))) for array in found]
                 arrays = dict(zip(columns, native, strict=True))
                 lines = np.arange(row + 1, row + count + 1)

@@ -75,7 +75,9 @@ class Text:
             # A final CR may be the first half of CRLF, so it waits for the next chunk.
             end = rest.rfind(b"\n") + 1 or rest.rstrip(b"\r").rfind(b"\r") + 1
             if len(rest) - end > limits.LINE_BYTES:
-                raise InputError(f"{self.source}: a line is longer than the limit of {limits.LINE_BYTES >> 20} MiB")
+                raise InputError(
+                    f"{self.source}: a line is longer than the limit of {limits.LINE_BYTES >> 20} MiB"
+                )
             if end:
                 yield rest[:end]
                 rest = rest[end:]

@@ -96,7 +96,9 @@ class _Parquet(Writer):
 
         super().__init__(file, labels, names)
         if len(set(names)) < len(names):
-            raise InputError("Parquet needs distinct column names, and this style repeats some: try --style snake")
+            raise InputError(
+                "Parquet needs distinct column names, and this style repeats some: try --style snake"
+            )
         texts = ["recording", *labels]
         columns = ["recording", "start", *labels, *names]
         self.schema = pa.schema([(name, pa.string() if name in texts else pa.float64()) for name in columns])

@@ -56,6 +56,10 @@ class Lookup:
             return Match(tuple(f for f in self._plain(parts[2]) if f.number == int(parts[1])))
         return Match()
 
+    def readings(self, name: str) -> int:
+        """How many features a name could stand for."""
+        return len(self.match(name).features)
+
     def without_suffix(self, name: str) -> tuple[Feature, ...]:
         """What a name would mean if its last number only told it from an earlier copy."""
         parts = _SUFFIX.fullmatch(name[:LONGEST_NAME])

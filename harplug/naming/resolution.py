@@ -16,6 +16,10 @@ class Entry:
     column: int | None = None  # set if the list is a table's header
     number: int | None = None  # as written beside it
 
+    @property
+    def place(self) -> str:
+        return f"line {self.line}" if self.column is None else f"column {self.column}"
+
 
 @dataclass(frozen=True)
 class Resolved:

@@ -67,9 +67,9 @@ def judge(
     allowed = set(wanted)
     for item in resolved:
         if item.feature in firsts:
-            first = firsts[item.feature]
-            where = f"line {first.line}" if first.column is None else f"column {first.column}"
-            report.add("repeated", item.entry, f"{item.entry.name!r} is already in {where}")
+            report.add(
+                "repeated", item.entry, f"{item.entry.name!r} is already in {firsts[item.feature].place}"
+            )
         elif item.feature in allowed:
             firsts[item.feature] = item.entry
         elif item.feature:

@@ -1,5 +1,6 @@
 """Calling a plugin's function and holding it to its contract."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -54,7 +55,11 @@ class Bound(Generic[R]):
         try:
             return work()
         except (Exception, SystemExit) as error:
-            hint = " (its input is shared: work on a copy)" if "read-only" in str(error) else ""
+            hint = (
+                " (its input is shared: work on a copy)"
+                if re.search("read-only|WRITEABLE", str(error))
+                else ""
+            )
             raise PluginError(f"{self} raised {type(error).__name__}: {error}{hint}") from error
 
     def call(self, *arrays: Array, **more: Any) -> Any:

@@ -44,6 +44,15 @@ class Catalogue:
                     offered.setdefault(record.name, []).append((record, plugin))
         return offered
 
+    def with_plugin(self, plugin: Plugin) -> "Catalogue":
+        """This plugin's records take the place of any of the same names, such as its own installed copy's."""
+        own = {(record.kind, record.name) for record in plugin.records}
+        rest = [
+            replace(p, records=tuple(r for r in p.records if (r.kind, r.name) not in own))
+            for p in self.plugins
+        ]
+        return Catalogue((*rest, plugin))
+
     def find(self, kind: type[R], name: str) -> tuple[R, str]:
         """The record of that name, and its plugin's name. Raises LookupError if there is none."""
         offered = self.offers(kind)
@@ -64,7 +73,9 @@ def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
 
     A given plugin that is broken is an error. An installed one is a warning, for the spec may not need it.
     """
-    unique = {Path(item).resolve() if isinstance(item, str | os.PathLike) else id(item): item for item in given}
+    unique = {
+        Path(item).resolve() if isinstance(item, str | os.PathLike) else id(item): item for item in given
+    }
     standing = [_builtin(), *_installed()]
     known = {record for plugin in standing for record in plugin.records}
     own = []
@@ -85,6 +96,10 @@ def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
                 warn(_clash(record, [earlier, plugin]))
             owners[record.kind, record.name] = plugin
     return Catalogue((*standing, *own))
+
+
+def builtin_catalogue() -> Catalogue:
+    return Catalogue((_builtin(),))
 
 
 def load_plugin(given: object) -> Plugin:

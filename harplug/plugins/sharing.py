@@ -13,10 +13,8 @@ from harplug.plugins.pickling import Portable
 
 
 def read_only(array: Array) -> Array:
-    """A view that cannot be written to."""
-    view = array.view()
-    view.flags.writeable = False
-    return view
+    """A view that cannot be written to. Unlike one with only its flag cleared, it cannot be unlocked."""
+    return np.asarray(array.data.toreadonly())
 
 
 @dataclass

@@ -79,7 +79,9 @@ def _remove(base: Map, removals: Map) -> None:
         known = used if section == "estimators" else set(base.child(section))
         for name, place in names.placed():
             if name not in known:
-                raise place.error(f"{name!r} is not among the inherited {section}{suggest(name, sorted(known))}")
+                raise place.error(
+                    f"{name!r} is not among the inherited {section}{suggest(name, sorted(known))}"
+                )
             base.child(section).pop(name, None)
     signals = {*removals.get("inputs", ()), *removals.get("signals", ())}
     for name, block in list(blocks.items()):

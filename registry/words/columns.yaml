@@ -18,11 +18,11 @@ units:
 kinds:
   other: [mag, magn, magnet, magnetic, magnetometer, compass, orientation, attitude, euler, quat, quaternion,
           angle, position, pos, location, gps, bias, drift, offset, accuracy, inc, delta, barometer,
-          magnetfeld]
+          magnetfeld, angularacceleration, angularacc]
   gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, angular, angvel, omega, rotationrate, rotrate]
   total: [total, gf, gforce, totalacceleration, includinggravity, withgravity]
   linear: [linear, lin, lineare, lacc, linacc, useracceleration, useracc, useraccel, free, freeacc, body,
-           dynamic, withoutg]
+           dynamic, withoutg, withoutgravity, nogravity]
   gravity: [gravity, grav]
   acc: [acc, accl, acce, accel, acceleration, accelerometer, accelerometers, beschleunigung, acelerometro]
 
@@ -47,16 +47,25 @@ labels:
   # Words that may stand beside them, as in subject_id.
   beside: [id, name, no, nr, num, number, code, type, description]
 
+# The columns of a file of labelled intervals. All others are labels.
+intervals:
+  start: [start, begin, from, onset]
+  end: [end, stop, to, offset]
+  recording: [recording, file, filename]
+
+# Words that go with a sensor's in a file's name, as in Rotation Rate.csv.
+sensor_words: [rotation, rate, velocity, field, without, with, g]
+
 # Files in a folder that are not recordings.
 side_files: [readme, license, licence, metadata, meta, device, time, info, notes, annotation, annotations,
              tags, labels]
 
-# Exports that do not state their units, known by columns that they all have.
+# Exports that do not state their units, known by columns that they all have. `ticks` make one second.
 layouts:
-  Sensor Logger: {columns: [time, seconds_elapsed, x, y, z], gyro: rad/s}
+  Sensor Logger: {columns: [time, seconds_elapsed, x, y, z], acc: m/s2, gyro: rad/s}
   Physics Toolbox: {columns: [gFx, gFy, gFz], gyro: rad/s}
   Core Motion: {columns: [rotationRate.x, userAcceleration.x], gyro: rad/s}
-  Xsens DOT: {columns: [PacketCounter, SampleTimeFine, Gyr_X], gyro: deg/s, time: us, unless_preamble: "//"}
+  Xsens DOT: {columns: [PacketCounter, SampleTimeFine, Gyr_X], gyro: deg/s, ticks: 1000000, unless_preamble: "//"}
   Xsens MT Manager: {columns: [SampleTimeFine, Gyr_X], gyro: rad/s, ticks: 10000}
   Xsens MT: {columns: [Counter, Acc_X, Gyr_X], gyro: rad/s}
-  HHAR: {columns: [Arrival_Time, Creation_Time, x, y, z], gyro: rad/s}
+  HHAR: {columns: [Arrival_Time, Creation_Time, x, y, z], acc: m/s2, gyro: rad/s}

@@ -34,3 +34,6 @@ fillers: [domain, signal, axis, direction, value]
 # Words of columns that label a table's rows.
 labels: [subject, subjects, activity, activities, label, labels, id, class, group, set, split, recording,
          start, index, unnamed, experiment, participant, volunteer, user, windows]
+
+# Names that keep their capital in the middle of a codebook's sentence.
+proper: [Pearson, Spearman, Kendall, Shannon, Rényi, Hjorth, Hurst, Higuchi, Fourier, Euclidean, Lyapunov, Welch]

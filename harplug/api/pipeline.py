@@ -1,0 +1,169 @@
+"""From recordings to blocks of features, a piece at a time."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.api.origins import Origin
+from harplug.api.request import Request
+from harplug.api.table import Table
+from harplug.datasets import inertial
+from harplug.engine.plan import Batch, Plan
+from harplug.engine.threads import ordered_map
+from harplug.engine.windows import Cutter, piece_size
+from harplug.errors import InputError, warn
+from harplug.io.writers import Block
+from harplug.recordings.assignment import MissingSensor
+from harplug.recordings.model import Account, Recording
+from harplug.recordings.reading import Reading, label_names, read_recording
+
+T = TypeVar("T")
+
+
+class Watcher:
+    """Is told how the work goes. This one is silent."""
+
+    def read(self, rows: int) -> None:
+        """More rows of a file were parsed."""
+
+    def computed(self, windows: int) -> None:
+        """More windows have their features."""
+
+    def finished(self, account: Account) -> None:
+        """A recording is done with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """A batch that is ready for the estimators."""
+
+    recording: str
+    starts: Array
+    labels: Mapping[str, Sequence[str]]
+    plan: Plan
+    batch: Batch
+
+
+def read(recording: Recording, request: Request, account: Account, watcher: Watcher) -> Reading:
+    try:
+        return read_recording(recording, request.choice.spec, request.plan.leaves, account, watcher.read)
+    except MissingSensor as error:
+        raise InputError(f"{error}{request.way_without(error.sensor, '--select {}')}") from None
+
+
+def label_columns(origins: Sequence[Origin], request: Request) -> list[str]:
+    """The label columns of all the recordings together."""
+    names: dict[str, None] = {}
+    for origin in origins:
+        try:
+            known = (
+                inertial.LABELS
+                if not isinstance(origin, Recording)
+                else label_names(origin, request.choice.spec, request.plan.leaves)
+            )
+        except InputError:
+            continue  # it is reported, or skipped, when its turn comes
+        names |= dict.fromkeys(known)
+    return list(names)
+
+
+def windows_of(origin: Origin, request: Request, account: Account, watcher: Watcher) -> Iterator[Windows]:
+    """Bad input is refused before the first batch, so a recording is never half in a table."""
+    spec = request.choice.spec
+    if not isinstance(origin, Recording):
+        plan = inertial.inertial_plan(spec, request.choice.features)
+        account.note("signals", "the published Inertial Signals, already cut; `start` only counts the rows")
+        for rows, labels, batch in inertial.read_inertial(origin, plan):
+            account.windows += len(rows)
+            yield Windows(origin.name, np.array(rows) * spec.step / spec.rate, labels, plan, batch)
+        return
+    reading, plan = read(origin, request, account, watcher), request.plan
+    rule, mixed_windows = origin.options.mixed, 0
+    labelled = dict.fromkeys(origin.intervals, False)
+    for stretch in reading.stretches:
+        cutter, steps, done = Cutter(plan, request.settled), reading.labels(stretch), 0
+        for leaves, last in reading.pieces(stretch, piece_size(plan)):
+            for batch in cutter.push(leaves, last):
+                firsts = (done + np.arange(len(next(iter(batch.values()))))) * plan.step
+                done += len(firsts)
+                found = {name: [s.over(f, plan.window) for f in firsts.tolist()] for name, s in steps.items()}
+                mixed = (
+                    np.array([[m for _, m in pairs] for pairs in found.values()], bool)
+                    .reshape(-1, len(firsts))
+                    .any(axis=0)
+                )
+                mixed_windows += int(mixed.sum())
+                kept = np.flatnonzero(~mixed) if rule == "drop" else np.arange(len(firsts))
+                labels = {
+                    name: ["" if rule == "blank" and pairs[at][1] else pairs[at][0] for at in kept.tolist()]
+                    for name, pairs in found.items()
+                }
+                labelled |= {name: True for name in labelled if any(labels[name])}
+                if len(kept) < len(firsts):
+                    batch = {key: x[kept] for key, x in batch.items()}
+                if len(kept):
+                    account.windows += len(kept)
+                    starts = np.round(stretch.start + firsts[kept] / spec.rate, 9) + 0.0
+                    yield Windows(origin.name, starts, labels, plan, batch)
+    if mixed_windows:
+        fate = {
+            "majority": "given the label of more than half, or none",
+            "blank": "left without",
+            "drop": "dropped",
+        }
+        account.note("mixed", f"{mixed_windows:,} with more than one label, {fate[rule]}")
+    for name in (name for name, any_window in labelled.items() if not any_window):
+        account.warn(
+            f"no window got a {name!r}: the intervals count seconds from the recording's first sample"
+        )
+
+
+def all_windows(
+    origins: Iterable[Origin], request: Request, watcher: Watcher, skip_bad: bool
+) -> Iterator[Windows]:
+    for origin in origins:
+        account = Account(origin.name)
+        try:
+            yield from windows_of(origin, request, account, watcher)
+        except InputError as error:
+            if not skip_bad:
+                raise
+            account.failure = str(error)
+        watcher.finished(account)
+
+
+def computed(
+    windows: Iterable[Windows], request: Request, jobs: int, then: Callable[[Block], T]
+) -> Iterator[T]:
+    """`then` runs on the same thread as the estimators."""
+
+    def work(item: Windows) -> T:
+        return then(Block(item.recording, item.starts, item.labels, request.values(item.plan, item.batch)))
+
+    return ordered_map(work, windows, jobs)
+
+
+class _Warner(Watcher):
+    """A caller in Python sees no account, so gaps and repairs become warnings."""
+
+    def finished(self, account: Account) -> None:
+        notable = [f"{topic}: {fact}" for topic, fact in account.facts if topic in ("breaks", "repairs")]
+        for message in (*account.warnings, *notable):
+            warn(f"{account.name}: {message}" if account.name else message)
+
+
+def collect(origins: Sequence[Origin], request: Request, jobs: int) -> Table:
+    blocks = list(
+        computed(all_windows(origins, request, _Warner(), False), request, jobs, lambda block: block)
+    )
+    names, columns = request.choice.names, dict.fromkeys(name for block in blocks for name in block.labels)
+    return Table(
+        values=np.concatenate([np.empty((0, len(names))), *(block.values for block in blocks)]),
+        names=names,
+        starts=np.concatenate([np.empty(0), *(block.starts for block in blocks)]),
+        recordings=[block.recording for block in blocks if block.recording for _ in block.starts],
+        labels={name: [text for block in blocks for text in block.label(name)] for name in columns},
+    )

@@ -1,0 +1,44 @@
+"""The `harplug` command. Each command imports what it needs when it runs, so that the quick ones stay quick."""
+
+from typing import Any
+
+import click
+
+from harplug.cli import datasets, documents, extraction, names, plugins
+from harplug.cli.console import reporting
+from harplug.version import __version__
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        with reporting():
+            return super().invoke(context)
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    "harplug",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    commands=[
+        extraction.extract,
+        extraction.inspect,
+        names.list_names,
+        documents.explain,
+        documents.generate,
+        names.validate,
+        names.rename,
+        datasets.tidy,
+        datasets.reproduce,
+        datasets.synthesize,
+        plugins.plugins,
+    ],
+)
+@click.version_option(__version__, prog_name="harplug")
+def main() -> None:
+    """The 561 UCI HAR features from raw recordings, with plugins and generated codebooks.
+
+    Exit status: 0 fine, 1 a check found differences or a recording was skipped, 2 bad input or usage.
+    """

@@ -1,0 +1,49 @@
+"""Telling the user what was understood of each recording, as the work goes on."""
+
+from dataclasses import replace
+
+from harplug.api.pipeline import Watcher
+from harplug.cli.console import note, progress
+from harplug.recordings.model import Account
+
+# What is usually the same from one recording to the next is said only when it changes.
+_ROUTINE = ("time", "acc", "gyro", "rate", "labels")
+
+
+class Reporter(Watcher):
+    def __init__(self, recordings: int, quiet: bool) -> None:
+        self.windows = self.done = self.skipped = self.up_to_date = 0
+        self._recordings, self._quiet, self._rows = recordings, quiet, 0
+        self._previous: Account | None = None
+        self.bar = progress("windows", quiet=quiet)
+
+    def read(self, rows: int) -> None:
+        self._rows += rows
+        self.computed(0)
+
+    def computed(self, windows: int) -> None:
+        rows = f", {self._rows:,} rows read" if self._rows else ""
+        self.bar.set_postfix_str(f"{self.done:,} of {self._recordings:,} recordings{rows}", refresh=False)
+        self.bar.update(windows)
+
+    def finished(self, account: Account) -> None:
+        self.done += 1
+        if account.failure:
+            self.skipped += 1
+            note(f"skipped: {account.failure}")
+            return
+        self.windows += account.windows
+        self.up_to_date += account.up_to_date
+        if not (self._quiet or account.up_to_date):
+            note(replace(account, facts=self._news(account)).summary())
+            self._previous = account
+        for warning in account.warnings:
+            note(f"warning: {account.name}: {warning}")
+
+    def _news(self, account: Account) -> list[tuple[str, str]]:
+        def routine(of: Account) -> list[tuple[str, str]]:
+            return [(topic, fact.replace(of.name, "")) for topic, fact in of.facts if topic in _ROUTINE]
+
+        if self._previous and routine(self._previous) == routine(account):
+            return [fact for fact in account.facts if fact[0] not in _ROUTINE]
+        return account.facts

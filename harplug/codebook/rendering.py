@@ -1,0 +1,114 @@
+"""Running the templates. Each value is escaped for its file's format, so users' text stays text."""
+
+import re
+import textwrap
+import traceback
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from jinja2 import (
+    ChoiceLoader,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    TemplateSyntaxError,
+)
+from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup
+
+from harplug.codebook.book import Book
+from harplug.errors import InputError, SpecError, suggest, warn
+from harplug.io.output import spreadsheet_cell
+from harplug.resources import TEMPLATES
+
+DOCUMENTS = (
+    "features.txt",
+    "features_info.txt",
+    "activity_labels.txt",
+    "renames.csv",
+    "CodeBook.md",
+    "CodeBook.html",
+    "datapackage.json",
+)
+SUFFIX = ".j2"
+
+# Punctuation that means something anywhere, underscores that could open emphasis, and what opens a block.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])|^[#+=-](?![\d.])|#$")
+
+
+def markdown_text(value: object) -> str:
+    text = _MARKDOWN.sub(r"\\\g<0>", " ".join(str(value).split()))
+    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", text)
+
+
+def markdown_code(value: object) -> Markup:
+    """A code span that is safe in a table's cell."""
+    text = " ".join(str(value).split())
+    return Markup(markdown_text(text) if re.search(r"[`|\\]", text) or not text else f"`{text}`")
+
+
+def _number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:.5g}"
+
+
+def _paragraph(text: str, indent: int = 0) -> str:
+    return f"\n{' ' * indent}".join(
+        textwrap.wrap(text, 100 - indent, break_on_hyphens=False, break_long_words=False)
+    )
+
+
+_ESCAPES: dict[str, Callable[[str], str]] = {".md": markdown_text, ".csv": spreadsheet_cell}
+
+
+class Renderer:
+    def __init__(self, folder: Path | None) -> None:
+        built_in = FileSystemLoader(TEMPLATES)
+        self.files: list[Path] = []
+        if folder:
+            if not folder.is_dir():
+                raise InputError(f"{folder}: there is no such folder of templates")
+            self.files = sorted(path for path in folder.iterdir() if path.is_file())
+            _check_names(folder, [path.name for path in self.files])
+        own = [FileSystemLoader(folder, encoding="utf-8-sig")] if folder else []
+        self._loader = ChoiceLoader([*own, built_in, PrefixLoader({"default": built_in})])
+
+    def render(self, name: str, book: Book, **more: Any) -> str:
+        escape = _ESCAPES.get(Path(name).suffix)
+
+        def finalize(value: Any) -> Any:
+            return value if escape is None or isinstance(value, Markup) else escape(str(value))
+
+        environment = SandboxedEnvironment(
+            loader=self._loader,
+            autoescape=name.endswith(".html"),
+            finalize=finalize,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        environment.filters |= {"code": markdown_code, "number": _number, "paragraph": _paragraph}
+        context = {field.name: getattr(book, field.name) for field in fields(book)}
+        try:
+            return environment.get_template(name + SUFFIX).render(context, **more)
+        except TemplateSyntaxError as error:
+            raise SpecError(f"{error.filename}, line {error.lineno}: {error.message}") from error
+        except Exception as error:
+            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename.endswith(SUFFIX)]
+            place = f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else name + SUFFIX
+            raise SpecError(f"{place}: {type(error).__name__}: {error}") from error
+
+
+def _check_names(folder: Path, present: list[str]) -> None:
+    """A misnamed template would be ignored in silence."""
+    known = [name + SUFFIX for name in DOCUMENTS]
+    if not set(present) & set(known):
+        hint = suggest(present[0], known) if present else f"; choose from {', '.join(known)}"
+        raise InputError(f"{folder}: no file in it has a template's name{hint}")
+    for name in present:
+        if name.endswith(SUFFIX) and name not in known and not name.startswith("_"):
+            warn(
+                f"{folder / name} replaces no template (begin an included file's name with _){suggest(name, known)}"
+            )

@@ -1,0 +1,34 @@
+"""A made-up recording, for the demo, the tests and the benchmarks. Nobody moved like this."""
+
+import numpy as np
+
+from harplug.aliases import Array
+
+# Each activity's stride frequency in Hz, its strength in g, and how far it tilts gravity from X, in rad.
+ACTIVITIES = {"WALKING": (1.8, 0.3, 0.1), "SITTING": (0.3, 0.004, 0.6), "WALKING_UPSTAIRS": (1.4, 0.4, 0.3)}
+BOUT_SECONDS = 20
+
+
+def synthetic_motion(times: Array, seed: int = 0) -> tuple[Array, Array, list[str]]:
+    """Acceleration in g with gravity and angular velocity in rad/s, each (samples, 3), and the activity."""
+    random = np.random.default_rng(seed)
+    bout = (times // BOUT_SECONDS).astype(int) % len(ACTIVITIES)
+    frequency, strength, tilt = np.array(list(ACTIVITIES.values()))[bout].T[..., None]
+    phase = 2 * np.pi * frequency * times[:, None] + np.array([0.0, 1.0, 2.0])
+    gravity = np.hstack([np.cos(tilt), np.sin(tilt) * 0.6, np.sin(tilt) * 0.8])
+    acc = gravity + strength * (np.sin(phase) + 0.4 * np.sin(3 * phase)) * [1.0, 0.5, 0.4]
+    gyro = 2 * strength * np.cos(phase / 2) * [0.6, 1.0, 0.5]
+    noise = random.normal(0, 0.006, (2, *acc.shape))
+    return acc + noise[0], gyro + noise[1], np.array(list(ACTIVITIES))[bout].tolist()
+
+
+def synthetic_csv(seconds: float, rate: float = 50, seed: int = 0) -> str:
+    times = np.arange(round(seconds * rate)) / rate
+    acc, gyro, activities = synthetic_motion(times, seed)
+    axes = [
+        f"{sensor}_{axis} ({unit})" for sensor, unit in (("acc", "g"), ("gyro", "rad/s")) for axis in "xyz"
+    ]
+    rows = zip(np.column_stack([times, acc, gyro]).tolist(), activities, strict=True)
+    lines = [",".join(f"{value:.6f}" for value in numbers) + f",1,{activity}" for numbers, activity in rows]
+    header = ",".join(["time (s)", *axes, "subject", "activity"])
+    return "\n".join(["# A synthetic recording, made by harplug", header, *lines, ""])

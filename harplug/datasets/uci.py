@@ -1,0 +1,59 @@
+"""The UCI HAR data set's published layout, in and out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.datasets.layout import Folder, published_spec, read_matrix
+from harplug.errors import InputError, some
+from harplug.spec.model import Feature
+
+SPLITS = ("train", "test")
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    values: Array
+    subjects: list[str]
+    activities: list[str]  # as codes
+
+
+def read_codes(folder: Folder, name: str, rows: int) -> list[str]:
+    return [f"{code:g}" for code in read_matrix(folder.need(name, "UCI HAR"), 1, rows)[:, 0].tolist()]
+
+
+def read_split(folder: Folder, split: str) -> Split:
+    values = read_matrix(folder.need(f"X_{split}.txt", "UCI HAR"), len(published_spec().features))
+    subjects, activities = (
+        read_codes(folder, f"{kind}_{split}.txt", len(values)) for kind in ("subject", "y")
+    )
+    return Split(values, subjects, activities)
+
+
+def published_columns(features: Sequence[Feature], names: Sequence[str], same_definition: bool) -> list[int]:
+    """Where the features are in the published files: by how they are computed, or only by what they are called."""
+
+    def identity(feature: Feature) -> object:
+        called = (feature.signal, feature.estimator, feature.axes, feature.output, feature.other)
+        return (called, feature.definition) if same_definition else called
+
+    columns = {identity(feature): feature.number - 1 for feature in published_spec().features}
+    if absent := [
+        name for feature, name in zip(features, names, strict=True) if identity(feature) not in columns
+    ]:
+        raise InputError(f"the published files do not hold {some(absent, 3)} as this spec defines them")
+    return [columns[identity(feature)] for feature in features]
+
+
+def split_files(name: str, split: Split) -> dict[str, str]:
+    """Numbers are written as in the published files: 8 digits, an exponent of 3, and CRLF."""
+    row = "%15.7e" * split.values.shape[1] + "\r\n"
+    values = np.where(np.abs(split.values) < 1e-99, 0.0, split.values)
+    text = "".join(row % tuple(numbers.tolist()) for numbers in values)
+    return {
+        f"{name}/X_{name}.txt": text.replace("e-", "e-0").replace("e+", "e+0").replace("nan", " NaN"),
+        f"{name}/y_{name}.txt": "".join(f"{code}\n" for code in split.activities),
+        f"{name}/subject_{name}.txt": "".join(f"{code}\n" for code in split.subjects),
+    }

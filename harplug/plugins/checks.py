@@ -1,0 +1,139 @@
+"""The named checks that every estimator and transform must pass."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.errors import PluginError
+from harplug.plugins.calling import Bound, apply, estimate
+from harplug.plugins.records import Estimator, Record, Transform
+from harplug.plugins.sharing import sharing
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A bound function, and made-up windows to try it on."""
+
+    bound: Bound[Record]
+    has_other: bool
+
+    def windows(self, count: int = 7) -> list[Array]:
+        """For the signal and any second one, (windows, axes, samples), each window of another level and size."""
+        facts, random = self.bound.facts, np.random.default_rng(0)
+        made = []
+        for axes in [facts["axes"], facts["other_axes"]][: 1 + self.has_other]:
+            shape = (count, len(axes) or 1, facts["samples"])
+            x = random.normal(size=shape) * random.uniform(0.1, 2, (count, 1, 1)) + random.normal(
+                size=(count, 1, 1)
+            )
+            made.append(np.abs(x) if facts["frequencies"] else x)
+        return made
+
+    def run(self, inputs: list[Array]) -> Array:
+        record = self.bound.record
+        with sharing() as memo, np.errstate(all="ignore"):
+            if isinstance(record, Estimator):
+                x, other = memo.track(inputs[0]), memo.track(inputs[1]) if self.has_other else None
+                outputs = len(self.bound.guard(lambda: list(self.bound.ask(record.outputs))))
+                return np.array(estimate(self.bound, outputs, x, other, memo))  # type: ignore[arg-type]
+            return np.array(apply(self.bound, inputs)[0])  # type: ignore[arg-type]
+
+
+def _differ(a: Array, b: Array) -> bool:
+    return not np.allclose(a, b, rtol=1e-9, atol=1e-12, equal_nan=True)
+
+
+def input_untouched(trial: Trial) -> str:
+    inputs = trial.windows()
+    try:
+        trial.run(inputs)
+    except PluginError as error:
+        return (
+            "it writes to its input, which is shared: work on a copy"
+            if "its input is shared" in str(error)
+            else ""
+        )
+    return "it changes its input" if any(map(_differ, inputs, trial.windows())) else ""
+
+
+def declared_shape(trial: Trial) -> str:
+    for count in (1, 7):  # calling it holds it to its shape
+        trial.run(trial.windows(count))
+    return ""
+
+
+def repeatable(trial: Trial) -> str:
+    first, second = (trial.run(trial.windows()) for _ in range(2))
+    return "" if np.array_equal(first, second, equal_nan=True) else "two calls on the same windows differ"
+
+
+def same_in_any_batch(trial: Trial) -> str:
+    inputs = trial.windows()
+    whole = trial.run(inputs)
+    for rows in ([0], [6], [5, 2, 3]):
+        if _differ(trial.run([x[rows] for x in inputs]), whole[rows]):
+            return "a window's result depends on the other windows: work along axis=-1 only"
+    return ""
+
+
+def same_in_pieces(trial: Trial) -> str:
+    """A transform that runs along a recording must not care where the recording is cut."""
+    bound, record = trial.bound, trial.bound.record
+    if not isinstance(record, Transform) or bound.bins or (record.context is None and not record.stateful):
+        return ""
+    before, after = bound.ask(record.context) or (0, 0)
+    inputs = [
+        np.concatenate(list(x), axis=-1)
+        for x in trial.windows(3 + (before + after) // bound.facts["samples"] * 2)
+    ]
+    cut = inputs[0].shape[-1] // 2
+    with np.errstate(all="ignore"):
+        _, state = apply(bound, [x[:, :1] for x in inputs])  # type: ignore[arg-type]
+        whole = np.array(apply(bound, inputs, state)[0])  # type: ignore[arg-type]
+        _, state = apply(bound, [x[:, :1] for x in inputs])  # type: ignore[arg-type]
+        head, state = apply(bound, [x[:, : cut + after] for x in inputs], state)  # type: ignore[arg-type]
+        tail, _ = apply(bound, [x[:, cut - before :] for x in inputs], state)  # type: ignore[arg-type]
+    if _differ(np.concatenate([head[:, :cut], tail[:, before:]], axis=-1), whole):
+        return "its result depends on where a recording is cut: declare a wider context, or carry a state"
+    return ""
+
+
+def sane_on_flat_windows(trial: Trial) -> str:
+    for level, name in ((0.0, "zero"), (1.0, "constant"), (0.1, "constant")):
+        if np.isinf(trial.run([np.full_like(x, level) for x in trial.windows()])).any():
+            return f"a {name} window gives infinity: return NaN where the value is undefined"
+    return ""
+
+
+def described(trial: Trial) -> str:
+    return "" if str(trial.bound.record.description).strip() else "give it a description=, for the codebook"
+
+
+def has_unit(trial: Trial) -> str:
+    return 'give it a unit=, such as "{unit}", or "" for none' if trial.bound.record.unit is None else ""
+
+
+_CALLING: tuple[Callable[[Trial], str], ...] = (
+    input_untouched,
+    declared_shape,
+    repeatable,
+    same_in_any_batch,
+    same_in_pieces,
+    sane_on_flat_windows,
+)
+CHECKS = (described, has_unit, *_CALLING)
+
+
+def failures(trial: Trial) -> Iterator[tuple[str, str]]:
+    """The name of each check that fails, and why. A failure that the later checks would only echo ends them."""
+    for check in CHECKS:
+        try:
+            problem = check(trial)
+        except PluginError as error:
+            problem = str(error).removeprefix(f"{trial.bound} ")
+        if problem:
+            yield check.__name__.replace("_", "-"), problem
+            if check in (input_untouched, declared_shape, repeatable):
+                return

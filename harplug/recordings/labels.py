@@ -1,0 +1,96 @@
+"""Carrying labels from samples and intervals to windows."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from harplug.errors import InputError, some
+from harplug.io.sheets import open_sheet
+from harplug.io.sources import Source
+from harplug.recordings.headers import Heading, headings_of
+from harplug.recordings.model import Interval, Recording
+from harplug.resources import vocabulary
+from harplug.units import UNITS
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A label along a stretch: `texts[i]` holds from sample `edges[i]` to the next edge."""
+
+    edges: Sequence[float]
+    texts: Sequence[str]
+
+    def over(self, first: int, size: int) -> tuple[str, bool]:
+        """The label of more than half of a window, or nothing; and whether the window is mixed."""
+        low = max(0, bisect_right(self.edges, first) - 1)
+        high = max(low + 1, bisect_left(self.edges, first + size))
+        if high - low == 1:
+            return self.texts[low], False
+        shares: dict[str, float] = Counter()
+        bounds = pairwise([first, *self.edges[low + 1 : high], first + size])
+        for text, (begin, end) in zip(self.texts[low:high], bounds, strict=True):
+            if end > begin:
+                shares[text] += end - begin
+        return next((text for text, share in shares.items() if share * 2 > size), ""), len(shares) > 1
+
+
+def steps_of(intervals: Iterable[Interval], start: float, rate: float) -> Steps:
+    """Sorted intervals as seen from a stretch that begins at `start`."""
+    edges, texts = [-math.inf], [""]
+    for begin, end, text in intervals:
+        edges += [t if math.isinf(t) else math.ceil((t - start) * rate - 1e-6) for t in (begin, end)]
+        texts += [text, ""]
+    return Steps(edges, texts)
+
+
+def column_name(heading: Heading, role: str, taken: Iterable[str]) -> str:
+    name, used = "_".join(heading.words) or role, {"recording", "start", *taken}
+    while name in used:
+        name = f"source_{name}"
+    return name
+
+
+def with_labels(recordings: list[Recording], path: Path, encoding: str | None) -> list[Recording]:
+    """The recordings with the intervals of a file of `start`, `end`, a label and perhaps `recording`."""
+    sheet = open_sheet(Source(path), encoding)
+    headings, known = headings_of(sheet), vocabulary("columns")["intervals"]
+    roles = {role: next((h for h in headings if set(h.words) & set(known[role])), None) for role in known}
+    start, end, owner = roles["start"], roles["end"], roles["recording"]
+    if not sheet.names and sheet.width == 3:
+        start, end = headings[:2]
+    labels = [heading for heading in headings if heading not in (start, end, owner)]
+    if not (start and end and labels):
+        raise InputError(f"{path}: a file of labels needs the columns start, end (in seconds) and label")
+    if not owner and len(recordings) > 1:
+        raise InputError(f"{path}: with several recordings, it needs a `recording` column")
+    found: dict[str, list[tuple[float, float, int, list[str]]]] = {r.name: [] for r in recordings}
+    strangers = set()
+    for rows in sheet.read(range(sheet.width)):
+        times = [rows.numbers(h.index) / UNITS["time"][h.unit("time") or "s"] for h in (start, end)]
+        owners = rows.texts(owner.index) if owner else [recordings[0].name] * len(rows)
+        texts = [rows.texts(heading.index) for heading in labels]
+        for row, (name, begin, stop) in enumerate(zip(owners, *times, strict=True)):
+            if not begin < stop:
+                raise rows.error(row, end.index, "does not come after the start")
+            name = name if name in found else Path(name).stem
+            strangers |= {name} - found.keys()
+            found.get(name, []).append((begin, stop, rows.lines[row], [column[row] for column in texts]))
+    if not any(found.values()):
+        raise InputError(f"{path}: it labels {some(sorted(strangers))}, but the recordings are {some(found)}")
+    for entries in found.values():
+        entries.sort()
+        for earlier, later in pairwise(entries):
+            if later[0] < earlier[1] - 1e-9:
+                raise InputError(f"{path}, line {later[2]}: this interval overlaps that of line {earlier[2]}")
+    names = [column_name(heading, "label", ()) for heading in labels]
+
+    def intervals(recording: Recording) -> dict[str, Sequence[Interval]]:
+        own = found[recording.name]
+        columns = {name: [(a, b, cells[i]) for a, b, _, cells in own] for i, name in enumerate(names)}
+        return {**recording.intervals, **columns}
+
+    return [replace(recording, intervals=intervals(recording)) for recording in recordings]
