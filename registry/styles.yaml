@@ -48,6 +48,7 @@ styles:
     unique: false
     estimators: {std: STD, sma: SMA, iqr: IQR, entropy: ropy, arCoeff: ARCoeff, bandsEnergy: BandsEnergyOld}
     rules:
-      - {estimators: [entropy, skewness, kurtosis], pattern: "{signal}-{Estimator}-1"}
+      - {estimators: [skewness, kurtosis], pattern: "{signal}-{Estimator}-1"}
+      - {estimators: [entropy], pattern: "{signal}-{estimator}-1"}
       - {<<: *to-gravity, pattern: "{signal}-AngleWRTGravity-1"}
       - {<<: *axis-to-gravity, pattern: "t{signal}AxisAcc-AngleWRTGravity-1"}

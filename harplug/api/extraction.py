@@ -1,8 +1,8 @@
 """Features from arrays, data frames and files, in memory."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -112,9 +112,18 @@ def window_starts(spec: Spec, first: int, stop: int) -> Array:
 def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs: int) -> Array:
     """The features of at most `most` windows, in one array."""
     values, done = np.empty((most, len(request.choice.features))), 0
-    for block in ordered_map(partial(request.values, plan), batches, jobs):
-        values[done : done + len(block)] = block
-        done += len(block)
+
+    def placed() -> Iterator[tuple[int, Batch]]:
+        nonlocal done
+        for batch in batches:
+            yield done, batch
+            done += len(next(iter(batch.values())))
+
+    def work(item: tuple[int, Batch]) -> None:
+        block = request.values(plan, item[1])
+        values[item[0] : item[0] + len(block)] = block
+
+    deque(ordered_map(work, placed(), jobs), maxlen=0)
     return values[:done]
 
 

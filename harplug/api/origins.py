@@ -54,7 +54,7 @@ def find_origins(
             extra
             for extra in own
             if extra.is_relative_to(path.resolve())
-            and (extra.is_dir() or labels and extra == labels.resolve())
+            and (extra.is_dir() or (labels and extra == labels.resolve()))
         ]
         sources = [s for s in walk(path) if not (own and any(map(s.path.resolve().is_relative_to, own)))]
         folder = Folder(path, sources)

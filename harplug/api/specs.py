@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -16,11 +16,15 @@ from harplug.naming.lookup import Lookup
 from harplug.naming.resolution import Entry, resolve
 from harplug.naming.styles import names_of
 from harplug.plugins.loading import load_catalogue
+from harplug.spec.inheritance import BUILT_IN
 from harplug.spec.loading import read_spec
 from harplug.spec.model import Feature, Spec
 
 Select: TypeAlias = PathLike | Iterable[PathLike] | None
 Plugins: TypeAlias = Iterable[object]
+
+# Their files never change, so only other plugins can make another spec of them.
+_built_in = lru_cache(maxsize=4)(read_spec)
 
 
 def load_spec(spec: PathLike | Spec = "uci-har", *, plugins: Plugins = ()) -> Spec:
@@ -34,7 +38,7 @@ def load_spec(spec: PathLike | Spec = "uci-har", *, plugins: Plugins = ()) -> Sp
     if not isinstance(spec, Spec):
         if not isinstance(spec, str | os.PathLike):
             raise SpecError(f"a spec is a name, a path or a loaded Spec, not {type(spec).__name__}")
-        return read_spec(os.fspath(spec), load_catalogue(given))
+        return (_built_in if spec in BUILT_IN else read_spec)(os.fspath(spec), load_catalogue(given))
     if given:
         raise SpecError("a loaded spec already has its plugins: pass them to load_spec")
     return spec

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import ordered, unless_constant
 
 
@@ -16,10 +17,15 @@ from harplug.builtin.intermediates import ordered, unless_constant
     unit="bit",
 )
 def entropy(x: Array) -> Array:
-    levels = np.clip(ordered(x), 0.0, 1.0)
+    return _byte_entropy(x, _terms(x.shape[-1]))
+
+
+@accelerated
+def _byte_entropy(x: Array, terms: Array) -> Array:
+    levels = ordered(x).clip(0.0, 1.0)
     levels *= 255
     levels += 0.5
-    return _histogram_entropy(levels.astype(np.uint8))
+    return _histogram_entropy(levels.astype(np.uint8), terms)
 
 
 def _check_bins(bins: int) -> None:
@@ -38,19 +44,18 @@ def range_entropy(x: Array, bins: int = 16) -> Array:
     rows = ordered(x)
     span = unless_constant(x, rows[..., -1] - rows[..., 0], np.inf)
     levels = (rows - rows[..., :1]) * (bins / span)[..., None]
-    return _histogram_entropy(np.minimum(levels, bins - 1).astype(np.int32))
+    return _histogram_entropy(np.minimum(levels, bins - 1).astype(np.int32), _terms(x.shape[-1]))
 
 
-def _histogram_entropy(levels: NDArray[np.integer]) -> Array:
+def _histogram_entropy(levels: NDArray[np.integer], terms: Array) -> Array:
     """Rows are sorted, so each bin is one run of equal levels, and no empty bin is ever visited."""
     n, flat = levels.shape[-1], levels.ravel()
     is_edge = np.empty(flat.size + 1, dtype=bool)
     np.not_equal(flat[1:], flat[:-1], out=is_edge[1:-1])
     is_edge[::n] = True
     edges = np.flatnonzero(is_edge)
-    terms = _terms(n).take(edges[1:] - edges[:-1])
     row_starts = edges.searchsorted(np.arange(0, flat.size, n))
-    return np.add.reduceat(terms, row_starts).reshape(levels.shape[:-1])
+    return np.add.reduceat(terms.take(edges[1:] - edges[:-1]), row_starts).reshape(levels.shape[:-1])
 
 
 @cache

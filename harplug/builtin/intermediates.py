@@ -4,6 +4,7 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.acceleration import accelerated
 
 # A result this small beside the numbers it came from is rounding error. The slowest published filter
 # leaves about 1e-12 on a constant input, and no sensor resolves 1e-8.
@@ -21,11 +22,13 @@ def total(x: Array) -> Array:
 
 
 @harplug.shared
+@accelerated
 def average(x: Array) -> Array:
     return total(x) / x.shape[-1]
 
 
 @harplug.shared
+@accelerated
 def power(x: Array) -> Array:
     return dot(x, x) / x.shape[-1]
 
@@ -43,8 +46,13 @@ def deviations(x: Array) -> Array:
 @harplug.shared
 def variance(x: Array) -> Array:
     """With divisor n, and exactly 0 where the window is constant but for rounding."""
-    spread = power(deviations(x))
+    spread = _spread(x)
     return np.where(spread > (ROUNDING * average(x)) ** 2, spread, 0.0)
+
+
+@accelerated
+def _spread(x: Array) -> Array:
+    return power(deviations(x))
 
 
 def unless_constant(x: Array, value: Array, otherwise: float = np.nan) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import average, dot, unless_constant
 
 Bands = Sequence[Sequence[int]]
@@ -63,6 +64,11 @@ def _describe_band(output: str, frequencies: Sequence[float]) -> str:
     check=_check_bands,
 )
 def band_energies(x: Array, bands: Bands) -> Array:
+    return _band_means(x, bands)
+
+
+@accelerated
+def _band_means(x: Array, bands: Bands) -> Array:
     weights = np.zeros((len(bands), x.shape[-1]))
     for row, (first, last) in zip(weights, bands, strict=True):
         row[first - 1 : last] = 1 / (last - first + 1)

@@ -4,6 +4,7 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import average, deviations, dot, ordered, power, unless_constant, variance
 
 
@@ -22,7 +23,7 @@ def std(x: Array) -> Array:
     description="Mean absolute deviation, about the mean,", formula="Σ |x − mean(x)| / n", unit="{unit}"
 )
 def mad(x: Array) -> Array:
-    return unless_constant(x, average(np.abs(deviations(x))), 0.0)
+    return unless_constant(x, _mean_distance(x), 0.0)
 
 
 @harplug.estimator(
@@ -65,8 +66,7 @@ def iqr(x: Array) -> Array:
     undefined="all values are equal",
 )
 def skewness(x: Array) -> Array:
-    third = dot(_squared_deviations(x), deviations(x)) / x.shape[-1]
-    return unless_constant(x, third / (variance(x) * np.sqrt(variance(x))))
+    return unless_constant(x, _third_moment(x) / (variance(x) * np.sqrt(variance(x))))
 
 
 @harplug.estimator(
@@ -76,7 +76,22 @@ def skewness(x: Array) -> Array:
     undefined="all values are equal",
 )
 def kurtosis(x: Array) -> Array:
-    return unless_constant(x, power(_squared_deviations(x)) / variance(x) ** 2)
+    return unless_constant(x, _fourth_moment(x) / variance(x) ** 2)
+
+
+@accelerated
+def _mean_distance(x: Array) -> Array:
+    return average(np.abs(deviations(x)))
+
+
+@accelerated
+def _third_moment(x: Array) -> Array:
+    return dot(_squared_deviations(x), deviations(x)) / x.shape[-1]
+
+
+@accelerated
+def _fourth_moment(x: Array) -> Array:
+    return power(_squared_deviations(x))
 
 
 @harplug.shared

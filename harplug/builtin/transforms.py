@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import ROUNDING
 
 
@@ -22,14 +24,20 @@ def _check_width(width: int) -> None:
     check=_check_width,
 )
 def median(x: Array, width: int = 3) -> Array:
-    edge = np.zeros((*x.shape[:-1], width // 2))
-    padded = np.concatenate([edge, x, edge], axis=-1)
-    if width == 3:  # four comparisons are many times faster than a general rank filter
-        before, after = padded[..., :-2], padded[..., 2:]
-        return np.maximum(np.minimum(before, x), np.minimum(np.maximum(before, x), after))
+    if width == 3:
+        return _median_of_three(x)
     from scipy.ndimage import median_filter
 
     return np.asarray(median_filter(x, size=width, mode="constant", axes=-1))
+
+
+@accelerated
+def _median_of_three(x: Array) -> Array:
+    """Four comparisons are many times faster than a general rank filter."""
+    edge = np.zeros((*x.shape[:-1], 1))
+    padded = np.concatenate([edge, x, edge], axis=-1)
+    low, high = np.minimum(padded[..., :-2], x), np.maximum(padded[..., :-2], x)
+    return np.maximum(low, np.minimum(high, padded[..., 2:], out=high), out=low)
 
 
 def _check_filter(order: int, corner: float, rate: float) -> None:
@@ -48,13 +56,18 @@ def _check_filter(order: int, corner: float, rate: float) -> None:
     check=_check_filter,
 )
 def butterworth(x: Array, order: int, corner: float, rate: float, state: Array | None) -> tuple[Array, Array]:
-    from scipy.signal import sosfilt
-
     sections, settled = _design(order, corner, rate)
     if state is None:
         state = np.moveaxis(x[..., :1, None] * settled, -2, 0)
-    result, state = sosfilt(sections, x, zi=state)
-    return result, np.asarray(state)
+    return _run_sections(sections, x, state)
+
+
+@accelerated
+def _run_sections(sections: Array, x: Array, state: Array) -> tuple[Array, Array]:
+    from scipy.signal import sosfilt
+
+    result, after = sosfilt(sections, x, zi=state)
+    return result, after
 
 
 @cache
@@ -75,7 +88,9 @@ def _check_same_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
     description="{signal} minus {other}", formula="x − y", context=(0, 0), check=_check_same_axes
 )
 def subtract(x: Array, other: Array) -> Array:
-    return _without_rounding(x - other, x)
+    result = np.empty(x.shape)
+    _true_difference(x, other, result)
+    return result
 
 
 @harplug.transform(
@@ -87,9 +102,9 @@ def subtract(x: Array, other: Array) -> Array:
 )
 def difference(x: Array, rate: float, per_second: bool = False) -> Array:
     step = np.empty(x.shape)
-    np.subtract(x[..., 1:], x[..., :-1], out=step[..., :-1])
+    if x.shape[-1] > 1:
+        _true_difference(x[..., 1:], x[..., :-1], step[..., :-1])
     step[..., -1] = 0
-    step = _without_rounding(step, x)
     return step * rate if per_second else step
 
 
@@ -101,7 +116,11 @@ def difference(x: Array, rate: float, per_second: bool = False) -> Array:
     nonnegative=True,
 )
 def magnitude(x: Array) -> Array:
-    return np.sqrt(sum(np.square(axis) for axis in np.moveaxis(x, -2, 0)))
+    first, *others = np.moveaxis(x, -2, 0)
+    total = np.square(first)
+    for axis in others:
+        total += np.square(axis)
+    return np.sqrt(total, out=total)
 
 
 @harplug.transform(
@@ -112,10 +131,15 @@ def magnitude(x: Array) -> Array:
     domain="time",
 )
 def spectrum(x: Array) -> Array:
-    amplitudes = np.abs(np.fft.rfft(x))
-    result = amplitudes[..., 1:] * (2 / x.shape[-1])
+    return _amplitudes(np.fft.rfft(x), x.shape[-1])
+
+
+@accelerated
+def _amplitudes(bins: NDArray[np.complexfloating], n: int) -> Array:
+    result: Array = np.abs(bins[..., 1:])
+    result *= 2 / n
     # A constant window has nothing but rounding error outside bin 0.
-    result[np.vecdot(result, result) <= (ROUNDING * amplitudes[..., 0] / x.shape[-1]) ** 2] = 0
+    result[np.vecdot(result, result) <= (ROUNDING * bins[..., 0].real / n) ** 2] = 0
     return result
 
 
@@ -137,9 +161,10 @@ def unit_vector(x: Array, axis: str, axes: Sequence[str]) -> Array:
     return np.broadcast_to(rows, x.shape)
 
 
-def _without_rounding(difference: Array, size: Array) -> Array:
-    """Make differences that are only rounding error exactly 0, so that no feature is computed from noise."""
-    noise = np.abs(size)
+@accelerated
+def _true_difference(x: Array, y: Array, out: Array) -> None:
+    """x − y, but exactly 0 where that is only rounding error, so that no feature is computed from noise."""
+    np.subtract(x, y, out=out)
+    noise = np.abs(x)
     noise *= ROUNDING
-    difference[np.abs(difference) <= noise] = 0
-    return difference
+    out[np.abs(out) <= noise] = 0

@@ -6,6 +6,7 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import ROUNDING, average, deviations, dot, power, total, variance
 
 
@@ -21,7 +22,12 @@ from harplug.builtin.intermediates import ROUNDING, average, deviations, dot, po
     same_if_nonnegative="mean",
 )
 def sma(x: Array) -> Array:
-    return total(average(np.abs(x)))
+    return total(_mean_size(x))
+
+
+@accelerated
+def _mean_size(x: Array) -> Array:
+    return average(np.abs(x))
 
 
 @harplug.estimator(
@@ -32,8 +38,13 @@ def sma(x: Array) -> Array:
     axes="pairs",
 )
 def correlation(x: Array, y: Array) -> Array:
-    scale = np.sqrt(variance(x)) * np.sqrt(variance(y)) * x.shape[-1]
-    return np.clip(dot(deviations(x), deviations(y)) / np.where(scale > 0, scale, np.nan), -1.0, 1.0)
+    scale = np.sqrt(variance(x)) * np.sqrt(variance(y))
+    return (_covariance(x, y) / np.where(scale > 0, scale, np.nan)).clip(-1.0, 1.0)
+
+
+@accelerated
+def _covariance(x: Array, y: Array) -> Array:
+    return dot(deviations(x), deviations(y)) / x.shape[-1]
 
 
 def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
@@ -51,11 +62,11 @@ def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
 )
 def angle(x: Array, other: Array) -> Array:
     u, v = _direction(x), _direction(other)
-    normal = u[..., [1, 2, 0]] * v[..., [2, 0, 1]] - u[..., [2, 0, 1]] * v[..., [1, 2, 0]]
-    return np.arctan2(np.sqrt(dot(normal, normal)), dot(u, v))
+    normal = u[[1, 2, 0]] * v[[2, 0, 1]] - u[[2, 0, 1]] * v[[1, 2, 0]]
+    return np.asarray(np.arctan2(np.sqrt(sum(normal * normal)), sum(u * v)))
 
 
 def _direction(x: Array) -> Array:
-    """The mean vector, or NaN where the samples cancel and it points nowhere."""
-    mean = average(x)
-    return np.where((dot(mean, mean) > ROUNDING**2 * total(power(x)))[..., None], mean, np.nan)
+    """The mean vector, axes first, or NaN where the samples cancel and it points nowhere."""
+    mean, size = np.moveaxis(average(x), -1, 0), np.moveaxis(power(x), -1, 0)
+    return np.where(sum(mean * mean) > ROUNDING**2 * sum(size), mean, np.nan)

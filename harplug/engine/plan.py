@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -16,7 +17,7 @@ from harplug.spec.model import Call, Feature, Signal, Spec, lineage, signals_of
 Batch: TypeAlias = Mapping[str, Array]
 
 # Samples of one axis in a batch. Fewer make Python's overhead count, and more fall out of the cache.
-BATCH_SAMPLES = 65_536
+BATCH_SAMPLES = 98_304
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Plan:
     cut: tuple[str, ...]  # keys of the signals that are cut into windows
     calls: tuple[tuple[Call, ...], ...]  # grouped by signal, so that they find it in the cache
     columns: NDArray[np.intp]  # where each feature is among the calls' results
+    width: int  # how many results there are
 
     @property
     def batch_size(self) -> int:
@@ -58,6 +60,7 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
         cut=tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready)),
         calls=calls,
         columns=np.array([offsets[f.call.key] + f.column for f in features], dtype=np.intp),
+        width=width,
     )
 
 
@@ -78,20 +81,33 @@ def _width(call: Call) -> int:
     return groups * (len(call.outputs) or 1)
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Have the allocator reuse a batch's temporaries, where it would return them to the system each time.
+
+    glibc keeps up to twice the largest block that it has seen freed, up to 32 MiB. This one is never touched.
+    """
+    np.empty(31 << 20, dtype=np.uint8)
+
+
 def compute(plan: Plan, batch: Batch) -> Array:
     """The features of a batch, (windows, features). What is undefined is NaN."""
-    results = []
+    _keep_freed_memory()
+    # Filled feature by feature, so that each estimator's values are written side by side.
+    results, done = np.empty((plan.width, len(next(iter(batch.values()))))), 0
     with sharing() as memo, np.errstate(all="ignore"):
         windows = _Windows(batch, memo)
         for group in plan.calls:
             x = windows[group[0].signal]
             for call in group:
                 other = windows[call.other] if call.other else None
-                results.append(estimate(call.estimator, len(call.outputs), x, other, memo))
+                result = estimate(call.estimator, len(call.outputs), x, other, memo).T
+                results[done : done + len(result)] = result
+                done += len(result)
             memo.forget(x)
-    values = np.concatenate(results, axis=1).take(plan.columns, axis=1)
+    values = results.take(plan.columns, axis=0)
     values[np.isinf(values)] = np.nan
-    return values
+    return values.T
 
 
 class _Windows:

@@ -21,6 +21,7 @@ _ITEM = re.compile(
     r"""\s*(?P<bullet>[-*+•|]\s)?[\s*"']*(?:\[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+))?"""
 )
 _DESCRIPTION = re.compile(r"\s+[-–—]\s|:\s|\s*\||\t|\s\s|[`\"]\s|;")
+_NAME_LIKE = re.compile(r"[a-z][A-Z]\w*[-_.\\][\w{]|\w-\w+\(\)")
 _HEAD_LINES = 30
 
 
@@ -125,7 +126,7 @@ def _name_column(
         wide = [
             (number, cells)
             for number, cells in rows
-            if len(cells) > 2 and cells[0] not in "-*+•" or separator != " " and len(cells) > 1
+            if (len(cells) > 2 and cells[0] not in "-*+•") or (separator != " " and len(cells) > 1)
         ]
         votes = Counter(i for _, cells in wide for i, name in enumerate(cells[:50]) if recognise(name))
         if not votes or head[0][1].lstrip().startswith("#"):
@@ -188,7 +189,7 @@ def _list(rows: list[tuple[int, str]], recognise: Recognise) -> list[Mention]:
             return not has_prose or bulleted or " " not in mention.name
         return not (has_prose or is_numbered) and " " not in mention.name
 
-    while first and belongs(first - 1):
+    while first and items[first][0].number != 1 and belongs(first - 1):
         first -= 1
     while last + 1 < len(items) and belongs(last + 1):
         last += 1
@@ -203,7 +204,9 @@ def _item(line_number: int, line: str, recognise: Recognise) -> tuple[Mention, b
     if not recognise(name):
         short = _DESCRIPTION.split(name, maxsplit=1)[0].rstrip(_PADDING)
         word = name.partition(" ")[0].rstrip(_PADDING)
-        described = len(name.split()) > 3 and recognise(word)
+        described = len(name.split()) > 3 and (
+            recognise(word) or (_NAME_LIKE.search(word) and not recognise(short))
+        )
         name = word if described else short if recognise(short) or " " not in short else name
     number = int(prefix["number"]) if prefix["number"] else None
     separator = "," if prefix[0].rstrip('" ').endswith(",") else ""

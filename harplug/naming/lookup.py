@@ -17,6 +17,7 @@ from harplug.words import split_words
 
 _SUFFIX = re.compile(r"(.+?)([\W_]+)(\d{1,6})\)?")
 _PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
+_LATEX = re.compile(r"\\(?:math|text)\w{0,2}(?=\{)|\\bf\b")  # in codebooks converted from PDF
 LONGEST_NAME = 500
 
 
@@ -133,7 +134,7 @@ def is_label(name: str) -> bool:
 def name_key(name: str) -> str:
     """`tBodyAcc-bandsEnergy()-1,8` and `TimeBodyAccelerometer.band.energy.1.8` have one key."""
     pattern, words = _synonyms()
-    plain = unicodedata.normalize("NFKC", name).lower()
+    plain = _LATEX.sub("", unicodedata.normalize("NFKC", name)).lower()
     letters = re.sub(r"[\W_]+", "", re.sub(r"(?<=\d)[\W_]+(?=\d)", "ǀ", plain)).replace("ǀ", ".")
     return pattern.sub(lambda word: words[word[0]], letters)
 

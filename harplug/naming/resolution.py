@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harplug.naming.lookup import Lookup, Match, is_label
+from harplug.naming.lookup import Lookup, Match, is_label, name_key
 from harplug.spec.model import Feature
 
 
@@ -39,13 +39,13 @@ def resolve(entries: Sequence[Entry], lookup: Lookup) -> tuple[list[Resolved], l
         seen.add(matches[index].features)
 
     known = [index for index, match in enumerate(matches) if match.features]
-    activities = {name.casefold() for name in lookup.spec.activities.values()}
+    activities = {name_key(name) for name in lookup.spec.activities.values()}
 
     def labels_rows(index: int, entry: Entry) -> bool:
         if matches[index].features or lookup.resembles_feature(entry.name):
             return False
         flanks = bool(known) and entry.column is not None and not known[0] < index < known[-1]
-        return flanks or is_label(entry.name) or entry.name.casefold() in activities
+        return flanks or is_label(entry.name) or name_key(entry.name) in activities
 
     aside = {index for index, entry in enumerate(entries) if labels_rows(index, entry)}
     kept = [pair for index, pair in enumerate(zip(entries, matches, strict=True)) if index not in aside]

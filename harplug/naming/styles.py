@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from harplug.errors import SpecError, suggest
 from harplug.spec.model import Feature, Spec, Style
@@ -32,6 +32,7 @@ def names_of(spec: Spec, features: Sequence[Feature], style: str) -> list[str]:
     return names
 
 
+@lru_cache(maxsize=1 << 13)
 def name_of(feature: Feature, style: Style) -> str:
     pattern, words = style.pattern, style.words
     for rule in style.rules:

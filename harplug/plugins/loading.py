@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
@@ -126,13 +126,23 @@ def _builtin() -> Plugin:
 
 def _installed() -> list[Plugin]:
     plugins = []
-    for entry in sorted(metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name):
-        origin = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value
+    for entry, origin in _entry_points(tuple((folder, _changed(folder)) for folder in sys.path)):
         try:
             plugins.append(_register(entry.name, origin, entry.load))
         except PluginError as error:
             plugins.append(Plugin(entry.name, origin, failure=str(error)))
     return plugins
+
+
+@lru_cache(maxsize=1)
+def _entry_points(path: object) -> list[tuple[metadata.EntryPoint, str]]:
+    """Reading every package's metadata is slow, so it is done again only when a folder on the path changes."""
+    entries = sorted(metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name)
+    return [(e, f"{e.dist.name} {e.dist.version}" if e.dist else e.value) for e in entries]
+
+
+def _changed(folder: str) -> int | None:
+    return Path(folder).stat().st_mtime_ns if os.access(folder, os.F_OK) else None
 
 
 def _run_file(path: Path) -> ModuleType:

@@ -36,12 +36,12 @@ class Memo:
         return view
 
     def forget(self, array: Array) -> None:
-        """Drop an array's results, so that the next signal reuses their memory while it is in the cache."""
+        """Drop an array's large results, so that the next signal reuses their memory while it is in the cache."""
         results = self.arrays[id(array)][1]
-        for result in results.values():
-            self.forget(result)
-            del self.arrays[id(result)]
-        results.clear()
+        for shared, result in list(results.items()):
+            if result.size >= array.size:
+                self.forget(result)
+                del self.arrays[id(result)], results[shared]
 
 
 _memo: ContextVar[Memo | None] = ContextVar("memo", default=None)
@@ -71,7 +71,12 @@ class Shared(Portable):
             return self(parent)[:, index]
         results = memo.arrays[id(x)][1]
         if self not in results:
-            results[self] = memo.track(np.asarray(self.function(x)))
+            # A signal that is one window repeated, such as an axis, is worked on once.
+            repeated = x.ndim > 1 and not x.strides[0]
+            result = np.asarray(self.function(x[:1] if repeated else x))
+            results[self] = memo.track(
+                np.broadcast_to(result, (len(x), *result.shape[1:])) if repeated else result
+            )
         return results[self]
 
 

@@ -139,7 +139,7 @@ def _is_dated(rows: Rows, column: int) -> bool:
         return True
     texts = [text for text in rows.strings(column).slice(0, 50).to_pylist() if text]
     return sum(
-        ":" in text or text.strip()[4:5] in ("-", "/") and "e" not in text.lower() for text in texts
+        ":" in text or (text.strip()[4:5] in ("-", "/") and "e" not in text.lower()) for text in texts
     ) * 2 > len(texts)
 
 

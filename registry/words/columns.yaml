@@ -45,7 +45,7 @@ labels:
   session: [session, trial, experiment, recording, device, run]
   label: [activity, label, labels, class, gt, annotation, act, action, exercise, gesture, category]
   # Words that may stand beside them, as in subject_id.
-  beside: [id, name, no, nr, num, number, code, type, description]
+  beside: [id, name, "no", nr, num, number, code, type, description]
 
 # The columns of a file of labelled intervals. All others are labels.
 intervals:
