@@ -1,4 +1,4 @@
-"""Bounds far above real use. Past one of them, input is refused at once rather than left to exhaust memory."""
+"""Bounds far above real use. Past one of them, input is refused at once, before it exhausts memory."""
 
 SPEC_BYTES = 1 << 20
 SPEC_DEPTH = 32

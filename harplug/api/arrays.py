@@ -25,7 +25,7 @@ def as_numbers(given: ArrayLike, name: str) -> Array:
             raise TypeError(f"they are {raw.dtype}")
         array = np.asarray(
             np.ma.filled(given.astype(float), np.nan) if np.ma.isMaskedArray(given) else raw, float
-        )  # type: ignore[union-attr]
+        )
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of real numbers ({error})") from error
     if array.ndim and array.size and not max(-array.min(), array.max()) <= limits.SAMPLE_SIZE:

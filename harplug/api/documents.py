@@ -97,7 +97,7 @@ def render_tidy(
             raise InputError(
                 f"{path}: --real-units needs --scale published or --scale FILE, to undo the scaling"
             )
-        scaling, values = None, scaling.ranges.unscale(values)
+        values, scaling = scaling.ranges.unscale(values), None
     means = average(values, table.labels["subject"], table.labels["activity"], choice.spec.activities)
     if not means.groups:
         raise InputError(f"{path}: no row has both a subject and an activity")
@@ -142,7 +142,7 @@ def save(folder: Path, documents: Mapping[str, str], inputs: list[Path]) -> list
 
 def stale(folder: Path, documents: Mapping[str, str]) -> dict[str, list[str]]:
     """For each file that is not as it would be generated, the lines of a diff. A missing one has none."""
-    found = {}
+    found: dict[str, list[str]] = {}
     for name, text in documents.items():
         path = folder / name
         if not path.is_file():

@@ -14,7 +14,7 @@ from harplug.api.arrays import Intake, axis_order
 from harplug.api.request import Request, make_request, warn_undefined
 from harplug.api.specs import Plugins, Select, choose
 from harplug.api.table import Table
-from harplug.engine.plan import Batch, Plan
+from harplug.engine.plan import Batch, Plan, batch_length
 from harplug.engine.scaling import fit_ranges
 from harplug.engine.threads import job_count, ordered_map
 from harplug.errors import InputError, count
@@ -117,7 +117,7 @@ def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs
         nonlocal done
         for batch in batches:
             yield done, batch
-            done += len(next(iter(batch.values())))
+            done += batch_length(batch)
 
     def work(item: tuple[int, Batch]) -> None:
         block = request.values(plan, item[1])

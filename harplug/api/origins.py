@@ -49,14 +49,7 @@ def find_origins(
     else:
         recordings = group_files(files, None, options)
     for path in containers:
-        own = [extra.resolve() for extra in (labels, output) if extra and extra.resolve() != path.resolve()]
-        own = [
-            extra
-            for extra in own
-            if extra.is_relative_to(path.resolve())
-            and (extra.is_dir() or (labels and extra == labels.resolve()))
-        ]
-        sources = [s for s in walk(path) if not (own and any(map(s.path.resolve().is_relative_to, own)))]
+        sources = _without(walk(path), path, labels, output)
         folder = Folder(path, sources)
         if experiments(folder):
             recordings += hapt_recordings(folder, options)
@@ -72,6 +65,13 @@ def find_origins(
         )
     recordings = distinct_names(recordings) if recordings else []
     return [*splits, *(with_labels(recordings, labels, options.encoding) if labels else recordings)]
+
+
+def _without(sources: list[Source], root: Path, labels: Path | None, output: Path | None) -> list[Source]:
+    """An output that is a file stays in, so that it is refused if it is in fact a recording."""
+    folder = output if output and output.is_dir() and root.resolve() in output.resolve().parents else None
+    left_out = [path.resolve() for path in (labels, folder) if path]
+    return [s for s in sources if not (left_out and any(map(s.path.resolve().is_relative_to, left_out)))]
 
 
 def origins_of(acc: Any, gyro: Any, options: Options, labels: Path | None) -> list[Origin]:

@@ -11,12 +11,13 @@ from harplug.api.origins import Origin
 from harplug.api.request import Request
 from harplug.api.table import Table
 from harplug.datasets import inertial
-from harplug.engine.plan import Batch, Plan
+from harplug.engine.plan import Batch, Plan, batch_length
 from harplug.engine.threads import ordered_map
 from harplug.engine.windows import Cutter, piece_size
 from harplug.errors import InputError, warn
 from harplug.io.writers import Block
 from harplug.recordings.assignment import MissingSensor
+from harplug.recordings.labels import Labeller
 from harplug.recordings.model import Account, Recording
 from harplug.recordings.reading import Reading, label_names, read_recording
 
@@ -72,53 +73,38 @@ def label_columns(origins: Sequence[Origin], request: Request) -> list[str]:
 
 def windows_of(origin: Origin, request: Request, account: Account, watcher: Watcher) -> Iterator[Windows]:
     """Bad input is refused before the first batch, so a recording is never half in a table."""
+    if isinstance(origin, Recording):
+        found = _recorded_windows(read(origin, request, account, watcher), request, account)
+    else:
+        found = _published_windows(origin, request, account)
+    for windows in found:
+        account.windows += len(windows.starts)
+        yield windows
+
+
+def _published_windows(
+    split: inertial.InertialSplit, request: Request, account: Account
+) -> Iterator[Windows]:
     spec = request.choice.spec
-    if not isinstance(origin, Recording):
-        plan = inertial.inertial_plan(spec, request.choice.features)
-        account.note("signals", "the published Inertial Signals, already cut; `start` only counts the rows")
-        for rows, labels, batch in inertial.read_inertial(origin, plan):
-            account.windows += len(rows)
-            yield Windows(origin.name, np.array(rows) * spec.step / spec.rate, labels, plan, batch)
-        return
-    reading, plan = read(origin, request, account, watcher), request.plan
-    rule, mixed_windows = origin.options.mixed, 0
-    labelled = dict.fromkeys(origin.intervals, False)
+    plan = inertial.inertial_plan(spec, request.choice.features)
+    account.note("signals", "the published Inertial Signals, already cut; `start` only counts the rows")
+    for rows, labels, batch in inertial.read_inertial(split, plan):
+        yield Windows(split.name, np.array(rows) * spec.step / spec.rate, labels, plan, batch)
+
+
+def _recorded_windows(reading: Reading, request: Request, account: Account) -> Iterator[Windows]:
+    plan, labeller = request.plan, Labeller(reading.recording)
     for stretch in reading.stretches:
         cutter, steps, done = Cutter(plan, request.settled), reading.labels(stretch), 0
-        for leaves, last in reading.pieces(stretch, piece_size(plan)):
-            for batch in cutter.push(leaves, last):
-                firsts = (done + np.arange(len(next(iter(batch.values()))))) * plan.step
-                done += len(firsts)
-                found = {name: [s.over(f, plan.window) for f in firsts.tolist()] for name, s in steps.items()}
-                mixed = (
-                    np.array([[m for _, m in pairs] for pairs in found.values()], bool)
-                    .reshape(-1, len(firsts))
-                    .any(axis=0)
-                )
-                mixed_windows += int(mixed.sum())
-                kept = np.flatnonzero(~mixed) if rule == "drop" else np.arange(len(firsts))
-                labels = {
-                    name: ["" if rule == "blank" and pairs[at][1] else pairs[at][0] for at in kept.tolist()]
-                    for name, pairs in found.items()
-                }
-                labelled |= {name: True for name in labelled if any(labels[name])}
-                if len(kept) < len(firsts):
-                    batch = {key: x[kept] for key, x in batch.items()}
-                if len(kept):
-                    account.windows += len(kept)
-                    starts = np.round(stretch.start + firsts[kept] / spec.rate, 9) + 0.0
-                    yield Windows(origin.name, starts, labels, plan, batch)
-    if mixed_windows:
-        fate = {
-            "majority": "given the label of more than half, or none",
-            "blank": "left without",
-            "drop": "dropped",
-        }
-        account.note("mixed", f"{mixed_windows:,} with more than one label, {fate[rule]}")
-    for name in (name for name, any_window in labelled.items() if not any_window):
-        account.warn(
-            f"no window got a {name!r}: the intervals count seconds from the recording's first sample"
-        )
+        pieces = reading.pieces(stretch, piece_size(plan))
+        for batch in (batch for leaves, last in pieces for batch in cutter.push(leaves, last)):
+            firsts = np.arange(done, done := done + batch_length(batch)) * plan.step
+            kept, labels = labeller.label(steps, firsts.tolist(), plan.window)
+            if kept:
+                starts = np.round(stretch.start + firsts[kept] / reading.rate, 9) + 0.0  # and never −0
+                chosen = batch if len(kept) == len(firsts) else {key: x[kept] for key, x in batch.items()}
+                yield Windows(reading.recording.name, starts, labels, plan, chosen)
+    labeller.report(account)
 
 
 def all_windows(

@@ -40,7 +40,8 @@ class Request:
         others = [f"{name}-only" for name in self.choice.spec.inputs if name != sensor and name != "gyro"]
         if not others or not named[others[0]]:
             return ""
-        return f"; without it, {flag.format(others[0])} gives the other {count(len(named[others[0]]), 'feature')}"
+        left = count(len(named[others[0]]), "feature")
+        return f"; without it, {flag.format(others[0])} gives the {left} that remain"
 
 
 def make_request(choice: Choice, filter_start: str, scale: PathLike | None) -> Request:

@@ -51,7 +51,7 @@ def names(
     style: str = "original",
     plugins: Plugins = (),
 ) -> list[str]:
-    """The names of a spec's features, in its order. `select` takes selections, globs, names and files of names."""
+    """The features' names, in order. `select` takes selections, globs, names and files of names."""
     return choose(spec, plugins, select, style).names
 
 

@@ -17,7 +17,7 @@ from harplug.spec.model import Signal, Spec
 
 
 class Stream:
-    """Push samples in and get finished windows out. Together they equal `extract`, however the samples are cut.
+    """Push samples in and get finished windows out. They equal `extract`'s, however the samples are cut.
 
     A window is finished a few samples after its end, for some transforms look ahead. The arguments are those
     of `extract`, except that `scale` cannot be "fit". After a gap in the data, close it and begin another.

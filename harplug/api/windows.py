@@ -36,7 +36,7 @@ def extract_windows(
     """Compute the features of (windows, samples, channels) at the spec's rate, each window by itself.
 
     `channels` names the signals along the last axis, a name for all of a signal's axes: the spec's inputs by
-    default, or any of its signals. The published files' `total_acc`, `body_acc` and `body_gyro` are known too.
+    default, or any of its signals. The published files' `total_acc`, `body_acc` and `body_gyro` are known.
     Slow filters cannot settle within one window, so whole recordings give truer values. The table's `starts`
     take the windows to be consecutive. The other arguments are those of `extract`.
     """
@@ -92,7 +92,7 @@ def channel_signals(request: Request, shape: tuple[int, ...], channels: Sequence
     widths = [sum(len(signal.axes) or 1 for signal in signals) for signals in readings]
     if len(shape) != 3 or not shape[0] or shape[1] != spec.window or shape[2] not in widths:
         raise InputError(
-            f"the windows have shape {shape}, but must be (windows, {spec.window}, {widths[0]}) for the channels "
+            f"the windows have shape {shape}, but must be (windows, {spec.window}, {widths[0]}) for "
             f"{', '.join(names or spec.inputs)}; name others with channels="
         )
     return readings[widths.index(shape[2])]

@@ -16,6 +16,10 @@ def dot(x: Array, y: Array) -> Array:
     return np.asarray(np.vecdot(x, y))
 
 
+def mean_product(x: Array, y: Array) -> Array:
+    return np.asarray(dot(x, y) / x.shape[-1])
+
+
 def total(x: Array) -> Array:
     """The sum along the last axis. On short rows this is much faster than `sum`."""
     return dot(x, np.ones(x.shape[-1]))
@@ -24,13 +28,13 @@ def total(x: Array) -> Array:
 @harplug.shared
 @accelerated
 def average(x: Array) -> Array:
-    return total(x) / x.shape[-1]
+    return np.asarray(total(x) / x.shape[-1])
 
 
 @harplug.shared
 @accelerated
 def power(x: Array) -> Array:
-    return dot(x, x) / x.shape[-1]
+    return mean_product(x, x)
 
 
 @harplug.shared

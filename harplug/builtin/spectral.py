@@ -7,7 +7,7 @@ import numpy as np
 import harplug
 from harplug.aliases import Array
 from harplug.builtin.acceleration import accelerated
-from harplug.builtin.intermediates import average, dot, unless_constant
+from harplug.builtin.intermediates import average, dot, mean_product, unless_constant
 
 Bands = Sequence[Sequence[int]]
 
@@ -33,7 +33,7 @@ def strongest_bin(x: Array) -> Array:
     domain="frequency",
 )
 def mean_frequency(x: Array, frequencies: Array) -> Array:
-    return dot(x, frequencies) / (average(x) * x.shape[-1])
+    return mean_product(x, frequencies) / average(x)
 
 
 def _check_bands(bands: Bands, samples: int) -> None:

@@ -5,7 +5,15 @@ import numpy as np
 import harplug
 from harplug.aliases import Array
 from harplug.builtin.acceleration import accelerated
-from harplug.builtin.intermediates import average, deviations, dot, ordered, power, unless_constant, variance
+from harplug.builtin.intermediates import (
+    average,
+    deviations,
+    mean_product,
+    ordered,
+    power,
+    unless_constant,
+    variance,
+)
 
 
 @harplug.estimator(description="Mean", formula="Σ x / n", unit="{unit}")
@@ -16,7 +24,7 @@ def mean(x: Array) -> Array:
 @harplug.estimator(description="Standard deviation", formula="√(Σ (x − mean(x))² / (n − 1))", unit="{unit}")
 def std(x: Array) -> Array:
     n = x.shape[-1]
-    return np.sqrt(variance(x) * (n / (n - 1)))
+    return np.asarray(np.sqrt(variance(x) * (n / (n - 1))))
 
 
 @harplug.estimator(
@@ -86,7 +94,7 @@ def _mean_distance(x: Array) -> Array:
 
 @accelerated
 def _third_moment(x: Array) -> Array:
-    return dot(_squared_deviations(x), deviations(x)) / x.shape[-1]
+    return mean_product(_squared_deviations(x), deviations(x))
 
 
 @accelerated

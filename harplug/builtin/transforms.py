@@ -1,4 +1,4 @@
-"""The transforms from which signals are built. SciPy is slow to import, so it is imported where it is used."""
+"""The transforms from which signals are built. SciPy is slow to import, so that waits until it is used."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -28,7 +28,7 @@ def median(x: Array, width: int = 3) -> Array:
         return _median_of_three(x)
     from scipy.ndimage import median_filter
 
-    return np.asarray(median_filter(x, size=width, mode="constant", axes=-1))
+    return np.asarray(median_filter(x, size=(*[1] * (x.ndim - 1), width), mode="constant"))
 
 
 @accelerated
@@ -37,7 +37,7 @@ def _median_of_three(x: Array) -> Array:
     edge = np.zeros((*x.shape[:-1], 1))
     padded = np.concatenate([edge, x, edge], axis=-1)
     low, high = np.minimum(padded[..., :-2], x), np.maximum(padded[..., :-2], x)
-    return np.maximum(low, np.minimum(high, padded[..., 2:], out=high), out=low)
+    return np.asarray(np.maximum(low, np.minimum(high, padded[..., 2:], out=high), out=low))
 
 
 def _check_filter(order: int, corner: float, rate: float) -> None:
@@ -120,7 +120,7 @@ def magnitude(x: Array) -> Array:
     total = np.square(first)
     for axis in others:
         total += np.square(axis)
-    return np.sqrt(total, out=total)
+    return np.asarray(np.sqrt(total, out=total))
 
 
 @harplug.transform(

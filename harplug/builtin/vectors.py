@@ -7,7 +7,15 @@ import numpy as np
 import harplug
 from harplug.aliases import Array
 from harplug.builtin.acceleration import accelerated
-from harplug.builtin.intermediates import ROUNDING, average, deviations, dot, power, total, variance
+from harplug.builtin.intermediates import (
+    ROUNDING,
+    average,
+    deviations,
+    mean_product,
+    power,
+    total,
+    variance,
+)
 
 
 @harplug.estimator(
@@ -39,12 +47,12 @@ def _mean_size(x: Array) -> Array:
 )
 def correlation(x: Array, y: Array) -> Array:
     scale = np.sqrt(variance(x)) * np.sqrt(variance(y))
-    return (_covariance(x, y) / np.where(scale > 0, scale, np.nan)).clip(-1.0, 1.0)
+    return np.asarray(_covariance(x, y) / np.where(scale > 0, scale, np.nan)).clip(-1.0, 1.0)
 
 
 @accelerated
 def _covariance(x: Array, y: Array) -> Array:
-    return dot(deviations(x), deviations(y)) / x.shape[-1]
+    return mean_product(deviations(x), deviations(y))
 
 
 def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:

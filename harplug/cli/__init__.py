@@ -1,4 +1,4 @@
-"""The `harplug` command. Each command imports what it needs when it runs, so that the quick ones stay quick."""
+"""The `harplug` command. Commands import what they need as they run, so that the quick ones stay quick."""
 
 from typing import Any
 

@@ -57,12 +57,22 @@ def reporting() -> Iterator[None]:
             signal.signal(signal.SIGTERM, earlier)
 
 
+class _Log(io.StringIO):
+    """Turns a bar's redrawing into whole lines."""
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            note(text.strip())
+        return len(text)
+
+
 def progress(unit: str, total: int | None = None, quiet: bool = False) -> "tqdm[Any]":
     """Appears only once the work turns out to be long. In a log it is refreshed rarely."""
     from tqdm import tqdm
 
-    interval = 0.2 if sys.stderr.isatty() else 5
+    interval, file = (0.2, sys.stderr) if sys.stderr.isatty() else (5, _Log())
     return tqdm(
+        file=file,
         total=total,
         unit=f" {unit}",
         unit_scale=True,

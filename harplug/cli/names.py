@@ -64,10 +64,9 @@ def validate(file: Path, subset: bool, strict: bool, as_json: bool, choice: "Cho
         for remark in verdict.notes:
             note(f"note: {remark}")
         outcome = "valid" if verdict else f"not valid, {count(len(verdict.findings), 'finding')}"
+        share = f"{len(verdict.numbers)} of {count(verdict.expected, 'feature')}"
         spelling = f"in style {verdict.style}" if verdict.style else "in a spelling of its own"
-        click.echo(
-            f"{file}: {outcome}; it has {len(verdict.numbers)} of {count(verdict.expected, 'feature')}, {spelling}"
-        )
+        click.echo(f"{file}: {outcome}; it has {share}, {spelling}")
     if not verdict:
         sys.exit(1)
 

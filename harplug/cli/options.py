@@ -70,7 +70,8 @@ def reading(command: Command) -> Command:
         "--columns",
         multiple=True,
         metavar="ROLE=A,-B,C",
-        help="Columns by name or number, with signs, for acc, gyro, gravity, time, label, subject or session. Repeatable.",
+        help="Columns by name or number, with signs. "
+        "Roles: acc, gyro, gravity, time, label, subject, session. Repeatable.",
     )
     @click.option(
         "--axes", default="", metavar="Y,-X,Z", help="Which of the device's axes become X (up), Y and Z."

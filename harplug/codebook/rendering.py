@@ -110,5 +110,5 @@ def _check_names(folder: Path, present: list[str]) -> None:
     for name in present:
         if name.endswith(SUFFIX) and name not in known and not name.startswith("_"):
             warn(
-                f"{folder / name} replaces no template (begin an included file's name with _){suggest(name, known)}"
+                f"{folder / name} replaces no template (name includes with a leading _){suggest(name, known)}"
             )

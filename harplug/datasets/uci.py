@@ -33,7 +33,7 @@ def read_split(folder: Folder, split: str) -> Split:
 
 
 def published_columns(features: Sequence[Feature], names: Sequence[str], same_definition: bool) -> list[int]:
-    """Where the features are in the published files: by how they are computed, or only by what they are called."""
+    """Where the features are in the published files: by their definitions, or only by their names."""
 
     def identity(feature: Feature) -> object:
         called = (feature.signal, feature.estimator, feature.axes, feature.output, feature.other)

@@ -36,6 +36,10 @@ class Plan:
         return max(1, BATCH_SAMPLES // self.window)
 
 
+def batch_length(batch: Batch) -> int:
+    return len(next(iter(batch.values())))
+
+
 def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()) -> Plan:
     """`given` holds the keys of signals that are supplied ready-made, besides the inputs."""
     ready, read = set(given), signals_of(features)
@@ -94,7 +98,7 @@ def compute(plan: Plan, batch: Batch) -> Array:
     """The features of a batch, (windows, features). What is undefined is NaN."""
     _keep_freed_memory()
     # Filled feature by feature, so that each estimator's values are written side by side.
-    results, done = np.empty((plan.width, len(next(iter(batch.values()))))), 0
+    results, done = np.empty((plan.width, batch_length(batch))), 0
     with sharing() as memo, np.errstate(all="ignore"):
         windows = _Windows(batch, memo)
         for group in plan.calls:

@@ -175,12 +175,12 @@ class _Parquet(Sheet):
         self.width = len(self.names or ())
 
     @contextmanager
-    def _open(self) -> Iterator["pyarrow.parquet.ParquetFile"]:
-        import pyarrow.parquet
+    def _open(self) -> Iterator[Any]:
+        from pyarrow.parquet import ParquetFile
 
         try:
             with self.source.open() as file, reading(self.source):
-                yield pyarrow.parquet.ParquetFile(file, pre_buffer=False, buffer_size=1 << 16)
+                yield ParquetFile(file, pre_buffer=False, buffer_size=1 << 16)
         except pa.ArrowException as error:
             raise InputError(f"{self.source}: it is damaged or cut short ({error})") from error
 

@@ -32,7 +32,7 @@ class Spool:
     def append(self, rows: Array) -> None:
         with writing(Path(tempfile.gettempdir())):
             self._file.seek(0, 2)
-            self._file.write(np.ascontiguousarray(rows, dtype=np.float64).data)
+            self._file.write(np.ascontiguousarray(rows, dtype=np.float64).reshape(-1).data)
             self._file.flush()
         self._rows += len(rows)
 

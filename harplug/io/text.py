@@ -63,7 +63,7 @@ class Text:
             yield from block.decode().removesuffix("\n").split("\n")
 
     def raw_blocks(self, size: int | None = None) -> Iterator[bytes]:
-        """Like `blocks`, but with the line endings as they are, and transcoded only if the encoding is known."""
+        """Like `blocks`, but with line endings as they are, and transcoded only from a known encoding."""
         decoder = codecs.getincrementaldecoder(self.encoding)() if self.encoding else None
         rest, skip = b"", len(self.mark)
         for chunk in self.source.chunks(size or BLOCK_BYTES):

@@ -20,8 +20,10 @@ def select(lookup: Lookup, term: str) -> list[Feature]:
         found = named[term]
     elif re.search(r"[*?\[]", term):
         glob = re.compile(translate(term))
+        # The first style that it fits decides, or `tBodyAcc-*` would also take what only HAPT calls so.
         tables = map(lookup.names, lookup.spec.styles)
-        found = [f for table in tables for name, fs in table.items() if glob.match(name) for f in fs]
+        matches = ([f for name, fs in table.items() if glob.match(name) for f in fs] for table in tables)
+        found = next(filter(None, matches), [])
     else:
         found = list(lookup.find(term))
         if not found:

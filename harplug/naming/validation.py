@@ -17,8 +17,8 @@ from harplug.spec.model import Feature, Style
 class Finding:
     """One thing wrong with a list.
 
-    `kind` is unknown, junk, ambiguous, repeated, unexpected, missing, out-of-order, misnumbered or misspelled.
-    `name` is as it stands in the list, and `expected` holds the names that were meant or are missing.
+    `kind` is unknown, junk, ambiguous, repeated, unexpected, missing, out-of-order, misnumbered or
+    misspelled. `name` is as it stands in the list, and `expected` holds the names that were meant or missed.
     """
 
     kind: str
@@ -153,7 +153,7 @@ class _Report:
                 self.add("out-of-order", entry, f"{entry.name!r} is feature {feature.number}", [feature])
 
     def numbering(self, resolved: list[Resolved], entries: Sequence[Entry], subset: bool) -> None:
-        """A number must be the feature's own, or go on from the one before, so that one slip is one finding."""
+        """A number is the feature's own or follows the one before, so that one slip is one finding."""
         numbered = [(i.entry, i.feature) for i in resolved if i.feature and i.entry.number is not None]
         pairs = zip(entries[1:], entries, strict=False)
         counted = {e: e.number == (before.number or 0) + 1 for e, before in pairs}

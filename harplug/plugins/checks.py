@@ -20,7 +20,7 @@ class Trial:
     has_other: bool
 
     def windows(self, count: int = 7) -> list[Array]:
-        """For the signal and any second one, (windows, axes, samples), each window of another level and size."""
+        """(windows, axes, samples) for the signal and any second one. Levels and sizes vary."""
         facts, random = self.bound.facts, np.random.default_rng(0)
         made = []
         for axes in [facts["axes"], facts["other_axes"]][: 1 + self.has_other]:
@@ -127,7 +127,7 @@ CHECKS = (described, has_unit, *_CALLING)
 
 
 def failures(trial: Trial) -> Iterator[tuple[str, str]]:
-    """The name of each check that fails, and why. A failure that the later checks would only echo ends them."""
+    """Each check that fails, and why. A failure that the later checks would only echo ends them."""
     for check in CHECKS:
         try:
             problem = check(trial)

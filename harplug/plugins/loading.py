@@ -136,7 +136,7 @@ def _installed() -> list[Plugin]:
 
 @lru_cache(maxsize=1)
 def _entry_points(path: object) -> list[tuple[metadata.EntryPoint, str]]:
-    """Reading every package's metadata is slow, so it is done again only when a folder on the path changes."""
+    """Reading every package's metadata is slow, so it is redone only when a folder on the path changes."""
     entries = sorted(metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name)
     return [(e, f"{e.dist.name} {e.dist.version}" if e.dist else e.value) for e in entries]
 

@@ -36,7 +36,7 @@ class Memo:
         return view
 
     def forget(self, array: Array) -> None:
-        """Drop an array's large results, so that the next signal reuses their memory while it is in the cache."""
+        """Drop an array's large results, so that the next signal reuses their memory from the cache."""
         results = self.arrays[id(array)][1]
         for shared, result in list(results.items()):
             if result.size >= array.size:

@@ -10,8 +10,17 @@ import numpy as np
 from harplug.errors import InputError, count, some, suggest
 from harplug.io.dialect import is_number
 from harplug.io.sheets import Sheet, open_sheet
-from harplug.recordings.headers import AXES, Heading, headings_of, label_role, triples
+from harplug.recordings.headers import (
+    AXES,
+    Heading,
+    headings_of,
+    is_second_choice,
+    kind_of,
+    label_role,
+    triples,
+)
 from harplug.recordings.model import Options, Part, Recording
+from harplug.resources import vocabulary
 from harplug.spec.model import Signal, Spec
 from harplug.words import split_words
 
@@ -40,11 +49,12 @@ class File:
 
     def find(self, term: str) -> Heading | None:
         """A column by its name, with or without its unit, or by its number from 1."""
-        for same in (lambda h: h.name == term, lambda h: h.words and list(h.words) == split_words(term)):
-            if len(found := [heading for heading in self.headings if same(heading)]) == 1:
-                return found[0]
-            if found:
-                raise InputError(f"{self.part.source}: several columns are called {term!r}; give its number")
+        found = [heading for heading in self.headings if heading.name == term]
+        found = found or [h for h in self.headings if h.words and list(h.words) == split_words(term)]
+        if len(found) > 1:
+            raise InputError(f"{self.part.source}: several columns are called {term!r}; give its number")
+        if found:
+            return found[0]
         numbered = term.isdecimal() and 1 <= int(term) <= len(self.headings)
         return self.headings[int(term) - 1] if numbered else None
 
@@ -82,10 +92,11 @@ class Feed:
     headings: tuple[Heading, ...]
     signs: tuple[int, ...]
     second_choice: bool = False
+    only: tuple[Heading, str] | None = None  # where sensors share columns: which rows are this one's
 
     def __str__(self) -> str:
         names = [h.name or str(h.index + 1) for h in self.headings]
-        return ",".join(
+        return (f"{self.only[1]}: " if self.only else "") + ",".join(
             ("-" if sign < 0 else "") + name for sign, name in zip(self.signs, names, strict=True)
         )
 
@@ -108,7 +119,12 @@ def assign(recording: Recording, spec: Spec, needed: Sequence[Signal]) -> dict[s
         if signal.name in ("acc", "gyro"):
             feeds = [_turned(feed, options.axes or AXES) for feed in feeds]
         chosen[signal.name] = feeds
-    used = [(feed.file, heading) for feeds in chosen.values() for feed in feeds for heading in feed.headings]
+    used = [
+        (feed.file, heading, feed.only)
+        for feeds in chosen.values()
+        for feed in feeds
+        for heading in feed.headings
+    ]
     if twice := next((pair for pair in used if used.count(pair) > 1), None):
         raise InputError(f"{twice[0].part.source}: {twice[0].sheet.titles[twice[1].index]} is used twice")
     return chosen
@@ -131,6 +147,9 @@ def _feeds(file: File) -> Iterator[Feed]:
     hint = file.part.kind
     if file.sheet.names:
         for triple in triples(file.headings):
+            if triple.kind is None and (shared := list(_feeds_by_row(file, triple.headings))):
+                yield from shared
+                continue
             # A plain `acc_x` in LinearAcceleration.csv lacks gravity too.
             refined = (
                 triple.kind == "acc" and hint in ("total", "linear", "gravity") and len(file.headings) < 6
@@ -142,6 +161,15 @@ def _feeds(file: File) -> Iterator[Feed]:
     kinds = {3: [hint or "acc"], 6: [] if hint else ["acc", "gyro"]}.get(len(headings), [])
     for at, kind in enumerate(kinds):
         yield Feed(file, kind, tuple(headings[3 * at : 3 * at + 3]), (1, 1, 1))
+
+
+def _feeds_by_row(file: File, headings: tuple[Heading, ...]) -> Iterator[Feed]:
+    """Some loggers give each sensor's reading a row of its own, and name the sensor in a column."""
+    known = vocabulary("columns")["sensor_column"]
+    for column in (heading for heading in file.headings if "".join(heading.words) in known):
+        for text in dict.fromkeys(file.sheet.head([column.index]).texts(column.index)):
+            if kind := kind_of(words := split_words(text)):
+                yield Feed(file, kind, headings, (1, 1, 1), is_second_choice(words), (column, text))
 
 
 def _choose(
@@ -177,6 +205,10 @@ def _choose(
 def _only(recording: Recording, feeds: list[Feed], role: str, window: int) -> Feed | None:
     if len(feeds) < 2:
         return feeds[0] if feeds else None
+    if feeds[0].only:
+        raise InputError(
+            f"{recording}: the rows of {' and of '.join(map(str, feeds))} could be the {role}; keep one"
+        )
     if feeds[0].file is not feeds[1].file:
         names = " and ".join(feed.file.part.source.name for feed in feeds)
         raise InputError(f"{recording}: both {names} could be the {role}; give only the files to use")

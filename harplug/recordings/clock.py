@@ -79,8 +79,9 @@ def pace_of(track: Track) -> Pace:
         steps[np.abs(steps) <= 10 * np.quantile(rising, 0.9, method="lower")] if len(rising) else steps[:0]
     )
     if (steps < 0).sum() > len(rising) or usual.sum() <= 0:
+        fault = "run backwards" if (steps < 0).any() else "stand still"
         raise InputError(
-            f"{track.feed.file.part.source}: its times {'run backwards' if (steps < 0).any() else 'stand still'}; "
+            f"{track.feed.file.part.source}: its times {fault}; "
             "sort the rows by time, or give --columns time=none --rate HZ"
         )
     return Pace(float(usual.mean()), float(np.median(rising)), bool(has_copies))
@@ -124,8 +125,8 @@ def _spans(track: Track, limit: float) -> Iterator[_Span]:
         at, last = at + len(piece), rows[-1:]
         if len(cuts) > limits.STRETCHES:
             raise InputError(
-                f"{track.feed.file.part.source}: it has over {limits.STRETCHES:,} gaps, clock resets or changes "
-                "of subject; sort the rows by subject and then by time"
+                f"{track.feed.file.part.source}: it has over {limits.STRETCHES:,} gaps, clock resets or "
+                "changes of subject; sort the rows by subject and then by time"
             )
     for first, stop in pairwise([*cuts, at]):
         head, tail = track.spool.read(first, first + 1)[0], track.spool.read(stop - 1, stop)[0]

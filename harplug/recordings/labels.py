@@ -2,17 +2,17 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from harplug.errors import InputError, some
+from harplug.errors import InputError, count, some
 from harplug.io.sheets import open_sheet
 from harplug.io.sources import Source
 from harplug.recordings.headers import Heading, headings_of
-from harplug.recordings.model import Interval, Recording
+from harplug.recordings.model import Account, Interval, Recording
 from harplug.resources import vocabulary
 from harplug.units import UNITS
 
@@ -30,12 +30,45 @@ class Steps:
         high = max(low + 1, bisect_left(self.edges, first + size))
         if high - low == 1:
             return self.texts[low], False
-        shares: dict[str, float] = Counter()
+        shares: dict[str, float] = defaultdict(float)
         bounds = pairwise([first, *self.edges[low + 1 : high], first + size])
         for text, (begin, end) in zip(self.texts[low:high], bounds, strict=True):
             if end > begin:
                 shares[text] += end - begin
         return next((text for text, share in shares.items() if share * 2 > size), ""), len(shares) > 1
+
+
+class Labeller:
+    """Applies the rule for mixed windows along one recording, and keeps count."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._rule, self._mixed, self._unused = recording.options.mixed, 0, list(recording.intervals)
+
+    def label(
+        self, columns: Mapping[str, Steps], firsts: Sequence[int], size: int
+    ) -> tuple[list[int], dict[str, list[str]]]:
+        """Which of the windows are kept, and their labels."""
+        found = {name: [steps.over(first, size) for first in firsts] for name, steps in columns.items()}
+        mixed = {at for pairs in found.values() for at, (_, is_mixed) in enumerate(pairs) if is_mixed}
+        kept = [at for at in range(len(firsts)) if self._rule != "drop" or at not in mixed]
+        self._mixed += len(mixed)
+        self._unused = [name for name in self._unused if not any(text for text, _ in found[name])]
+        blank = self._rule == "blank"
+        return kept, {
+            name: ["" if blank and pairs[at][1] else pairs[at][0] for at in kept]
+            for name, pairs in found.items()
+        }
+
+    def report(self, account: Account) -> None:
+        if self._mixed:
+            fate = {"majority": "labelled by majority", "blank": "left unlabelled", "drop": "dropped"}
+            account.note(
+                "mixed", f"{count(self._mixed, 'window')} over a change of label, {fate[self._rule]}"
+            )
+        for name in self._unused:
+            account.warn(
+                f"no window got a {name!r}: intervals count seconds from the recording's first sample"
+            )
 
 
 def steps_of(intervals: Iterable[Interval], start: float, rate: float) -> Steps:

@@ -62,9 +62,9 @@ def acc_unit(track: Track, rate: float) -> tuple[str, str]:
         stated = f"not in {unit}{basis}" if unit else "or in raw counts"
         raise InputError(f"{subject}, like gravity in {fits[0]}, {stated}; if so, give --acc-unit {fits[0]}")
     raise InputError(
-        f"{subject}{f' {unit}' if unit else ''} and not a steady 1 g or 9.8 m/s²: it has no gravity, which the "
-        "features need, or is uncalibrated; export the raw accelerometer, or insist with --no-gravity-check"
-        f"{'' if unit else ' and --acc-unit'}"
+        f"{subject}{f' {unit}' if unit else ''} and not a steady 1 g or 9.8 m/s²: it has no gravity, "
+        "which the features need, or is uncalibrated; export the raw accelerometer, or insist with "
+        f"--no-gravity-check{'' if unit else ' and --acc-unit'}"
     )
 
 

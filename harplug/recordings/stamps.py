@@ -58,7 +58,7 @@ class Stamps:
                 (origin or 0) - base
             )
         ticks = np.frombuffer(whole.buffers()[1], np.int64, len(whole), whole.offset * 8)
-        return (ticks - base).astype(float) - ((origin or 0) - base)
+        return np.asarray((ticks - base) - float((origin or 0) - base))
 
     @property
     def absolute(self) -> bool:
@@ -162,8 +162,8 @@ def ticks_per_second(file: File, stamps: Stamps, step: float) -> tuple[float, st
         return sizes[units[0]], f"{units[0]}, judging by its steps"
     readings = " or ".join(f"{unit} ({sizes[unit] / step:.4g} Hz)" for unit in units) or "no usual unit"
     raise InputError(
-        f"{file.part.source}: {file.sheet.titles[stamps.heading.index]} rises by {step:.4g} a row, which fits "
-        f"{readings}; settle it with --time-unit, or with --rate if it only counts the samples"
+        f"{file.part.source}: {file.sheet.titles[stamps.heading.index]} rises by {step:.4g} a row, which "
+        f"fits {readings}; settle it with --time-unit, or with --rate if it only counts the samples"
     )
 
 

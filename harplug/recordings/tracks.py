@@ -80,6 +80,9 @@ def read_tracks(
         *file.labels,
         *([stamps.heading] if stamps else []),
     ]
+    wanted += [feed.only[0] for feed in feeds if feed.only]
+    if not stamps and any(feed.only for feed in feeds):
+        raise InputError(f"{file.part.source}: its sensors take turns by row, so it needs a column of times")
     seen = 0
     for rows in file.sheet.read([heading.index for heading in wanted]):
         times = stamps.read(rows) if stamps else np.arange(seen, seen + len(rows), dtype=float)
@@ -95,8 +98,14 @@ def read_tracks(
                     "gravity" not in file.options.columns
                 )
             block = np.stack([times, codes, *values], axis=1)
-            track.spool.append(block[~lacking] if lacking.any() else block)
-            track.rows = seen
+            own = (
+                rows.texts(only[0].index) == only[1]
+                if (only := track.feed.only)
+                else np.ones(len(rows), bool)
+            )
+            kept = own & ~lacking
+            track.spool.append(block if kept.all() else block[kept])
+            track.rows += int(own.sum())
         tick(len(rows))
     for track in tracks:
         if len(track.spool) < 2:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from harplug.errors import suggest
 from harplug.plugins.loading import Catalogue
@@ -69,8 +70,11 @@ def _styles(document: Map) -> dict[str, Style]:
     for name, entry in document["styles"].items():
         _check_pattern(entry)
         rules = tuple(_rule(rule, rule) for rule in entry.get("rules", ()))
-        plain = {key: dict(value) if isinstance(value, Map) else value for key, value in entry.items()}
-        styles[name] = Style(name, **{**plain, "rules": rules})
+        plain: dict[str, Any] = {
+            key: dict(value) if isinstance(value, Map) else value for key, value in entry.items()
+        }
+        plain["rules"] = rules
+        styles[name] = Style(name, **plain)
     for quirk in document["quirks"].values():
         for name, spelling in quirk.child("spell").items():
             if name not in styles:

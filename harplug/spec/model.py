@@ -17,7 +17,7 @@ def digest(*parts: object) -> str:
 
 
 def settings_of(bound: Bound[Record]) -> list[object]:
-    """What identifies a bound function. Defaults are left out, so that gaining a parameter changes no hash."""
+    """What identifies a bound function. Defaults are left out, so that a new parameter changes no hash."""
     defaults = bound.record.defaults
     changed = {k: _plain(v) for k, v in bound.parameters.items() if k not in defaults or defaults[k] != v}
     return [bound.record.name, changed]

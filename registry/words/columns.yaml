@@ -47,6 +47,9 @@ labels:
   # Words that may stand beside them, as in subject_id.
   beside: [id, name, "no", nr, num, number, code, type, description]
 
+# A column that says which sensor each row is from.
+sensor_column: [sensor, sensortype, sensorname, type, source]
+
 # The columns of a file of labelled intervals. All others are labels.
 intervals:
   start: [start, begin, from, onset]

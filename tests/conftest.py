@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from harplug.builtin import acceleration
+
+# The plain functions are the definition. The `engine` fixture adds their compiled twins.
+os.environ["HARPLUG_KERNELS"] = "0"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("HARPLUG_EXAMPLES", 40)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+DATA = os.environ.get("HARPLUG_DATA") and Path(os.environ["HARPLUG_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not DATA:
+        pytest.skip("HARPLUG_DATA does not point at the real data")
+    return DATA
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(params=["plain", "compiled"])
+def engine(request, monkeypatch):
+    monkeypatch.setenv("HARPLUG_KERNELS", "1" if request.param == "compiled" else "0")
+    acceleration.kernels.cache_clear()
+    assert bool(acceleration.kernels()) == (request.param == "compiled")
+    yield
+    acceleration.kernels.cache_clear()

@@ -1,0 +1,127 @@
+"""What the tests share: made-up recordings, and running the command."""
+
+import csv
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+
+import harplug
+from harplug.cli import main
+from harplug.datasets.synthetic import synthetic_motion
+
+ROOT = Path(__file__).resolve().parent.parent
+HARPLUG = [sys.executable, "-m", "harplug"]
+HEADER = ["time", "acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"]
+SNAKE = harplug.names(style="snake")
+
+RMS_PLUGIN = """
+import numpy as np
+
+import harplug
+
+
+@harplug.estimator(description="Root mean square", unit="{unit}")
+def rms(x):  # samples run along the last axis; the axes before it are a batch
+    return np.sqrt((x * x).mean(axis=-1))
+
+
+@harplug.hookimpl
+def harplug_estimators():
+    return [rms]
+"""
+RMS_SPEC = """
+extends: uci-har
+add:
+  - signals: [tBodyAcc, tBodyGyroMag]
+    estimators: [rms]
+"""
+RMS = ["--plugin", "rms.py", "--spec", "rms.yaml"]
+
+
+def write(name, text):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(text if isinstance(text, bytes) else textwrap.dedent(text).lstrip("\n").encode())
+    return path
+
+
+def write_rms():
+    write("rms.py", RMS_PLUGIN)
+    write("rms.yaml", RMS_SPEC)
+
+
+def motion(samples=640, rate=50, seed=0):
+    acc, gyro, _ = synthetic_motion(np.arange(samples) / rate, seed)
+    return acc.round(6), gyro.round(6)
+
+
+def rows_of(samples=640, rate=50, seed=0):
+    """Cells of text: time, acc and gyro."""
+    table = np.column_stack([np.arange(samples) / rate, *motion(samples, rate, seed)])
+    return [[f"{value:.6f}" for value in row] for row in table]
+
+
+def table_text(rows, header=HEADER, separator=",", ending="\n"):
+    return "".join(
+        separator.join(map(str, row)) + ending for row in ([header] if header else []) + list(rows)
+    )
+
+
+def recording(name="walk.csv", samples=640, seed=0):
+    return write(name, table_text(rows_of(samples, seed=seed)).encode())
+
+
+def run(*arguments, status=0):
+    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def refused(*arguments):
+    """The one line that a command is refused with."""
+    lines = run(*arguments, status=2).stderr.splitlines()
+    assert lines[-1].startswith("error: ")
+    return lines[-1]
+
+
+def shell(*arguments, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+class Output:
+    """A feature table in text, and what the command said as it wrote it."""
+
+    def __init__(self, path, said=""):
+        with Path(path).open(newline="", encoding="utf-8") as file:
+            self.header, *rows = csv.reader(file, delimiter="\t" if str(path).endswith("tsv") else ",")
+        self.said, self.columns = (
+            said,
+            dict(zip(self.header, map(list, zip(*rows, strict=True)), strict=True)),
+        )
+        self.starts = self["start"]
+
+    def __getitem__(self, name):
+        return np.array([float(cell or "nan") for cell in self.columns[name]])
+
+    @property
+    def values(self):
+        return np.column_stack([self[name] for name in self.header if name in set(SNAKE)])
+
+
+def extracted(*arguments, status=0):
+    said = run("extract", *arguments, "-o", "out.csv", status=status).stderr
+    return Output("out.csv", said)
+
+
+def expected(samples=640, seed=0, **options):
+    return harplug.extract(*motion(samples, seed=seed), rate=50, **options).values
+
+
+def files_in(folder="."):
+    return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file())
