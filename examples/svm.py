@@ -30,18 +30,27 @@ def load(data_set: Path, split: str) -> Split:
     return read(f"X_{split}.txt"), read(f"y_{split}.txt")
 
 
+def score(model: LinearSVC, test: Split) -> str:
+    right = int((model.predict(test[0]) == test[1]).sum())
+    return f"{right / len(test[1]):.1%} ({right})"
+
+
 def main(hapt: str, published: str | None = None) -> None:
-    reference = None
-    if published:
-        reference = LinearSVC(C=1).fit(*load(Path(published), "train"))
-        print(f"published files: {reference.score(*load(Path(published), 'test')):.1%}")
+    data_sets = (
+        {"published": (load(Path(published), "train"), load(Path(published), "test"))} if published else {}
+    )
     for spec in ("uci-har", "as-documented"):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-m", "harplug", "reproduce", hapt, "--spec", spec, "-o", folder]
             subprocess.run(command, check=True)
-            train, test = load(Path(folder), "train"), load(Path(folder), "test")
-        crossed = f"; {reference.score(*test):.1%} if trained on the published files" if reference else ""
-        print(f"{spec}: {LinearSVC(C=1).fit(*train).score(*test):.1%}{crossed}")
+            data_sets[spec] = load(Path(folder), "train"), load(Path(folder), "test")
+
+    reference = LinearSVC(C=1).fit(*data_sets["published"][0]) if published else None
+    print(f"{'features':15}{'LinearSVC(C=1)':16}{'tol=1e-8':16}{'trained on published' if reference else ''}")
+    for name, (train, test) in data_sets.items():
+        # At its default tolerance the solver stops early, where the eighth digit can still tip a window.
+        models = [LinearSVC(C=1).fit(*train), LinearSVC(C=1, tol=1e-8).fit(*train), reference]
+        print(f"{name:15}" + "".join(f"{score(model, test):16}" for model in models if model).rstrip())
 
 
 if __name__ == "__main__":

@@ -17,7 +17,19 @@ import harplug
 from harplug import limits
 from harplug.io import text
 
-from support import HEADER, expected, extracted, files_in, motion, recording, refused, rows_of, run, table_text, write
+from support import (
+    HEADER,
+    expected,
+    extracted,
+    files_in,
+    motion,
+    recording,
+    refused,
+    rows_of,
+    run,
+    table_text,
+    write,
+)
 
 ROWS = rows_of()
 CLEAN = table_text(ROWS)
@@ -57,19 +69,24 @@ FORMS = {
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line ending": CLEAN.rstrip(),
-    "title and comments": "Morning walk, 3 May\n\n# device 7\n" + CLEAN.replace("\n5.0000", "\n# lap\n5.0000"),
+    "title and comments": "Morning walk, 3 May\n\n# device 7\n"
+    + CLEAN.replace("\n5.0000", "\n# lap\n5.0000"),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "units row": table_text([["s", "g", "g", "g", "rad/s", "rad/s", "rad/s"], *ROWS]),
     "blank rows": CLEAN.replace("\n1.", "\n\n,,,,,,\n1."),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "repeated header": table_text([*ROWS[:300], HEADER, *ROWS[300:]]),
-    "other columns, order and case": table_text([["ok", *row[::-1], 3] for row in ROWS], ["Note", *map(str.upper, HEADER[::-1]), "mag_x"]),
+    "other columns, order and case": table_text(
+        [["ok", *row[::-1], 3] for row in ROWS], ["Note", *map(str.upper, HEADER[::-1]), "mag_x"]
+    ),
     "no header": table_text(ROWS, None),
     "a row for each sensor": table_text(
         [[row[0], name, *row[at : at + 3]] for row in ROWS for name, at in (("ACC", 1), ("GYRO", 4))],
         ["time", "sensor", "x", "y", "z"],
     ),
-    "sensors on alternate rows": table_text(cells for row in ROWS for cells in ([*row[:4], "", "", ""], [row[0], "", "", "", *row[4:]])),
+    "sensors on alternate rows": table_text(
+        cells for row in ROWS for cells in ([*row[:4], "", "", ""], [row[0], "", "", "", *row[4:]])
+    ),
     "gzip": gzip.compress(CLEAN.encode()),
     "parquet": saved(pd.DataFrame(NUMBERS, columns=HEADER).to_parquet),
     "npy": saved(lambda file: np.save(file, NUMBERS)),
@@ -118,7 +135,9 @@ def test_headerless_files_with_gyro_and_rate():
     np.savetxt("a.txt", ACC), np.savetxt("g.txt", GYRO), np.savetxt("short.txt", GYRO[:-5])
     assert_array_equal(extracted("a.txt", "--gyro", "g.txt", "--rate", 50).values, expected())
     assert "--rate" in refused("extract", "a.txt", "--gyro", "g.txt", "-o", "x.csv")
-    assert "640 and 635 rows" in refused("extract", "a.txt", "--gyro", "short.txt", "--rate", 50, "-o", "x.csv")
+    assert "640 and 635 rows" in refused(
+        "extract", "a.txt", "--gyro", "short.txt", "--rate", 50, "-o", "x.csv"
+    )
 
 
 def test_a_rate_in_a_comment_is_used():
@@ -135,13 +154,21 @@ def test_a_last_line_cut_short_is_dropped(cut):
 
 def named(**columns):
     header = [f"{name}_{axis}" for name in columns for axis in "xyz"]
-    return write("walk.csv", table_text(np.column_stack([NUMBERS[:, 0], *columns.values()]).tolist(), ["time", *header]))
+    return write(
+        "walk.csv",
+        table_text(np.column_stack([NUMBERS[:, 0], *columns.values()]).tolist(), ["time", *header]),
+    )
 
 
 def test_gravity_is_preferred_added_or_demanded():
     gravity, level = np.tile([0.6, 0.0, 0.8], (640, 1)), expected(select="mean-std")
-    for columns in ({"linear_acc": ACC - gravity, "acc": ACC}, {"userAcceleration": ACC - gravity, "gravity": gravity}):
-        assert_allclose(extracted(named(**columns, gyro=GYRO), "--select", "mean-std").values, level, atol=1e-12)
+    for columns in (
+        {"linear_acc": ACC - gravity, "acc": ACC},
+        {"userAcceleration": ACC - gravity, "gravity": gravity},
+    ):
+        assert_allclose(
+            extracted(named(**columns, gyro=GYRO), "--select", "mean-std").values, level, atol=1e-12
+        )
     assert "without gravity" in refused("inspect", named(linear_acc=ACC - gravity, gyro=GYRO))
     assert "it has no gravity" in refused("inspect", named(acc=ACC - ACC.mean(axis=0), gyro=GYRO))
     run("inspect", "walk.csv", "--no-gravity-check", "--acc-unit", "g")
@@ -149,7 +176,10 @@ def test_gravity_is_preferred_added_or_demanded():
 
 def test_two_accelerometers_are_both_named_with_the_flag_that_settles_it():
     said = refused("inspect", named(wrist_acc=-ACC, hip_acc=ACC, gyro=GYRO))
-    assert "--columns acc=wrist_acc_x,wrist_acc_y,wrist_acc_z or --columns acc=hip_acc_x,hip_acc_y,hip_acc_z" in said
+    assert (
+        "--columns acc=wrist_acc_x,wrist_acc_y,wrist_acc_z or --columns acc=hip_acc_x,hip_acc_y,hip_acc_z"
+        in said
+    )
     assert_array_equal(extracted("walk.csv", *said.split(" or ")[-1].split()).values, expected())
 
 
@@ -157,7 +187,10 @@ def test_columns_and_axes_are_mapped_by_hand_with_signs():
     turn = [1, 0, 2]
     named(acc=ACC[:, turn] * [-1, 1, 1], gyro=GYRO[:, turn] * [-1, 1, 1])
     assert_array_equal(extracted("walk.csv", "--axes", "y,-x,z").values, expected())
-    assert_array_equal(extracted("walk.csv", "--columns", "acc=acc_y,-acc_x,acc_z", "--columns", "gyro=6,-5,7").values, expected())
+    assert_array_equal(
+        extracted("walk.csv", "--columns", "acc=acc_y,-acc_x,acc_z", "--columns", "gyro=6,-5,7").values,
+        expected(),
+    )
     assert "did you mean 'acc_y'?" in refused("inspect", "walk.csv", "--columns", "acc=acc_x,accy,acc_z")
     assert "used twice" in refused("inspect", "walk.csv", "--columns", "acc=5,6,7")
 
@@ -170,11 +203,21 @@ def test_units_come_from_flags_headers_or_gravity():
     assert "m/s2 by the size of gravity" in output.said
     assert_allclose(output.values, level, atol=1e-12)
     assert "give --acc-unit m/s2" in refused("inspect", "walk.csv", "--acc-unit", "g", "--gyro-unit", "deg/s")
-    header = ["time", *(f"{name} {axis} ({unit})" for name, unit in (("acc", "mg"), ("gyro", "°/s")) for axis in "xyz")]
-    write("walk.csv", table_text(np.column_stack([NUMBERS[:, 0], ACC * 1000, np.degrees(GYRO)]).tolist(), header).encode("cp1252"))
+    header = [
+        "time",
+        *(f"{name} {axis} ({unit})" for name, unit in (("acc", "mg"), ("gyro", "°/s")) for axis in "xyz"),
+    ]
+    write(
+        "walk.csv",
+        table_text(np.column_stack([NUMBERS[:, 0], ACC * 1000, np.degrees(GYRO)]).tolist(), header).encode(
+            "cp1252"
+        ),
+    )
     assert_allclose(extracted("walk.csv", "--select", "mean-std").values, level, atol=1e-12)
     assert "taken as rad/s" in extracted(recording()).said
-    assert "'rpm' is no unit" in refused("inspect", write("walk.csv", table_text([["s", *"ggg", *["rpm"] * 3], *ROWS])))
+    assert "'rpm' is no unit" in refused(
+        "inspect", write("walk.csv", table_text([["s", *"ggg", *["rpm"] * 3], *ROWS]))
+    )
 
 
 def test_without_a_gyroscope_the_way_on_is_given():
@@ -207,7 +250,9 @@ def with_cell(cell):
     ids=lambda value: value if isinstance(value, str) and len(value) < 70 else "",
 )
 def test_bad_files_get_one_line_and_leave_nothing(data, message):
-    said = refused("extract", write("bad.csv", data if isinstance(data, bytes) else data.encode()), "-o", "out.csv")
+    said = refused(
+        "extract", write("bad.csv", data if isinstance(data, bytes) else data.encode()), "-o", "out.csv"
+    )
     assert said.startswith("error: bad.csv")
     assert message in said
     assert files_in() == ["bad.csv"]
@@ -220,7 +265,11 @@ def test_a_workbook_says_how_to_export_it():
 def test_archives_have_limits_and_their_paths_are_never_written(monkeypatch):
     write("in/up.zip", zipped({"../../escape.csv": CLEAN, "/root/absolute.csv": CLEAN}))
     run("extract", "in/up.zip", "-o", "in/out/", "--jobs", 1)
-    assert [name for name in files_in() if ".harplug" not in name] == ["in/out/escape.csv", "in/out/root_absolute.csv", "in/up.zip"]
+    assert [name for name in files_in() if ".harplug" not in name] == [
+        "in/out/escape.csv",
+        "in/out/root_absolute.csv",
+        "in/up.zip",
+    ]
     nested = zipped({"walk.csv": CLEAN})
     for _ in range(limits.ARCHIVE_DEPTH):
         nested = zipped({"inner.zip": nested})
@@ -230,12 +279,33 @@ def test_archives_have_limits_and_their_paths_are_never_written(monkeypatch):
     assert "unpacks to more than" in refused("inspect", write("walk.csv.gz", FORMS["gzip"]))
 
 
-SCRAPS = [b"", b",", b";", b"\n", b"\r", b'"', b" ", b"\0", b"\xff", b"-", b"e9", b"nan", b"9" * 25, b":", b"#", b"2020-01-01 00:00:00"]
+SCRAPS = [
+    b"",
+    b",",
+    b";",
+    b"\n",
+    b"\r",
+    b'"',
+    b" ",
+    b"\0",
+    b"\xff",
+    b"-",
+    b"e9",
+    b"nan",
+    b"9" * 25,
+    b":",
+    b"#",
+    b"2020-01-01 00:00:00",
+]
 
 
 @given(
     st.sampled_from(sorted(FORMS)),
-    st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 9, 5000]), st.sampled_from(SCRAPS)), min_size=1, max_size=4),
+    st.lists(
+        st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 9, 5000]), st.sampled_from(SCRAPS)),
+        min_size=1,
+        max_size=4,
+    ),
 )
 def test_a_damaged_file_gives_features_or_the_projects_error(form, edits):
     data = FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()

@@ -16,10 +16,16 @@ def labelled(labels, name="label", rate=50):
 @pytest.mark.parametrize("rate", [50, 100])
 @pytest.mark.parametrize(
     ("rule", "starts", "labels"),
-    [("majority", [0, 1.28, 2.56], ["sit", "walk", "walk"]), ("blank", [0, 1.28, 2.56], ["", "", "walk"]), ("drop", [2.56], ["walk"])],
+    [
+        ("majority", [0, 1.28, 2.56], ["sit", "walk", "walk"]),
+        ("blank", [0, 1.28, 2.56], ["", "", "walk"]),
+        ("drop", [2.56], ["walk"]),
+    ],
 )
 def test_a_label_that_changes_at_sample_100(rate, rule, starts, labels):
-    output = extracted(labelled(["sit"] * 2 * rate + ["walk"] * (156 * rate // 50), rate=rate), "--mixed", rule)
+    output = extracted(
+        labelled(["sit"] * 2 * rate + ["walk"] * (156 * rate // 50), rate=rate), "--mixed", rule
+    )
     assert (list(output.starts), output.columns["label"]) == (starts, labels)
     assert "2 windows over a change of label" in output.said
 
@@ -28,11 +34,16 @@ def test_half_is_no_majority():
     assert extracted(labelled(["a"] * 64 + ["b"] * 128)).columns["label"] == ["", "b"]
 
 
-@pytest.mark.parametrize(("name", "column"), [("Subject ID", "subject_id"), ("userid", "userid"), ("recording", "source_recording")])
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [("Subject ID", "subject_id"), ("userid", "userid"), ("recording", "source_recording")],
+)
 def test_nothing_is_filtered_across_subjects_or_sessions(name, column):
     output = extracted(labelled(["007"] * 300 + ["8"] * 340, name))
     acc, gyro = motion()
-    apart = [harplug.extract(acc[part], gyro[part], rate=50).values for part in (slice(300), slice(300, None))]
+    apart = [
+        harplug.extract(acc[part], gyro[part], rate=50).values for part in (slice(300), slice(300, None))
+    ]
     assert_array_equal(output.values, np.vstack(apart))
     assert output.columns[column] == ["007"] * 3 + ["8"] * 4
     assert output.starts[3] == 6
@@ -40,7 +51,9 @@ def test_nothing_is_filtered_across_subjects_or_sessions(name, column):
 
 def test_label_columns_are_chosen_or_left_out_by_hand():
     assert extracted(labelled(["a"] * 128, "mood"), "--columns", "label=mood").columns["mood"] == ["a"]
-    assert_array_equal(extracted(labelled([1, 2] * 320, "user"), "--columns", "subject=none").values, expected())
+    assert_array_equal(
+        extracted(labelled([1, 2] * 320, "user"), "--columns", "subject=none").values, expected()
+    )
     assert "sort the rows by subject" in refused("inspect", "walk.csv")
 
 
@@ -55,16 +68,23 @@ def test_labels_stay_text_in_a_spreadsheet_and_exact_in_parquet():
 
 def test_a_file_of_intervals_labels_the_windows():
     write("labels.csv", "start;end;Activity\n6;12,8;run\n0;4;sit\n")
-    assert extracted(recording(), "--labels", "labels.csv").columns["activity"] == ["sit"] * 3 + [""] + ["run"] * 5
+    assert (
+        extracted(recording(), "--labels", "labels.csv").columns["activity"]
+        == ["sit"] * 3 + [""] + ["run"] * 5
+    )
     write("labels.csv", "start,end,label\n0,4,sit\n3,5,run\n")
-    assert "line 3: this interval overlaps that of line 2" in refused("inspect", "walk.csv", "--labels", "labels.csv")
+    assert "line 3: this interval overlaps that of line 2" in refused(
+        "inspect", "walk.csv", "--labels", "labels.csv"
+    )
     write("labels.csv", "start,end,label\n1700000000,1700000009,sit\n")
     assert "no window got a 'label'" in extracted("walk.csv", "--labels", "labels.csv").said
 
 
 def test_intervals_for_several_recordings_say_whose_they_are():
     recording("in/a.csv", 128), recording("in/b.csv", 128)
-    assert "needs a `recording` column" in refused("inspect", "in", "--labels", write("in/own.csv", "start,end,label\n0,9,sit\n"))
+    assert "needs a `recording` column" in refused(
+        "inspect", "in", "--labels", write("in/own.csv", "start,end,label\n0,9,sit\n")
+    )
     write("in/own.csv", "recording,start,end,label\nb.csv,0,9,sit\n")
     assert extracted("in", "--labels", "in/own.csv").columns["label"] == ["", "sit"]
 

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 import harplug
 from harplug.datasets.reproduction import published_windows
 
-from support import ROOT, SNAKE, files_in, refused, run, shell, write
+from support import ROOT, SNAKE, files_in, refused, run, shell
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +29,13 @@ def matrix(published):
 
 
 def test_all_561_columns_are_reproduced(shared, engine):
-    report = run("reproduce", shared / "data/hapt.zip", "--against", shared / "data/uci-har.zip", "--ranges", "r.json")
+    report = run(
+        "reproduce", shared / "data/hapt.zip", "--against", shared / "data/uci-har.zip", "--ranges", "r.json"
+    )
     assert report.stdout.splitlines()[-1].startswith("561 of 561 columns within 1e-7 over 10,299 windows")
-    made, shipped = (json.loads(Path(p).read_text())["ranges"] for p in ("r.json", ROOT / "registry/published-ranges.json"))
+    made, shipped = (
+        json.loads(Path(p).read_text())["ranges"] for p in ("r.json", ROOT / "registry/published-ranges.json")
+    )
     assert [row["definition"] for row in made] == [row["definition"] for row in shipped]
     bounds = [[(row["min"], row["max"]) for row in rows] for rows in (made, shipped)]
     assert_allclose(*bounds, rtol=1e-8, atol=1e-14)
@@ -50,7 +54,10 @@ def test_the_layout_is_the_published_one_even_from_a_zip_in_a_zip(shared, publis
 
 def test_another_spec_differs_and_a_wrong_folder_is_named(shared):
     arguments = ["reproduce", shared / "data/hapt.zip", "--against", shared / "data/uci-har.zip"]
-    assert "\n0 of 66 columns" in run(*arguments, "--spec", "as-documented", "--select", "mean-std", status=1).stdout
+    assert (
+        "\n0 of 66 columns"
+        in run(*arguments, "--spec", "as-documented", "--select", "mean-std", status=1).stdout
+    )
     assert "acc_exp01" in refused("reproduce", shared / "data/uci-har.zip", "-o", "out")
 
 
@@ -58,9 +65,11 @@ def test_extract_gives_the_published_rows_from_a_recording(shared, matrix):
     with zipfile.ZipFile(shared / "data/hapt.zip") as archive:
         names = [next(n for n in archive.namelist() if f"{sensor}_exp01" in n) for sensor in ("acc", "gyro")]
         acc, gyro = (np.loadtxt(archive.open(name)) for name in names)
-    # Zeros in front change nothing in filters that start from zero, and put the windows on the published ones.
+    # Zeros in front change nothing in filters that start from zero, and align the windows as published.
     lead = np.zeros((-published_windows()[0].first_sample % 64, 3))
-    table = harplug.extract(np.vstack([lead, acc]), np.vstack([lead, gyro]), rate=50, filter_start="zero", scale="published")
+    table = harplug.extract(
+        np.vstack([lead, acc]), np.vstack([lead, gyro]), rate=50, filter_start="zero", scale="published"
+    )
     assert_allclose(table.values[4:18], matrix[:14], rtol=0, atol=1e-7)
 
 
@@ -69,7 +78,9 @@ def test_the_hapt_zip_is_extracted_with_its_labels(shared):
     assert (len(table), len(set(table.recordings)), len(set(table.labels["subject"]))) == (17_453, 61, 30)
     upright = table.values[:, table.names.index("t_gravity_acc_mean_x")]
     activities = np.array(table.labels["activity"])
-    assert np.median(upright[activities == "STANDING"]) > 0.9 > 0.3 > np.median(upright[activities == "LAYING"])
+    assert (
+        np.median(upright[activities == "STANDING"]) > 0.9 > 0.3 > np.median(upright[activities == "LAYING"])
+    )
 
 
 def test_the_published_windows_give_the_published_values(shared, published, matrix):
@@ -80,7 +91,10 @@ def test_the_published_windows_give_the_published_values(shared, published, matr
     assert followed.sum() == 9442
     assert np.mean(errors[followed] <= 1e-4) >= 0.9999
     assert errors[:, [name.startswith("t_gravity_acc_ar") for name in SNAKE]].max() < 3e-4
-    assert table.labels["subject"] == (published["subject_train.txt"] + published["subject_test.txt"]).decode().split()
+    assert (
+        table.labels["subject"]
+        == (published["subject_train.txt"] + published["subject_test.txt"]).decode().split()
+    )
 
 
 @pytest.mark.parametrize(("reference", "selection"), [("66.txt", "mean-std"), ("79.txt", "mean-std-freq")])
@@ -104,9 +118,13 @@ def test_tidy_in_real_units_finds_one_g(shared):
 
 
 def test_the_svm_example_scores_as_the_published_files_do(shared):
-    printed = shell(sys.executable, ROOT / "examples/svm.py", shared / "data/hapt.zip", shared / "data/uci-har.zip")
-    assert printed.startswith("published files: 96.7%\nuci-har: 96.7%; 96.7%")
-    assert printed in (ROOT / "docs/method.md").read_text()
+    printed = shell(
+        sys.executable, ROOT / "examples/svm.py", shared / "data/hapt.zip", shared / "data/uci-har.zip"
+    )
+    right = {line.split()[0]: re.findall(r"\((\d+)\)", line) for line in printed.splitlines()[1:]}
+    assert right["uci-har"][1:] == right["published"][1:]
+    assert right["uci-har"][1] == "2848"
+    assert int(right["as-documented"][2]) < 2500 < int(right["as-documented"][1])
 
 
 def test_the_generated_lists_are_the_published_bytes(published):

@@ -41,9 +41,13 @@ def test_data_frames_go_in_and_come_out(library):
 
 
 def test_a_pandas_index_of_times_is_the_clock():
-    frame = pd.DataFrame(np.hstack([ACC, GYRO]), pd.date_range("2024-01-01", periods=640, freq="20ms"), HEADER[1:])
+    frame = pd.DataFrame(
+        np.hstack([ACC, GYRO]), pd.date_range("2024-01-01", periods=640, freq="20ms"), HEADER[1:]
+    )
     assert_array_equal(harplug.extract(frame, gyro_unit="rad/s").values, expected())
-    assert_array_equal(harplug.extract(frame[HEADER[1:4]], select="acc-only").values, expected(select="acc-only"))
+    assert_array_equal(
+        harplug.extract(frame[HEADER[1:4]], select="acc-only").values, expected(select="acc-only")
+    )
 
 
 def test_a_path_is_read_and_what_was_assumed_is_a_warning(capsys):
@@ -85,7 +89,11 @@ def test_the_transformer_clones_names_and_frames_its_output():
     with pytest.raises(NotFittedError):
         transformer.transform(WINDOWS)
     frame = transformer.set_output(transform="pandas").fit_transform(WINDOWS)
-    assert list(frame) == list(transformer.get_feature_names_out()) == harplug.names(select="mean-std", style="plain")
+    assert (
+        list(frame)
+        == list(transformer.get_feature_names_out())
+        == harplug.names(select="mean-std", style="plain")
+    )
     assert_array_equal(frame, harplug.extract_windows(WINDOWS, select="mean-std").values)
     assert transformer.set_output(transform="polars").transform(WINDOWS).shape == (15, 66)
 
@@ -107,7 +115,9 @@ def test_a_pickle_carries_its_plugin_and_spec():
 def test_a_grid_search_in_two_processes_gets_a_plugin_made_at_run_time():
     write_rms()
     rms = harplug.estimator(name="rms", description="RMS", unit="{unit}")(lambda x: np.sqrt((x * x).mean(-1)))
-    pipeline = make_pipeline(HarFeatures(spec=Path("rms.yaml").resolve(), plugins=[rms], scale="fit"), LinearSVC())
+    pipeline = make_pipeline(
+        HarFeatures(spec=Path("rms.yaml").resolve(), plugins=[rms], scale="fit"), LinearSVC()
+    )
     grid = {"harfeatures__select": ["mean-std", "*rms*"]}
     search = GridSearchCV(pipeline, grid, cv=3, n_jobs=2, error_score="raise").fit(WINDOWS, WALKING)
     assert search.cv_results_["mean_test_score"].min() > 0.9

@@ -10,7 +10,15 @@ import harplug
 
 from support import extracted, refused
 
-WHOLE = ["original.txt", "hapt.txt", "header-with-repeats.csv", "header-pandas-suffixes.csv", "names-only.txt", "axis-in-bands.txt", "r-write-csv.csv"]
+WHOLE = [
+    "original.txt",
+    "hapt.txt",
+    "header-with-repeats.csv",
+    "header-pandas-suffixes.csv",
+    "names-only.txt",
+    "axis-in-bands.txt",
+    "r-write-csv.csv",
+]
 SUBSETS = {
     "r-make-names-79.txt": "mean-std-freq",
     "dotted-66.txt": "mean-std",
@@ -36,7 +44,9 @@ def test_subsets_are_valid_only_as_subsets(shared, name, selection):
 
 @pytest.mark.parametrize("name", ["sorted-250.txt", "private-names.csv", "other-784.txt"])
 def test_other_feature_sets_have_unknown_names(shared, name):
-    assert "unknown" in {finding.kind for finding in harplug.validate(shared / "lists" / name, subset=True).findings}
+    assert "unknown" in {
+        finding.kind for finding in harplug.validate(shared / "lists" / name, subset=True).findings
+    }
 
 
 def test_faults_are_found_exactly(shared):
@@ -52,7 +62,9 @@ def test_faults_are_found_exactly(shared):
 def test_styles_are_spelled_as_their_sources_spell_them(shared):
     assert harplug.names(style="hapt") == (shared / "lists/hapt.txt").read_text().split()
     for style, size in (("descriptive", 86), ("plain", 66)):
-        verdict = harplug.validate(shared / f"codebooks/{style}-{size}.md", subset=True, strict=True, style=style)
+        verdict = harplug.validate(
+            shared / f"codebooks/{style}-{size}.md", subset=True, strict=True, style=style
+        )
         assert (verdict.valid, len(verdict.numbers)) == (True, size)
     signals = {name.partition("-")[0] for name in harplug.names(style="instrument") if "angle" not in name}
     words = set(re.findall(r"\w+", (shared / "codebooks/instrument.md").read_text().replace("\\_", "_")))
@@ -86,10 +98,13 @@ def test_exports_give_plausible_features(shared, name, options, windows):
         windows = (int((rows - 1) * 50 / options[options.index("--rate") + 1]) + 1 - 128) // 64 + 1
     gravity = np.linalg.norm([output[f"t_gravity_acc_mean_{axis}"] for axis in "xyz"], axis=0)
     assert len(gravity) == windows
-    assert np.median(gravity) == pytest.approx(1, abs=0.15)
+    # WISDM's own samples average 1.22 g over a window.
+    assert np.median(gravity) == pytest.approx(1.22 if name == "wisdm.txt" else 1, abs=0.1)
 
 
 def test_shimmer_is_ambiguous_and_too_short(shared):
     said = refused("inspect", shared / "recordings/shimmer.csv")
     assert all(words in said for words in ("Accel_LN_X", "Accel_WR_X", "shorter than one window"))
-    assert "too short" in refused("inspect", shared / "recordings/shimmer.csv", *said.split(" or ")[-1].split())
+    assert "too short" in refused(
+        "inspect", shared / "recordings/shimmer.csv", *said.split(" or ")[-1].split()
+    )

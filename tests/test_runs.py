@@ -18,7 +18,22 @@ from numpy.testing import assert_allclose, assert_array_equal
 from harplug.cli import console
 
 from support import (
-    HARPLUG, HEADER, RMS, RMS_PLUGIN, RMS_SPEC, SNAKE, Output, expected, extracted, files_in, recording, refused, run, table_text, write, write_rms,
+    HARPLUG,
+    HEADER,
+    RMS,
+    RMS_PLUGIN,
+    RMS_SPEC,
+    SNAKE,
+    Output,
+    expected,
+    extracted,
+    files_in,
+    recording,
+    refused,
+    run,
+    table_text,
+    write,
+    write_rms,
 )
 
 # Says which process has begun, and holds it there while the file `hold` exists.
@@ -61,7 +76,12 @@ def test_every_format_holds_the_same_numbers_exactly():
         assert run("extract", recording(), "-o", f"new/out.{kind}").stdout == ""
     table = pyarrow.parquet.read_table("new/out.parquet")
     assert table.column_names == Output("new/out.tsv").header == ["recording", "start", *SNAKE]
-    for values in (Output("new/out.csv").values, Output("new/out.tsv").values, np.load("new/out.npy"), np.array(table.columns[2:]).T):
+    for values in (
+        Output("new/out.csv").values,
+        Output("new/out.tsv").values,
+        np.load("new/out.npy"),
+        np.array(table.columns[2:]).T,
+    ):
         assert_array_equal(values, expected())
     assert "must end in .csv" in refused("extract", "walk.csv", "-o", "out.xlsx")
 
@@ -69,7 +89,12 @@ def test_every_format_holds_the_same_numbers_exactly():
 def test_an_input_is_never_replaced():
     before = recording("in/walk.csv").read_bytes()
     Path("link.csv").symlink_to("in/walk.csv")
-    for source, output in (("in/walk.csv", "in/walk.csv"), ("in/walk.csv", "link.csv"), ("in", "in/walk.csv"), ("in", "in")):
+    for source, output in (
+        ("in/walk.csv", "in/walk.csv"),
+        ("in/walk.csv", "link.csv"),
+        ("in", "in/walk.csv"),
+        ("in", "in"),
+    ):
         assert "this is an input" in refused("extract", source, "-o", output)
     assert Path("in/walk.csv").read_bytes() == before
 
@@ -93,7 +118,9 @@ def test_fitted_ranges_are_saved_and_reused():
     assert_allclose([fitted.min(axis=0), fitted.max(axis=0)], [[-1] * 66, [1] * 66])
     again = extracted("in/b.csv", "--scale", "out.ranges.json", "--select", "mean-std", "--style", "snake")
     assert_array_equal(again.values, fitted[9:])
-    assert "no range for 495 features" in refused("extract", "in", "-o", "x.csv", "--scale", "out.ranges.json")
+    assert "no range for 495 features" in refused(
+        "extract", "in", "-o", "x.csv", "--scale", "out.ranges.json"
+    )
     assert "not a ranges file" in refused("extract", "in", "-o", "x.csv", "--scale", "in/a.csv")
     assert "needs one table" in refused("extract", "in", "-o", "folder", "--scale", "fit")
 
@@ -111,11 +138,14 @@ def test_recordings_get_distinct_names_and_all_their_labels():
     recording("in/x/walk.csv"), recording("y/walk.csv"), recording("z/walk.csv")
     rows = [line.split(",") for line in Path("y/walk.csv").read_text().split()[1:]]
     for sensor, columns in (("acc", slice(1, 4)), ("gyro", slice(4, 7))):
-        write(f"in/{sensor}/p1.csv", table_text([[row[0], *row[columns], "run"] for row in rows], ["time", *"xyz", "label"]))
+        write(
+            f"in/{sensor}/p1.csv",
+            table_text([[row[0], *row[columns], "run"] for row in rows], ["time", *"xyz", "label"]),
+        )
     write("in/position1.csv", table_text(rows, HEADER))
     output = extracted("in", "y/walk.csv", "z/walk.csv")
-    assert output.columns["recording"][::9] == ["p1", "position1", "x/walk", "y/walk", "z/walk"]
-    assert output.columns["label"][::9] == ["run", "", "", "", ""]
+    assert output.columns["recording"][::9] == ["position1", "p1", "x/walk", "y/walk", "z/walk"]
+    assert output.columns["label"][::9] == ["", "run", "", "", ""]
     assert "given twice" in refused("inspect", "y/walk.csv", "y/walk.csv")
 
 
@@ -134,7 +164,9 @@ def test_inspect_gives_the_account_and_a_plot():
     account = run("inspect", recording(), "--plot", "walk.svg").stdout
     for fact in ("walk: 9 windows", "time in s", "acc_x,acc_y,acc_z; in g", "50 Hz"):
         assert fact in account
-    assert all(name in Path("walk.svg").read_text() for name in ("raw acceleration", "tGravityAcc", "tBodyAcc"))
+    assert all(
+        name in Path("walk.svg").read_text() for name in ("raw acceleration", "tGravityAcc", "tBodyAcc")
+    )
 
 
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
@@ -178,10 +210,23 @@ def test_local_processes_get_the_plugins_and_equal_the_serial_run():
     assert Path("each/a.csv").read_text() + Path("each/b.csv").read_text().partition("\n")[2] == serial
 
 
-@pytest.mark.parametrize(("number", "output"), [(signal.SIGINT, "out/all.csv"), (signal.SIGTERM, "out/all.parquet"), (signal.SIGINT, "out")])
+@pytest.mark.parametrize(
+    ("number", "output"),
+    [(signal.SIGINT, "out/all.csv"), (signal.SIGTERM, "out/all.parquet"), (signal.SIGINT, "out")],
+)
 def test_an_interruption_leaves_no_half_written_file(number, output):
     cohort(2), write("rms.py", HELD_PLUGIN), write("rms.yaml", RMS_SPEC), write("hold", "")
-    with started(*HARPLUG, "extract", "in", "-o", output, "--jobs", 2 if output == "out" else 1, *RMS, stderr=subprocess.PIPE) as process:
+    with started(
+        *HARPLUG,
+        "extract",
+        "in",
+        "-o",
+        output,
+        "--jobs",
+        2 if output == "out" else 1,
+        *RMS,
+        stderr=subprocess.PIPE,
+    ) as process:
         wait_for(lambda: list(Path().glob("began-*")))
         assert files_in("out")
         process.send_signal(number)
@@ -210,14 +255,30 @@ def test_a_full_disk_leaves_the_old_file_as_it_was(kind):
 def cluster(tmp_path_factory):
     """A real scheduler and two worker processes on loopback, in a folder of their own."""
     home, dask = tmp_path_factory.mktemp("cluster"), [sys.executable, "-m", "dask"]
-    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", "at.json"]
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "at.json",
+    ]
     with contextlib.ExitStack() as stack:
 
         def start(*arguments):
-            return stack.enter_context(started(*dask, *arguments, *common, cwd=home, stderr=subprocess.DEVNULL))
+            return stack.enter_context(
+                started(*dask, *arguments, *common, cwd=home, stderr=subprocess.DEVNULL)
+            )
 
         start("scheduler", "--port", 0)
-        text = wait_for(lambda: (home / "at.json").exists() and (home / "at.json").read_text().strip().endswith("}") and (home / "at.json").read_text())
+        text = wait_for(
+            lambda: (
+                (home / "at.json").exists()
+                and (home / "at.json").read_text().strip().endswith("}")
+                and (home / "at.json").read_text()
+            )
+        )
         workers = [start("worker", "--no-nanny", "--nthreads", 1) for _ in range(2)]
         yield json.loads(text)["address"], workers
 
@@ -238,5 +299,17 @@ def test_a_cluster_equals_the_serial_run_even_if_a_worker_is_killed(cluster):
 
     write("in/f.csv", "nothing here")
     run("extract", "in", "-o", "one.csv", "--skip-bad", "--scale", "fit", *RMS, status=1)
-    run("extract", "in", "-o", "two.csv", "--skip-bad", "--scale", "fit", "--scheduler", address, *RMS, status=1)
+    run(
+        "extract",
+        "in",
+        "-o",
+        "two.csv",
+        "--skip-bad",
+        "--scale",
+        "fit",
+        "--scheduler",
+        address,
+        *RMS,
+        status=1,
+    )
     assert Path("one.csv").read_bytes() == Path("two.csv").read_bytes()

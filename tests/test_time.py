@@ -27,7 +27,9 @@ def stamped(stamps, name="time"):
 
 def smooth(times, frequency=2.0):
     """Gravity and a tone on each axis, with a slower sway."""
-    wave = np.sin(2 * np.pi * frequency * times[:, None] + [0, 1, 2]) + 0.3 * np.sin(2 * np.pi * 0.7 * times[:, None])
+    wave = np.sin(2 * np.pi * frequency * times[:, None] + [0, 1, 2]) + 0.3 * np.sin(
+        2 * np.pi * 0.7 * times[:, None]
+    )
     return np.column_stack([0.3 * wave + [0.8, 0.36, 0.48], wave])
 
 
@@ -74,7 +76,10 @@ def test_an_ambiguous_clock_asks_for_its_unit():
     assert "s (1 Hz) or ms (1000 Hz)" in said
     assert "--time-unit" in said
     assert_array_equal(extracted("walk.csv", "--rate", 50).values, expected(1280))
-    assert "1000 Hz, resampled" in run("inspect", sampled(np.arange(3000) / 1000, np.arange(3000)), "--time-unit", "ms").stdout
+    assert (
+        "1000 Hz, resampled"
+        in run("inspect", sampled(np.arange(3000) / 1000, np.arange(3000)), "--time-unit", "ms").stdout
+    )
     assert "--columns time=none" in refused("inspect", stamped(dates("%d/%m/%Y %H:%M:%S.MS")))
     assert_array_equal(extracted("walk.csv", "--columns", "time=none", "--rate", 50).values, expected(1280))
     assert "limit on resampling" in refused("inspect", stamped(CLOCKS["ms"], "time (s)"))
@@ -90,16 +95,28 @@ def test_times_rounded_to_milliseconds_give_the_true_rate():
 
 @pytest.mark.parametrize("rate", [48.5, 100, 200, "jittered"])
 def test_one_motion_at_any_rate_agrees_with_the_50_hz_run(rate):
-    times = np.cumsum(np.append(0, np.random.default_rng(0).uniform(0.004, 0.016, 3100))) if rate == "jittered" else np.arange(31 * rate) / rate
+    times = (
+        np.cumsum(np.append(0, np.random.default_rng(0).uniform(0.004, 0.016, 3100)))
+        if rate == "jittered"
+        else np.arange(31 * rate) / rate
+    )
     reference, output = extracted(sampled(np.arange(1500) / 50)), extracted(sampled(times[times < 30]))
     assert_array_equal(output.starts, reference.starts)
-    for name in ("t_gravity_acc_mean_x", "t_body_acc_std_y", "t_body_gyro_std_z", "t_body_acc_mag_mean", "f_body_gyro_max_inds_x"):
+    for name in (
+        "t_gravity_acc_mean_x",
+        "t_body_acc_std_y",
+        "t_body_gyro_std_z",
+        "t_body_acc_mag_mean",
+        "f_body_gyro_max_inds_x",
+    ):
         assert_allclose(output[name], reference[name], rtol=0.002)
 
 
 def test_a_fast_vibration_does_not_alias():
     times = np.arange(4000) / 200
-    shaken, slow = (extracted(sampled(times, frequency=f))["f_body_acc_bands_energy_x_25_32"] for f in (40, 10))
+    shaken, slow = (
+        extracted(sampled(times, frequency=f))["f_body_acc_bands_energy_x_25_32"] for f in (40, 10)
+    )
     assert shaken[1:-1].max() < 1e-3 * slow.min()
 
 
@@ -141,7 +158,9 @@ def test_a_clock_reset_splits_the_recording():
     ],
 )
 def test_small_faults_are_mended_and_counted(change, said, exact):
-    output = extracted(write("walk.csv", table_text([*ROWS[:300], *change(ROWS[300]), *ROWS[301:]])), "--select", "mean-std")
+    output = extracted(
+        write("walk.csv", table_text([*ROWS[:300], *change(ROWS[300]), *ROWS[301:]])), "--select", "mean-std"
+    )
     clean = expected(1280, select="mean-std")
     assert said in output.said
     assert_array_equal(output.values[:3], clean[:3])
@@ -149,7 +168,10 @@ def test_small_faults_are_mended_and_counted(change, said, exact):
 
 
 def test_sensors_are_aligned_on_their_common_span():
-    for name, times, columns in (("acc", np.arange(0, 20, 0.01), slice(3)), ("gyro", np.arange(3, 25, 0.0125), slice(3, 6))):
+    for name, times, columns in (
+        ("acc", np.arange(0, 20, 0.01), slice(3)),
+        ("gyro", np.arange(3, 25, 0.0125), slice(3, 6)),
+    ):
         stamps = [EPOCH * 1000 + round(t * 1000, 1) for t in times]
         table = np.column_stack([times - times[0], stamps, smooth(times)[:, columns]])
         write(f"walk/{name}.csv", table_text(table.tolist(), ["elapsed (s)", "epoch (ms)", *"xyz"]))
@@ -174,7 +196,14 @@ def test_the_result_is_the_same_wherever_the_pieces_are_cut(rate, monkeypatch):
 
 @given(
     st.sampled_from([1e-9, 0.001, 0.004, 0.02, 0.1, 1, 20, 1e6]),
-    st.lists(st.tuples(st.integers(0, 699), st.integers(1, 400), st.sampled_from([0, -1, 0.01, 2, 30, -500, 1e4, 1e17, np.nan])), max_size=5),
+    st.lists(
+        st.tuples(
+            st.integers(0, 699),
+            st.integers(1, 400),
+            st.sampled_from([0, -1, 0.01, 2, 30, -500, 1e4, 1e17, np.nan]),
+        ),
+        max_size=5,
+    ),
 )
 def test_any_clock_gives_features_or_the_projects_error(step, faults):
     steps = np.ones(700)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.api.arrays import Intake, axis_order
+from harplug.api.arrays import Intake
 from harplug.api.request import Request, make_request, warn_undefined
 from harplug.api.specs import Plugins, Select, choose
 from harplug.api.table import Table
@@ -94,15 +94,12 @@ def extract(
     return finished(request, Table(values, request.choice.names, window_starts(chosen, 0, len(values))))
 
 
-def _is_recording(given: object) -> bool:
-    """A data frame of three columns is one sensor's array. Any other is read by its columns' names."""
-    if isinstance(given, str | os.PathLike):
-        return True
-    return (
-        hasattr(given, "__arrow_c_stream__")
-        and hasattr(given, "columns")
-        and (len(given.columns) != 3 or not (axis_order(given) or np.asarray(given).dtype.kind in "fiu"))
-    )
+def _is_recording(given: Any) -> bool:
+    """A data frame of three columns and no times is one sensor's array. Any other is read like a file."""
+    if not (hasattr(given, "__arrow_c_stream__") and hasattr(given, "columns")):
+        return isinstance(given, str | os.PathLike)
+    timed = hasattr(given, "index") and given.index.dtype.kind in "mM"
+    return timed or len(given.columns) != 3
 
 
 def window_starts(spec: Spec, first: int, stop: int) -> Array:

@@ -63,6 +63,10 @@ def find_origins(
         raise InputError(
             f"{splits[0].folder.path}: the published windows are read alone, with no options for reading"
         )
+    places = {path: place for place, path in enumerate(paths)}
+    recordings.sort(
+        key=lambda r: next(places[p] for p in (r.sources[0].path, *r.sources[0].path.parents) if p in places)
+    )
     recordings = distinct_names(recordings) if recordings else []
     return [*splits, *(with_labels(recordings, labels, options.encoding) if labels else recordings)]
 

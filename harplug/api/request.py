@@ -84,7 +84,7 @@ class Undefined:
         worst = [self.names[at] for at in np.argsort(-self.columns, kind="stable") if self.columns[at]]
         return (
             f"undefined and left NaN: {count(int(self.columns.sum()), 'value')} in "
-            f"{count(self.windows, 'window')}, of {some(worst, 3)}; the codebook says when each is undefined"
+            f"{count(self.windows, 'window')}, of {some(worst, 3)}; the codebook says why"
         )
 
 

@@ -28,7 +28,7 @@ def note(message: str) -> None:
 
 
 def _terminate(number: int, frame: object) -> None:
-    raise SystemExit(128 + number)
+    raise KeyboardInterrupt(number)
 
 
 @contextmanager
@@ -49,9 +49,9 @@ def reporting() -> Iterator[None]:
             raise  # click leaves quietly when the reader of its output has gone
         note(f"error: {' '.join(str(error).splitlines()) or 'out of memory'}")
         sys.exit(2)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as interruption:
         note("interrupted")
-        sys.exit(130)
+        sys.exit(128 + (signal.SIGTERM if signal.SIGTERM in interruption.args else signal.SIGINT))
     finally:
         if earlier is not None:
             signal.signal(signal.SIGTERM, earlier)

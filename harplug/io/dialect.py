@@ -75,19 +75,13 @@ def sniff(lines: list[str], file: str) -> Dialect:
         return full and sum(map(is_number, row)) > typical / 2
 
     first = next((index for index, (_, line) in enumerate(filled) if is_data(line)), 0)
-    names: list[str] | None = None
-    units: list[str] = []
-    start, header = filled[first][0], ""
-    for number, line in reversed(filled[:first]):
-        row = _name_cells(cells(line.lstrip("#/% ")), separator)
-        words = [cell for cell in row if cell.lower() not in MISSING]
-        if any(map(is_number, row)) or len(words) <= typical / 2 or abs(len(row) - width) > max(1, width / 3):
-            continue
-        if not units and sum(bool(_UNIT.fullmatch(cell)) for cell in words) > 0.6 * len(words):
-            units, start = row, number + 1
-            continue
-        names, header, start = row, line, start if units else number + 1
-        break
+    above = [(n, line, _name_cells(cells(line.lstrip("#/% ")), separator)) for n, line in filled[:first]]
+    above = [entry for entry in above if _is_row_of_words(entry[2], typical, width)]
+    start = above[-1][0] + 1 if above else filled[first][0]
+    # Under a row of names, even a few known units mark a row of units.
+    has_units = above and _share_of_units(above[-1][2]) > (0.3 if len(above) > 1 else 0.6)
+    units = above.pop()[2] if has_units else []
+    _, header, names = above[-1] if above else (0, "", None)
     if names is None and cells(filled[first][1])[-width:] == [str(i) for i in range(width)]:
         start += 1  # pandas' stand-in for a header
     numbers = [cell for row in rows for cell in row if is_number(cell)]
@@ -102,6 +96,16 @@ def sniff(lines: list[str], file: str) -> Dialect:
         decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
         terminator=terminator,
     )
+
+
+def _is_row_of_words(row: list[str], numbers: int, width: int) -> bool:
+    words = sum(cell.lower() not in MISSING for cell in row)
+    return not any(map(is_number, row)) and words > numbers / 2 and abs(len(row) - width) <= max(1, width / 3)
+
+
+def _share_of_units(row: list[str]) -> float:
+    words = [cell for cell in row if cell.lower() not in MISSING]
+    return sum(bool(_UNIT.fullmatch(word)) for word in words) / len(words)
 
 
 def _score(lines: list[str], separator: str) -> int:

@@ -75,6 +75,9 @@ def pace_of(track: Track) -> Pace:
     has_copies = copies.sum() * 2 > (steps == 0).sum()
     steps = steps[~copies] if has_copies else steps
     rising = steps[steps > 0]
+    if 2 < len(rising) < len(steps) / 2 and (steps >= 0).all():
+        # A coarse clock's first and last ticks were seen only in part.
+        steps = steps[np.flatnonzero(steps)[0] + 1 : np.flatnonzero(steps)[-1] + 1]
     usual = (
         steps[np.abs(steps) <= 10 * np.quantile(rising, 0.9, method="lower")] if len(rising) else steps[:0]
     )
@@ -108,6 +111,10 @@ def build_timeline(track: Track, pace: Pace, ticks: float, offset: float, target
             f"{track.feed.file.part.source}: its subject, session or clock changes from row to row; "
             "sort the rows by subject and then by time"
         )
+    repairs["lacking"] = track.rows - len(track.spool)
+    own_grids = [(run, run.step) for run in runs if run.step and run.step > 0.75 * pace.step / ticks]
+    empty = sum(round((run.end - run.begin) / step) + 1 - (run.stop - run.first) for run, step in own_grids)
+    repairs["absent"] = max(0, empty - repairs["lacking"] - repairs["stray"])
     return Timeline(track, spool, runs, repairs)
 
 
@@ -188,7 +195,7 @@ def _spread(times: Array, following: float | None, step: float, opening: bool) -
     """Share the time up to the next stamp among the rows that have one stamp. Returns how many moved."""
     stamps, firsts, counts = np.unique(times, return_index=True, return_counts=True)
     lengths = np.diff(stamps, append=stamps[-1] + counts[-1] * step if following is None else following)
-    if opening and counts[0] > 1 and counts[0] * step < 0.8 * lengths[0]:
+    if opening and counts[0] > 1 and counts[0] * step < lengths[0]:
         # A coarse clock was already some way into its first tick.
         stamps[0], lengths[0] = stamps[0] + lengths[0] - counts[0] * step, counts[0] * step
     places = np.arange(len(times)) - np.repeat(firsts, counts)

@@ -57,11 +57,7 @@ def group_files(sources: Sequence[Source], root: Path | None, options: Options) 
             ]
             stem = _bare(used[0].source.stem) if len(used) > 1 else used[0].source.stem
             recordings.append(Recording(_name(used[0].source, stem, root), tuple(used), options))
-    return (
-        sorted(recordings, key=lambda recording: sources.index(recording.sources[0]))
-        if not root
-        else recordings
-    )
+    return recordings
 
 
 def _bare(name: str) -> str:

@@ -24,6 +24,7 @@ RATE_TOLERANCE = 0.02
 
 _REPAIRS = {
     "lacking": ("row", "without a value skipped"),
+    "absent": ("absent sample", "interpolated"),
     "disordered": ("stamp", "out of order sorted"),
     "repeated": ("repeated stamp", "spread out"),
     "copied": ("repeated row", "dropped"),
@@ -222,7 +223,6 @@ def _give_account(lines: list[Timeline], found: list[Stretch], spec: Spec, accou
     if common < 0.9 * longest - 1:
         account.warn(f"the sensors have only {common:.1f} s of its {longest:.1f} s in common")
     for line in lines:
-        repairs = {"lacking": line.track.rows - len(line.track.spool), **line.repairs}
-        done = [f"{count(n, _REPAIRS[kind][0])} {_REPAIRS[kind][1]}" for kind, n in repairs.items() if n]
+        done = [f"{count(n, _REPAIRS[kind][0])} {_REPAIRS[kind][1]}" for kind, n in line.repairs.items() if n]
         if done:
             account.note("repairs", f"{line.track.feed.kind}: {', '.join(done)}")
