@@ -3,6 +3,7 @@
 Name groups to run only those: arrays, command, startup, memory.
 """
 
+import compileall
 import os
 import platform
 import subprocess
@@ -26,7 +27,8 @@ HARPLUG = [sys.executable, "-m", "harplug"]
 # A child's peak memory starts at its parent's, so it is started from a small one.
 PEAK = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == 'darwin' else 976.6))"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss "
+    "* (1 if sys.platform == 'darwin' else 1024) / 1e6)"
 )
 
 Row = tuple[str, str, list[str]]  # the measure, its target, and the result for each engine
@@ -100,10 +102,10 @@ def whole_command(folder: Path) -> Iterator[Row]:
 
     def load_and_save() -> None:
         data.samples(folder)
-        np.savetxt(output, table, delimiter=",")
+        np.savetxt(output.with_stem("numpy"), table, delimiter=",")
 
     work = {e: partial(command, e, *HARPLUG, "extract", folder, "-o", output) for e in ENGINES}
-    t = fastest({**work, "numpy": load_and_save}, 3)
+    t = fastest({**work, "numpy": load_and_save}, 5)
     yield "HAPT folder to CSV / loadtxt and savetxt", "≤ 0.6×", [ratio(t[e], t["numpy"]) for e in ENGINES]
 
 
@@ -139,6 +141,7 @@ def main(chosen: list[str]) -> None:
     groups = {"arrays": arrays, "command": whole_command, "startup": startup, "memory": memory}
     if unknown := set(chosen) - set(groups):
         sys.exit(f"unknown group {unknown.pop()!r}; choose from {', '.join(groups)}")
+    compileall.compile_dir(Path(harplug.__file__).parent, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as scratch:
         folder, source = data.hapt_folder(Path(scratch))
         machine = f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}"

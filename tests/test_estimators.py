@@ -77,6 +77,13 @@ def test_the_median_is_zero_padded(width):
     assert_array_equal(transforms.median(X[0], width), signal.medfilt(X[0], (1, width)))
 
 
+@pytest.mark.parametrize(("order", "corner"), [(1, 5), (2, 0.1), (3, 0.3), (10, 20), (25, 3)])
+def test_the_filter_is_scipys_from_a_settled_state(order, corner):
+    sections = signal.butter(order, corner, fs=50, output="sos")
+    reference, _ = signal.sosfilt(sections, X[0, 0], zi=signal.sosfilt_zi(sections) * X[0, 0, 0])
+    assert_allclose(transforms.butterworth(X[0, :1], order, corner, 50, None)[0][0], reference, atol=1e-10)
+
+
 def test_the_signals_follow_the_published_method():
     acc, gyro = motion(256)
 

@@ -91,7 +91,7 @@ class Intake:
             warn(warning)
 
     def check(self, given: Mapping[str, ArrayLike | None]) -> dict[Signal, Array]:
-        """The arrays that the plan needs. Nothing is consumed, so a refused piece does no harm."""
+        """The arrays that the plan needs. A piece that is refused changes nothing."""
         spec, arrays = self._request.choice.spec, {}
         if unknown := [
             name for name, x in given.items() if x is not None and name not in (*spec.inputs, "gyro")
@@ -113,11 +113,11 @@ class Intake:
         if len({len(array) for array in arrays.values()}) > 1:
             lengths = " and ".join(f"{signal.name} has {len(array):,}" for signal, array in arrays.items())
             raise InputError(f"the sensors need equally many samples, but {lengths}")
+        self._doubt(arrays)
         return arrays
 
     def batches(self, arrays: Mapping[Signal, Array] | None, last: bool) -> Iterator[Batch]:
         arrays = arrays or {signal: np.empty((0, len(signal.axes) or 1)) for signal in self._plan.leaves}
-        self._doubt(arrays)
         total = len(next(iter(arrays.values())))
         size = max(1, round(piece_size(self._plan) * min(1, self._rate / self._request.choice.spec.rate)))
         for first in range(0, max(total, 1), size):

@@ -1,7 +1,6 @@
 """Features from arrays, data frames and files, in memory."""
 
 import os
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from harplug.api.specs import Plugins, Select, choose
 from harplug.api.table import Table
 from harplug.engine.plan import Batch, Plan, batch_length
 from harplug.engine.scaling import fit_ranges
-from harplug.engine.threads import job_count, ordered_map
+from harplug.engine.threads import for_each, job_count
 from harplug.errors import InputError, count
 from harplug.spec.model import Spec
 
@@ -120,7 +119,7 @@ def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs
         block = request.values(plan, item[1])
         values[item[0] : item[0] + len(block)] = block
 
-    deque(ordered_map(work, placed(), jobs), maxlen=0)
+    for_each(work, placed(), jobs)
     return values[:done]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
@@ -126,10 +127,40 @@ def computed(
 ) -> Iterator[T]:
     """`then` runs on the same thread as the estimators."""
 
-    def work(item: Windows) -> T:
-        return then(Block(item.recording, item.starts, item.labels, request.values(item.plan, item.batch)))
+    def work(items: list[Windows]) -> list[T]:
+        first, ends = items[0], np.cumsum([len(item.starts) for item in items])
+        batch = (
+            first.batch
+            if len(items) == 1
+            else {key: _stacked([i.batch[key] for i in items]) for key in first.batch}
+        )
+        parts = np.split(request.values(first.plan, batch), ends[:-1])
+        return [
+            then(Block(i.recording, i.starts, i.labels, part)) for i, part in zip(items, parts, strict=True)
+        ]
 
-    return ordered_map(work, windows, jobs)
+    return chain.from_iterable(ordered_map(work, _in_full_batches(windows), jobs))
+
+
+def _in_full_batches(windows: Iterable[Windows]) -> Iterator[list[Windows]]:
+    """Short recordings and stretches share a batch, for each batch has a fixed cost."""
+    items: list[Windows] = []
+    size = 0
+    for item in windows:
+        if items and item.plan is not items[0].plan:
+            yield items
+            items, size = [], 0
+        items.append(item)
+        size += len(item.starts)
+        if size * 3 >= item.plan.batch_size * 2:
+            yield items
+            items, size = [], 0
+    if items:
+        yield items
+
+
+def _stacked(parts: list[Array]) -> Array:
+    return np.concatenate(parts, out=np.empty((sum(map(len, parts)), *parts[0].shape[1:])))
 
 
 class _Warner(Watcher):

@@ -1,6 +1,7 @@
 """Compiled twins of the functions marked `accelerated`. Each does in one pass what NumPy does in several."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -174,6 +175,19 @@ def _median_loop(rows: Array) -> Array:
 @_exact
 def _middle(a: float, b: float, c: float) -> float:
     return max(min(a, b), min(max(a, b), c))
+
+
+@cache
+def design(order: int, corner: float, rate: float) -> tuple[Array, Array]:
+    """Not compiled. It spares the import of scipy.signal, which takes longer than most whole jobs."""
+    warped = np.tan(np.pi * corner / rate)
+    # The analogue prototype's factors, the most damped first, each through the bilinear transform.
+    rows = [[warped, warped, 0, warped + 1, warped - 1, 0]] * (order % 2)
+    for damping in 2 * np.sin(np.pi * np.arange(1, order, 2)[::-1] / (2 * order)) * warped:
+        square = warped**2
+        rows.append([square, 2 * square, square, square + damping + 1, 2 * square - 2, square - damping + 1])
+    sections = np.array([np.divide(row, row[3]) for row in rows])
+    return sections, np.column_stack([1 - sections[:, 0], sections[:, 2] - sections[:, 5]])
 
 
 def run_sections(sections: Array, x: Array, state: Array) -> tuple[Array, Array]:

@@ -70,6 +70,7 @@ def _run_sections(sections: Array, x: Array, state: Array) -> tuple[Array, Array
     return result, after
 
 
+@accelerated
 @cache
 def _design(order: int, corner: float, rate: float) -> tuple[Array, Array]:
     """The filter's sections, and their state after a constant input of 1."""

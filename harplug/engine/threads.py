@@ -1,6 +1,7 @@
 """Working on several batches at once. NumPy releases the interpreter's lock, so threads suffice."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -23,6 +24,28 @@ def job_count(jobs: int | None, most: int | None = MOST_THREADS) -> int:
     if not isinstance(jobs, int) or jobs < 1:
         raise InputError(f"jobs is {jobs!r}, but must be a whole number from 1 up")
     return jobs
+
+
+def for_each(function: Callable[[T], object], items: Iterable[T], jobs: int) -> None:
+    """In any order. The threads take turns at making the next item, so each finds its own in its cache."""
+    source, turn, over = iter(items), threading.Lock(), threading.Event()
+
+    def work() -> None:
+        try:
+            while not over.is_set():
+                with turn:
+                    item = next(source, None)
+                if item is None:
+                    return
+                function(item)
+        finally:
+            over.set()
+
+    with ThreadPoolExecutor(jobs) as pool:
+        helpers = [pool.submit(work) for _ in range(jobs - 1)]
+        work()
+    for helper in helpers:
+        helper.result()
 
 
 def ordered_map(function: Callable[[T], U], items: Iterable[T], jobs: int) -> Iterator[U]:

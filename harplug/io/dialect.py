@@ -4,6 +4,7 @@ import csv
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from harplug.errors import InputError
@@ -50,7 +51,7 @@ def split(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def sniff(lines: list[str], file: str) -> Dialect:
+def sniff(lines: Sequence[str], file: str) -> Dialect:
     """The rows are told from titles, the header and a row of units by how many numbers they hold."""
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\0\x1a')]
     sample = [line for _, line in filled if not line.lstrip().startswith(COMMENTS)][-40:]

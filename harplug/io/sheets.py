@@ -77,8 +77,9 @@ class _Delimited(Sheet):
             if not block.endswith(b"\n"):
                 block = self._last_line(block.rstrip(b"\0\x1a"), previous, line)
             if block:
-                rows = self._parse_regular(block, line, columns) or self._parse_lines(block, line, columns)
-                line, previous = line + block.count(b"\n"), block
+                lines = range(line, line + np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+                rows = self._parse_regular(block, lines, columns) or self._parse_lines(block, line, columns)
+                line, previous = lines.stop, block
                 if len(rows):
                     yield rows
 
@@ -106,7 +107,7 @@ class _Delimited(Sheet):
         numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, np.intp)
         return Rows(str(self.source), self.titles, numbers, columns, self.dialect.decimal_comma)
 
-    def _parse_regular(self, block: bytes, line: int, columns: list[int]) -> Rows | None:
+    def _parse_regular(self, block: bytes, lines: range, columns: list[int]) -> Rows | None:
         """Arrow's fast reader, for a block in which every line is a row. None if that is not so."""
         dialect, separator = self.dialect, self.dialect.separator.encode()
         if dialect.terminator:
@@ -139,12 +140,12 @@ class _Delimited(Sheet):
             return None
         arrays = {int(name): table[name].chunk(0) for name in wanted} if table.num_rows else {}
         regular = (
-            table.num_rows == block.count(b"\n")
+            table.num_rows == len(lines)
             and dialect.width >= self.width
             and all(arrays[index].null_count == table.num_rows for index in extra)
             and not all(arrays[index].null_count for index in columns)
         )
-        return self._rows(range(line, line + table.num_rows), arrays) if regular else None
+        return self._rows(lines, arrays) if regular else None
 
     def _parse_lines(self, block: bytes, first: int, columns: list[int]) -> Rows:
         lines, rows = [], []

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
@@ -28,11 +28,11 @@ class Source:
     def __str__(self) -> str:
         return "/".join([str(self.path), *self.members])
 
-    @property
+    @cached_property
     def location(self) -> PurePosixPath:
         return PurePosixPath("/".join([self.path.as_posix(), *self.members]).replace("\\", "/"))
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The file's name, without any .gz."""
         name = self.location.name

@@ -42,12 +42,13 @@ def format_of(path: Path) -> str:
 def number_rows(values: Array, separator: str) -> list[bytes]:
     """Rows of text whose numbers read back exactly. NaN is an empty cell.
 
-    A JSON matrix is CSV but for its brackets, and orjson prints floats several times faster than Arrow.
+    A JSON array is CSV but for its brackets, and orjson prints floats several times faster than Arrow.
     """
-    text = orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-    if np.isnan(values).any():
-        text = text.replace(b"null", b"")
-    rows = text[2:-2].split(b"],[")
+    rows = [
+        orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1] for row in np.ascontiguousarray(values)
+    ]
+    for at in np.flatnonzero(np.isnan(values).any(axis=1)):
+        rows[at] = rows[at].replace(b"null", b"")
     return rows if separator == "," else [row.replace(b",", separator.encode()) for row in rows]
 
 
