@@ -73,6 +73,11 @@ FORMS = {
     + CLEAN.replace("\n5.0000", "\n# lap\n5.0000"),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
     "units row": table_text([["s", "g", "g", "g", "rad/s", "rad/s", "rad/s"], *ROWS]),
+    "a units row with dashes": table_text([["s", *"------"], *ROWS]),
+    "a code fence": f"```csv\n{CLEAN}```\n",
+    "a line break in a note": table_text(
+        [[*row, '"a\nb"' if row is ROWS[3] else ""] for row in ROWS], [*HEADER, "note"]
+    ),
     "blank rows": CLEAN.replace("\n1.", "\n\n,,,,,,\n1."),
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "repeated header": table_text([*ROWS[:300], HEADER, *ROWS[300:]]),
@@ -165,6 +170,8 @@ def test_gravity_is_preferred_added_or_demanded():
     for columns in (
         {"linear_acc": ACC - gravity, "acc": ACC},
         {"userAcceleration": ACC - gravity, "gravity": gravity},
+        {"accelerometer": ACC - [0.99, 0, 0], "gravity": np.tile([0.99, 0, 0], (640, 1))},
+        {"accelerometer": ACC, "gravity": gravity * 9.80665},
     ):
         assert_allclose(
             extracted(named(**columns, gyro=GYRO), "--select", "mean-std").values, level, atol=1e-12
@@ -238,6 +245,7 @@ def with_cell(cell):
         (with_cell('"1,2"'), "line 402: '1,2' in column 'acc_y' has a comma"),
         (table_text(ROWS[:127]), "127 samples at 50 Hz, and one window takes 128"),
         (table_text(ROWS[::-1]), "run backwards"),
+        (table_text([*ROWS[100::-1], *ROWS[10:]]), "run backwards for many rows"),
         (table_text([["5", *row[1:]] for row in ROWS]), "stand still"),
         (table_text([]), "no rows of numbers"),
         ("", "empty"),

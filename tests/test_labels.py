@@ -99,3 +99,15 @@ def test_the_hapt_layout_gives_subjects_and_activities():
     assert output.columns["activity"] == ["STANDING", "", "", "", ""] + ["STAND_TO_SIT"] * 4
     assert {*output.columns["subject"], *output.columns["recording"]} == {"12", "exp03_user12"}
     assert_array_equal(output.values, expected())
+
+
+def test_a_guessed_code_page_is_warned_of_and_can_be_given():
+    write("walk.csv", labelled(["бег"] * 128).read_text(encoding="utf-8").encode("cp1251"))
+    assert "give --encoding" in extracted("walk.csv").said
+    output = extracted("walk.csv", "--encoding", "cp1251")
+    assert (output.columns["label"], "--encoding" in output.said) == (["бег"], False)
+
+
+def test_a_spreadsheets_error_in_the_first_cell_is_no_comment():
+    write("labels.csv", "start,end,label\n0,1,sit\n#N/A,9,run\n")
+    assert "line 3: '#N/A' in column 'start'" in refused("inspect", recording(), "--labels", "labels.csv")

@@ -135,6 +135,9 @@ FORMS = {
     "long": lambda: (
         "subject;variable;value\n" + "".join(f"{s};{name};0,5\n" for s in (1, 2) for name in SNAKE)
     ),
+    "titled table": lambda: (
+        "# Ours,,\nMay,,\nno,name,kept\n" + "".join(f"{n},{name},yes\n" for n, name in enumerate(SNAKE, 1))
+    ),
     "codebook": lambda: (
         "# Book\n\nSome words.\n\n1. Read it\n\n"
         + "".join(f"{n}. `{name}`\n" for n, name in enumerate(ORIGINAL, 1))

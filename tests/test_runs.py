@@ -158,6 +158,9 @@ def test_one_bad_file_is_named_and_skipped_if_asked():
     assert "skipped: in/b.csv" in output.said
     assert set(output.columns["recording"]) == {"a", "c"}
     assert run("inspect", "in", status=2).stdout.count("9 windows") == 2
+    write("in/d.zip", b"PK\x03\x04cut"), write("e.csv.gz", b"\x1f\x8bcut")
+    said = extracted("in", "e.csv.gz", "gone.csv", "--skip-bad", status=1).said
+    assert (said.count("damaged or cut short"), said.count("skipped: ")) == (2, 4)
 
 
 def test_inspect_gives_the_account_and_a_plot():

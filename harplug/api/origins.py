@@ -10,7 +10,7 @@ from harplug.datasets.inertial import InertialSplit, inertial_splits
 from harplug.datasets.layout import Folder
 from harplug.errors import InputError
 from harplug.io.sheets import FrameSheet
-from harplug.io.sources import Source, is_container, walk
+from harplug.io.sources import Source, is_container, is_sound_archive, walk
 from harplug.recordings.grouping import distinct_names, group_files
 from harplug.recordings.labels import with_labels
 from harplug.recordings.model import Options, Part, Recording
@@ -36,14 +36,14 @@ def find_origins(
     output: Path | None = None,
 ) -> list[Origin]:
     """`output` is left out of any folder that holds it, as is the file of `labels`."""
-    containers = [path for path in paths if is_container(path)]
+    containers = [path for path in paths if path.is_dir() or is_sound_archive(Source(path))]
     files = [Source(path) for path in paths if path not in containers]
     recordings: list[Recording] = []
     splits: list[InertialSplit] = []
     if gyro:
         if containers or len(files) != 1:
             raise InputError("--gyro goes with exactly one file, the accelerometer's")
-        if is_container(gyro) or gyro.samefile(paths[0]):
+        if is_container(gyro) or gyro.resolve() == paths[0].resolve():
             raise InputError(f"{gyro}: --gyro takes the gyroscope's own file")
         recordings = [Recording(files[0].stem, (Part(files[0], "acc"), Part(Source(gyro), "gyro")), options)]
     else:

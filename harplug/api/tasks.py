@@ -15,7 +15,6 @@ from harplug.api.pipeline import Watcher, computed, label_columns, windows_of
 from harplug.api.request import Request
 from harplug.errors import InputError
 from harplug.io.output import atomic
-from harplug.io.sources import reading
 from harplug.plugins.records import Record
 from harplug.recordings.model import Account, Recording
 from harplug.spec.model import digest, lineage, signals_of
@@ -87,9 +86,9 @@ def request_stamp(request: Request) -> str:
 def origin_stamp(origin: Origin) -> str:
     files = []
     for source in origin.sources:
-        with reading(source):
+        with suppress(OSError):  # its task will report it
             status = source.path.stat()
-        files.append([source.name, source.members, status.st_size, status.st_mtime_ns])
+            files.append([source.name, source.members, status.st_size, status.st_mtime_ns])
     settings = [origin.options, origin.intervals] if isinstance(origin, Recording) else []
     return digest(origin.name, files, repr(settings))
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from harplug.errors import InputError
 
 MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "?", "-")
-COMMENTS = ("#", "//", "%")
+COMMENTS = ("#", "//", "%", "```")
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
@@ -31,6 +31,11 @@ class Dialect:
     header_line: str
     decimal_comma: bool
     terminator: str  # a ";" that ends each row of a table that is separated otherwise
+
+
+def is_comment(line: str) -> bool:
+    """A spreadsheet's #N/A or #DIV/0! begins a row, not a comment."""
+    return line.lstrip().startswith(COMMENTS) and not re.match(r"\s*#(N/A|[A-Z/0]+[!?])", line)
 
 
 def tidy_number(cell: str) -> str:
@@ -54,7 +59,7 @@ def split(line: str, separator: str) -> list[str]:
 def sniff(lines: Sequence[str], file: str) -> Dialect:
     """The rows are told from titles, the header and a row of units by how many numbers they hold."""
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\0\x1a')]
-    sample = [line for _, line in filled if not line.lstrip().startswith(COMMENTS)][-40:]
+    sample = [line for _, line in filled if not is_comment(line)][-40:]
     if not sample:
         raise InputError(f"{file}: it is empty")
     declared = next(filter(None, (_DECLARATION.fullmatch(line) for _, line in filled[:3])), None)
@@ -72,7 +77,7 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
 
     def is_data(line: str) -> bool:
         row = cells(line)
-        full = len(row) >= width - 1 and not line.lstrip().startswith(COMMENTS)
+        full = len(row) >= width - 1 and not is_comment(line)
         return full and sum(map(is_number, row)) > typical / 2
 
     first = next((index for index, (_, line) in enumerate(filled) if is_data(line)), 0)
@@ -101,7 +106,8 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
 
 def _is_row_of_words(row: list[str], numbers: int, width: int) -> bool:
     words = sum(cell.lower() not in MISSING for cell in row)
-    return not any(map(is_number, row)) and words > numbers / 2 and abs(len(row) - width) <= max(1, width / 3)
+    enough = words > numbers / 2 or (words > 0 and _share_of_units(row) == 1)
+    return enough and not any(map(is_number, row)) and abs(len(row) - width) <= max(1, width / 3)
 
 
 def _share_of_units(row: list[str]) -> float:

@@ -22,6 +22,7 @@ _ITEM = re.compile(
 )
 _DESCRIPTION = re.compile(r"\s+[-–—]\s|:\s|\s*\||\t|\s\s|[`\"]\s|;")
 _NAME_LIKE = re.compile(r"[a-z][A-Z]\w*[-_.\\][\w{]|\w-\w+\(\)")
+_VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
 _HEAD_LINES = 30
 
 
@@ -129,18 +130,20 @@ def _name_column(
             if (len(cells) > 2 and cells[0] not in "-*+•") or (separator != " " and len(cells) > 1)
         ]
         votes = Counter(i for _, cells in wide for i, name in enumerate(cells[:50]) if recognise(name))
-        if not votes or head[0][1].lstrip().startswith("#"):
+        if not votes or (separator in "| " and head[0][1].lstrip().startswith("#")):
             continue
         column, known = votes.most_common(1)[0]
         body = [(n, cells) for n, cells in wide if column < len(cells) and recognise(cells[column])]
-        widths = {len(cells) for _, cells in body}
-        has_values = all(any(re.fullmatch(r"-?\d[\d.,eE+-]*|NA", c) for c in cells) for _, cells in body)
-        if known * 2 < len(rows) or len(widths) > 1 or not has_values or max(widths) < 3:
+        width, even = Counter(len(cells) for _, cells in body).most_common(1)[0]
+        with_values = sum(any(map(_VALUE.fullmatch, cells)) for _, cells in body)
+        if known * 2 < len(rows) or min(even, with_values) < 0.9 * len(body) or width < 3:
             continue
         # The header is the first full row, unless that already has a name in it.
-        full = [number for number, cells in wide if len(cells) >= max(widths) - 1 and number < body[0][0]]
-        counters = [cells[0] for _, cells in body]
-        numbered = column == 1 and all(map(str.isdecimal, counters)) and len(set(counters)) == len(body)
+        full = [
+            number for number, cells in wide if sum(map(bool, cells)) >= width - 1 and number < body[0][0]
+        ]
+        counters = {cells[0] for _, cells in body if cells[0].isdecimal()}
+        numbered = column == 1 and len(counters) >= 0.9 * len(body)
         repeats = len({cells[column] for _, cells in body}) < len(body)
         return separator, column, full[0] + 1 if full else body[0][0], 0 if numbered and not repeats else None
     return None

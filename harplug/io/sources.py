@@ -105,8 +105,22 @@ def walk(path: Path) -> list[Source]:
     for folder, folders, files in os.walk(path):
         folders[:] = sorted(name for name in folders if not _is_litter(name))
         for source in (Source(Path(folder, name)) for name in sorted(files) if not _is_litter(name)):
-            found += _expand(source) if source.suffix == ".zip" else [source]
+            found += _expand(source) if source.suffix == ".zip" and is_sound_archive(source) else [source]
     return found
+
+
+def is_sound_archive(source: Source) -> bool:
+    """A damaged one is left to fail when it is read, like any other bad file."""
+    try:
+        return _is_archive(source) and _expand(source) is not None
+    except InputError:
+        return False
+
+
+def refuse_archive(source: Source) -> None:
+    if _is_archive(source):
+        _expand(source)  # names the damage, if there is any
+        raise InputError(f"{source}: this is an archive, where one table was expected")
 
 
 def _is_archive(source: Source) -> bool:

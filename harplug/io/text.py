@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from harplug import limits
 from harplug.errors import InputError
-from harplug.io.sources import Source, refuse_workbook
+from harplug.io.sources import Source, refuse_archive, refuse_workbook
 
 BLOCK_BYTES = 1 << 20
 
@@ -32,6 +32,7 @@ class Text:
 
     def __post_init__(self) -> None:
         refuse_workbook(self.source)
+        refuse_archive(self.source)
         start = self.source.start(4096)
         self.mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
         half = len(start) / 2
@@ -88,6 +89,8 @@ class Text:
         try:
             return block.decode()
         except UnicodeDecodeError:
+            if len(lines := block.splitlines(keepends=True)) > 1:  # one bad byte must not garble the rest
+                return "".join(map(self.decode, lines))
             self.guessed = True
             return block.decode("latin-1").translate(_WINDOWS)
 

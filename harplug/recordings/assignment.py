@@ -1,30 +1,17 @@
 """Deciding which columns of which file feed each of the spec's inputs."""
 
-import shlex
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-
-import numpy as np
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from harplug.errors import InputError, count, some, suggest
-from harplug.io.dialect import is_number
-from harplug.io.sheets import Sheet, open_sheet
+from harplug.recordings.feeds import LABEL_ROLES, Feed, File, feeds_of
 from harplug.recordings.headers import (
     AXES,
-    Heading,
-    headings_of,
-    is_second_choice,
-    kind_of,
-    label_role,
-    triples,
 )
-from harplug.recordings.model import Options, Part, Recording
-from harplug.resources import vocabulary
+from harplug.recordings.model import Recording
+from harplug.recordings.physics import lacks_gravity
 from harplug.spec.model import Signal, Spec
-from harplug.words import split_words
 
-LABEL_ROLES = ("subject", "session", "label")
 ACC_KINDS = ("total", "acc", "linear")
 
 
@@ -34,85 +21,12 @@ class MissingSensor(InputError):
     sensor = ""
 
 
-@dataclass(eq=False)
-class File:
-    part: Part
-    options: Options
-
-    @cached_property
-    def sheet(self) -> Sheet:
-        return self.part.sheet or open_sheet(self.part.source, self.options.encoding)
-
-    @cached_property
-    def headings(self) -> list[Heading]:
-        return headings_of(self.sheet)
-
-    def find(self, term: str) -> Heading | None:
-        """A column by its name, with or without its unit, or by its number from 1."""
-        found = [heading for heading in self.headings if heading.name == term]
-        found = found or [h for h in self.headings if h.words and list(h.words) == split_words(term)]
-        if len(found) > 1:
-            raise InputError(f"{self.part.source}: several columns are called {term!r}; give its number")
-        if found:
-            return found[0]
-        numbered = term.isdecimal() and 1 <= int(term) <= len(self.headings)
-        return self.headings[int(term) - 1] if numbered else None
-
-    def given(self, role: str) -> list[Heading] | None:
-        """The columns of this file that the user named for a role. None if the role was not given."""
-        if role not in self.options.columns:
-            return None
-        return [found for term in self.options.columns[role] if (found := self.find(term))]
-
-    @cached_property
-    def labels(self) -> dict[Heading, str]:
-        """The columns that are carried to the windows, and their roles."""
-        roles = {h: role for h in self.headings if (role := label_role(h)) and self.given(role) is None}
-        roles |= {heading: role for role in LABEL_ROLES for heading in self.given(role) or ()}
-        return dict(sorted(roles.items(), key=lambda item: item[0].index))
-
-    @cached_property
-    def bare_time(self) -> Heading | None:
-        """Without a header, a rising first column before one or two triples is the time."""
-        if self.sheet.names or self.sheet.width not in (4, 7):
-            return None
-        cells = self.sheet.head([0]).texts(0)
-        if not all(map(is_number, cells)):
-            return None
-        steps = np.diff([float(cell.replace(",", ".")) for cell in cells])
-        return self.headings[0] if len(steps) and np.mean(steps > 0) > 0.9 else None
-
-
-@dataclass(frozen=True)
-class Feed:
-    """Columns that are read together as one sensor."""
-
-    file: File
-    kind: str
-    headings: tuple[Heading, ...]
-    signs: tuple[int, ...]
-    second_choice: bool = False
-    only: tuple[Heading, str] | None = None  # where sensors share columns: which rows are this one's
-
-    def __str__(self) -> str:
-        names = [h.name or str(h.index + 1) for h in self.headings]
-        return (f"{self.only[1]}: " if self.only else "") + ",".join(
-            ("-" if sign < 0 else "") + name for sign, name in zip(self.signs, names, strict=True)
-        )
-
-    def flag(self, role: str) -> str:
-        names = [heading.name for heading in self.file.headings]
-        plain = all(names.count(h.name) == 1 and "," not in h.name for h in self.headings)
-        columns = str(self) if plain else ",".join(str(heading.index + 1) for heading in self.headings)
-        return f"--columns {shlex.quote(f'{role}={columns}')}"
-
-
 def assign(recording: Recording, spec: Spec, needed: Sequence[Signal]) -> dict[str, list[Feed]]:
     """For each needed input, the feeds whose sum it is."""
     options = recording.options
     files = [File(part, options) for part in recording.parts]
     _check_given(recording, files, spec)
-    found = [feed for file in files for feed in _feeds(file)]
+    found = [feed for file in files for feed in feeds_of(file)]
     chosen = {}
     for signal in sorted(needed, key=lambda signal: signal.name != "acc"):
         feeds = _choose(recording, files, found, signal, spec.window)
@@ -143,35 +57,6 @@ def _check_given(recording: Recording, files: list[File], spec: Spec) -> None:
                 raise InputError(f"{recording}: there is no column {term!r}{suggest(term, names)}")
 
 
-def _feeds(file: File) -> Iterator[Feed]:
-    hint = file.part.kind
-    if file.sheet.names:
-        for triple in triples(file.headings):
-            if triple.kind is None and (shared := list(_feeds_by_row(file, triple.headings))):
-                yield from shared
-                continue
-            # A plain `acc_x` in LinearAcceleration.csv lacks gravity too.
-            refined = (
-                triple.kind == "acc" and hint in ("total", "linear", "gravity") and len(file.headings) < 6
-            )
-            kind = hint if refined or triple.kind is None else triple.kind
-            yield Feed(file, kind or "acc", triple.headings, (1, 1, 1), triple.second_choice)
-        return
-    headings = file.headings[1:] if file.bare_time else file.headings
-    kinds = {3: [hint or "acc"], 6: [] if hint else ["acc", "gyro"]}.get(len(headings), [])
-    for at, kind in enumerate(kinds):
-        yield Feed(file, kind, tuple(headings[3 * at : 3 * at + 3]), (1, 1, 1))
-
-
-def _feeds_by_row(file: File, headings: tuple[Heading, ...]) -> Iterator[Feed]:
-    """Some loggers give each sensor's reading a row of its own, and name the sensor in a column."""
-    known = vocabulary("columns")["sensor_column"]
-    for column in (heading for heading in file.headings if "".join(heading.words) in known):
-        for text in dict.fromkeys(file.sheet.head([column.index]).texts(column.index)):
-            if kind := kind_of(words := split_words(text)):
-                yield Feed(file, kind, headings, (1, 1, 1), is_second_choice(words), (column, text))
-
-
 def _choose(
     recording: Recording, files: list[File], found: list[Feed], signal: Signal, window: int
 ) -> list[Feed]:
@@ -188,6 +73,9 @@ def _choose(
         raise _lacks(recording, files, signal)
     gravity = _given(recording, files, "gravity", 3)
     if not gravity and (whole := given or best("acc", "total", "acc")):
+        beside = [feed for feed in found if feed.kind == "gravity"]
+        if not given and whole.kind == "acc" and len(beside) == 1 and lacks_gravity(whole, beside[0]):
+            return [beside[0], replace(whole, kind="linear")]
         return [whole]
     linear = given or best("acc", "linear", "acc")
     gravity = gravity or best("gravity", "gravity")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 
 import numpy as np
@@ -65,7 +65,14 @@ class _Span:
     ranges: list[tuple[int, int]]
     begin: float
     end: float
-    group: tuple[str, ...] = field(default=())
+    group: tuple[str, ...]
+
+
+def _clock_error(track: Track, fault: str) -> InputError:
+    return InputError(
+        f"{track.feed.file.part.source}: its times {fault}; "
+        "sort the rows by time, or do without with --columns time=none --rate HZ"
+    )
 
 
 def pace_of(track: Track) -> Pace:
@@ -82,11 +89,7 @@ def pace_of(track: Track) -> Pace:
         steps[np.abs(steps) <= 10 * np.quantile(rising, 0.9, method="lower")] if len(rising) else steps[:0]
     )
     if (steps < 0).sum() > len(rising) or usual.sum() <= 0:
-        fault = "run backwards" if (steps < 0).any() else "stand still"
-        raise InputError(
-            f"{track.feed.file.part.source}: its times {fault}; "
-            "sort the rows by time, or give --columns time=none --rate HZ"
-        )
+        raise _clock_error(track, "run backwards" if (steps < 0).any() else "stand still")
     return Pace(float(usual.mean()), float(np.median(rising)), bool(has_copies))
 
 
@@ -94,17 +97,21 @@ def build_timeline(track: Track, pace: Pace, ticks: float, offset: float, target
     """`ticks` make one second, and `offset` is where the track's first stamp is on the common clock."""
     limit = max(LONGEST_BRIDGE * ticks, 3.01 * pace.step, 1.5 * pace.resolution)
     repairs: Counter[str] = Counter()
-    spool, runs, segment = Spool(track.spool.width), [], 0
-    spans = _without_strays(list(_spans(track, limit)), limit, repairs)
-    for before, span in pairwise([spans[0], *spans]):
-        segment += span is not before and (span.group != before.group or span.begin < before.end)
-        first = len(spool)
+    spool, runs = Spool(track.spool.width), list[Run]()
+    for span in _without_strays(list(_spans(track, limit)), limit, repairs):
+        first, end = len(spool), -np.inf
         for rows in _mended(track, span, pace, limit, repairs):
             rows[:, TIME] = rows[:, TIME] / ticks + offset
-            spool.append(rows)
+            rising = np.diff(rows[:, TIME], prepend=end) > 0  # false only where a float cannot tell two apart
+            repairs["stray"] += len(rows) - int(rising.sum())
+            spool.append(rows if rising.all() else rows[rising])
+            end = float(rows[-1, TIME])
         if len(spool) - first > 1:
-            begin, end = (float(spool.read(row, row + 1)[0, TIME]) for row in (first, len(spool) - 1))
-            run = Run(first, len(spool), begin, end, None, span.group, segment)
+            begin = float(spool.read(first, first + 1)[0, TIME])
+            afresh = bool(runs) and (span.group != runs[-1].group or begin <= runs[-1].end)
+            run = Run(
+                first, len(spool), begin, end, None, span.group, runs[-1].segment + afresh if runs else 0
+            )
             runs.append(replace(run, step=_even_step(spool, run, target)))
     if not runs:
         raise InputError(
@@ -166,6 +173,8 @@ def _mended(track: Track, span: _Span, pace: Pace, limit: float, repairs: Counte
     for piece in chain(pieces, [None]):
         rows = held.copy() if piece is None else np.concatenate([held, piece])
         if backward := int((np.diff(rows[:, TIME]) < 0).sum()):
+            if (np.maximum.accumulate(rows[:, TIME]) - rows[:, TIME]).max() > 4 * limit:
+                raise _clock_error(track, "run backwards for many rows")
             repairs["disordered"] += backward
             rows = rows[np.argsort(rows[:, TIME], kind="stable")]
             repairs["stray"] += int((rows[:, TIME] <= floor).sum())
@@ -176,10 +185,7 @@ def _mended(track: Track, span: _Span, pace: Pace, limit: float, repairs: Counte
                 repairs["copied"] += len(rows) - int(fresh.sum())
                 rows = rows[fresh]
             if np.unique(rows[:, TIME], return_counts=True)[1].max() * pace.step > 4 * limit:
-                raise InputError(
-                    f"{track.feed.file.part.source}: its clock stands still for many rows; "
-                    "to do without it, give --columns time=none --rate HZ"
-                )
+                raise _clock_error(track, "stand still for many rows")
         # Rows near the end wait for the next piece, which may hold earlier stamps or more of the same.
         done = len(rows) if piece is None else np.searchsorted(rows[:, TIME], rows[-1, TIME] - 4 * limit)
         ready, held = rows[:done], rows[done:]

@@ -14,7 +14,7 @@ from harplug.recordings.model import Options, Part, Recording
 from harplug.resources import vocabulary
 from harplug.words import HUMP, split_words
 
-TABLES = (".csv", ".tsv", ".txt", ".dat", ".log", ".parquet", ".npy", ".xlsx", ".xls")
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".log", ".parquet", ".npy", ".xlsx", ".xls", ".zip")
 
 _RATE = re.compile(r"\d+([.,]\d+)?\s?Hz", re.IGNORECASE)
 _MOTION = ("total", "acc", "linear", "gravity", "gyro")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from harplug.io.sheets import Sheet
+from harplug.io.dialect import MISSING
+from harplug.io.sheet import Sheet
 from harplug.resources import vocabulary
 from harplug.units import parse_unit
 from harplug.words import split_words
@@ -58,7 +59,8 @@ def _heading(index: int, name: str, stated: str) -> Heading:
         text, remark = text[: ending.start()], ending[1]
     if not _is_unit(remark) and kind_of(split_words(f"{text} {remark}")) != kind_of(split_words(text)):
         text, remark = f"{text} {remark}", ""  # as in `Acc X (linear)`
-    return Heading(index, name, tuple(split_words(text)), stated.strip("[]() ") or remark)
+    stated = stated.strip("[]() ")
+    return Heading(index, name, tuple(split_words(text)), remark if stated.lower() in MISSING else stated)
 
 
 def _is_unit(text: str) -> bool:

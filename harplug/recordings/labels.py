@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from harplug.errors import InputError, count, some
+from harplug.errors import InputError, count, some, warn
 from harplug.io.sheets import open_sheet
 from harplug.io.sources import Source
 from harplug.recordings.headers import Heading, headings_of
@@ -107,6 +107,8 @@ def with_labels(recordings: list[Recording], path: Path, encoding: str | None) -
         owners = rows.texts(owner.index) if owner else [recordings[0].name] * len(rows)
         texts = [rows.texts(heading.index) for heading in labels]
         for row, (name, begin, stop) in enumerate(zip(owners, *times, strict=True)):
+            if math.isnan(begin):
+                raise rows.error(row, start.index, "is no time")
             if not begin < stop:
                 raise rows.error(row, end.index, "does not come after the start")
             name = name if name in found else Path(name).stem
@@ -119,6 +121,9 @@ def with_labels(recordings: list[Recording], path: Path, encoding: str | None) -
         for earlier, later in pairwise(entries):
             if later[0] < earlier[1] - 1e-9:
                 raise InputError(f"{path}, line {later[2]}: this interval overlaps that of line {earlier[2]}")
+    texts_read = (text for entries in found.values() for entry in entries for text in entry[3])
+    for warning in filter(None, [*sheet.warnings, sheet.doubt_about(texts_read)]):
+        warn(warning)
     names = [column_name(heading, "label", ()) for heading in labels]
 
     def intervals(recording: Recording) -> dict[str, Sequence[Interval]]:

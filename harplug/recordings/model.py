@@ -9,7 +9,7 @@ from harplug.io.sources import Source
 from harplug.units import known_unit
 
 if TYPE_CHECKING:
-    from harplug.io.sheets import Sheet
+    from harplug.io.sheet import Sheet
 
 MIXED_RULES = ("majority", "blank", "drop")
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import InputError
-from harplug.recordings.assignment import Feed
+from harplug.recordings.feeds import Feed
 from harplug.recordings.headers import layout_of
 from harplug.recordings.model import Account
 from harplug.recordings.tracks import VALUES, Track
@@ -39,22 +39,34 @@ def gravity_sizes(blocks: list[Array], rate: float) -> Array:
     return np.asarray(np.linalg.norm(np.concatenate(means), axis=1))
 
 
+def _units_of_gravity(sizes: Array) -> list[str]:
+    """The units in which these are gravity. Motion alone may have its size too, but comes and goes."""
+    low, size = np.quantile(sizes, [0.25, 0.5])
+    least, most = GRAVITY_TELLS_UNIT
+    return [unit for unit, g in UNITS["acc"].items() if low > 0.8 * size and least < size / g < most]
+
+
+def lacks_gravity(acc: Feed, gravity: Feed) -> bool:
+    """Whether an "accelerometer" that comes with separate gravity is only the linear part, as some apps' is."""
+    sizes = []
+    for feed in (acc, gravity):
+        columns = [heading.index for heading in feed.headings]
+        values = feed.file.sheet.head(columns).matrix(columns)
+        if feed.only or not len(values := values[~np.isnan(values).any(axis=1)]):
+            return False
+        sizes.append(gravity_sizes([values], rate=100))
+    return not _units_of_gravity(sizes[0]) and bool(np.median(sizes[0]) < 0.5 * np.median(sizes[1]))
+
+
 def acc_unit(track: Track, rate: float) -> tuple[str, str]:
     feed, options = track.feed, track.feed.file.options
     unit, basis = stated_unit(feed, "acc")
     if unit and not options.gravity_check:
         return unit, basis
     sizes = gravity_sizes([block[:, VALUES] for block in track.survey()], rate)
-    low, size = np.quantile(sizes, [0.25, 0.5])
+    size, fits = np.median(sizes), _units_of_gravity(sizes)
     if unit and GRAVITY_POSSIBLE[0] < size / UNITS["acc"][unit] < GRAVITY_POSSIBLE[1]:
         return unit, basis
-    # Gravity is always there. Motion alone may have its size too, but comes and goes.
-    steady = low > 0.8 * size
-    fits = [
-        u
-        for u, g in UNITS["acc"].items()
-        if steady and GRAVITY_TELLS_UNIT[0] < size / g < GRAVITY_TELLS_UNIT[1]
-    ]
     if not unit and fits and fits != ["mg"]:  # raw counts are often near 1000 too
         return fits[0], " by the size of gravity"
     subject = f"{feed.file.part.source}: averaged over half a second, its acceleration ({feed}) is {size:.3g}"

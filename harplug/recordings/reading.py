@@ -3,33 +3,25 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 
 from harplug.aliases import Array
-from harplug.engine.resampling import check_ratio, slowness_warning
-from harplug.errors import InputError, count, some
+from harplug.engine.resampling import check_ratio
+from harplug.errors import InputError, count
 from harplug.recordings import physics
 from harplug.recordings.alignment import Stretch, stretches
-from harplug.recordings.assignment import Feed, File, assign, files_of
+from harplug.recordings.assignment import assign, files_of
 from harplug.recordings.clock import Pace, Timeline, build_timeline, pace_of
+from harplug.recordings.feeds import Feed, File
 from harplug.recordings.headers import Heading, stated_rate
 from harplug.recordings.labels import Steps, column_name, steps_of
 from harplug.recordings.model import Account, Recording
 from harplug.recordings.stamps import choose_stamps, origin_seconds, ticks_per_second
+from harplug.recordings.summary import summarise
 from harplug.recordings.tracks import Track, read_tracks
 from harplug.spec.model import Signal, Spec
 from harplug.units import divisor
 
 RATE_TOLERANCE = 0.02
-
-_REPAIRS = {
-    "lacking": ("row", "without a value skipped"),
-    "absent": ("absent sample", "interpolated"),
-    "disordered": ("stamp", "out of order sorted"),
-    "repeated": ("repeated stamp", "spread out"),
-    "copied": ("repeated row", "dropped"),
-    "stray": ("row", "with a stray stamp dropped"),
-}
 
 
 @dataclass(frozen=True)
@@ -98,11 +90,16 @@ def read_recording(
         terms[signal.key] = [(lanes[feed], by) for feed, by in zip(feeds[signal.name], divisors, strict=True)]
     found = stretches(list(timelines.values()), spec.rate, str(recording), None if timed else 0.0)
     columns = _label_columns(files)
-    _give_account(list(timelines.values()), found, spec, account)
+    summarise(list(timelines.values()), found, spec, account)
     if labels := [*columns, *recording.intervals]:
         account.note("labels", ", ".join(dict.fromkeys(labels)))
-    for warning in (warning for file in files for warning in file.sheet.warnings):
-        account.warn(warning)
+    for track in (line.track for line in timelines.values()):
+        sheet = track.feed.file.sheet
+        for warning in (
+            *sheet.warnings,
+            sheet.doubt_about(text for texts in track.labels.codes for text in texts),
+        ):
+            account.warn(warning)
     if not found:
         raise InputError(
             f"{recording}: the sensors' times do not overlap; if they are on different clocks, "
@@ -195,34 +192,3 @@ def _divisors(signal: Signal, lines: list[Timeline], several_files: bool, accoun
     account.note(signal.name, f"{columns}; in {unit}{basis}")
     units = [unit, *(physics.stated_unit(feed, signal.name)[0] or unit for feed in feeds[1:])]
     return [divisor(signal.name, unit, signal.unit) for unit in units]
-
-
-def _give_account(lines: list[Timeline], found: list[Stretch], spec: Spec, account: Account) -> None:
-    rates = " and ".join(dict.fromkeys(f"{line.rate:.4g}" for line in lines))
-    at_rate = all(lane.at_rate for stretch in found for lane in stretch.lanes)
-    at_rate = at_rate and all(abs(line.rate / spec.rate - 1) < 0.1 for line in lines)
-    account.note("rate", f"{spec.rate:g} Hz" if at_rate else f"{rates} Hz, resampled to {spec.rate:g} Hz")
-    account.warn(slowness_warning(min(line.rate for line in lines), spec.rate))
-
-    breaks: dict[str, list[str]] = {"gap": [], "reset": [], "group": []}
-    for before, after in pairwise(found):
-        end = before.start + (before.samples - 1) / spec.rate
-        length = f"{after.start - end:.3g} s " if after.cause == "gap" else ""
-        breaks[after.cause].append(f"{length}at {end:.1f} s")
-    for cause, noun in (("gap", "gap"), ("reset", "clock reset"), ("group", "new subject or session")):
-        if breaks[cause]:
-            times = (
-                f"{noun} {count(len(breaks[cause]), 'time')}"
-                if cause == "group"
-                else count(len(breaks[cause]), noun)
-            )
-            account.note("breaks", f"{times} ({some(breaks[cause], 4)})")
-
-    common = sum(stretch.samples for stretch in found) / spec.rate
-    longest = max(sum(run.end - run.begin for run in line.runs) for line in lines)
-    if common < 0.9 * longest - 1:
-        account.warn(f"the sensors have only {common:.1f} s of its {longest:.1f} s in common")
-    for line in lines:
-        done = [f"{count(n, _REPAIRS[kind][0])} {_REPAIRS[kind][1]}" for kind, n in line.repairs.items() if n]
-        if done:
-            account.note("repairs", f"{line.track.feed.kind}: {', '.join(done)}")

@@ -12,7 +12,7 @@ from harplug.aliases import Array
 from harplug.errors import InputError
 from harplug.io.cells import Rows, to_numpy
 from harplug.io.dialect import MISSING
-from harplug.recordings.assignment import File
+from harplug.recordings.feeds import File
 from harplug.recordings.headers import Heading, is_time, layout_of, time_unit
 from harplug.resources import vocabulary
 from harplug.units import UNITS

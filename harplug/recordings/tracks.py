@@ -11,7 +11,7 @@ from harplug.aliases import Array
 from harplug.errors import InputError
 from harplug.io.cells import Rows
 from harplug.io.spool import Spool
-from harplug.recordings.assignment import Feed, File
+from harplug.recordings.feeds import Feed, File
 from harplug.recordings.stamps import Stamps
 
 # The columns of a track's spool.

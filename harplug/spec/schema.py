@@ -24,7 +24,7 @@ _KINDS = {
 def check_shape(document: Map) -> None:
     from jsonschema import Draft202012Validator
 
-    if document.get("format", FORMAT) != FORMAT:
+    if isinstance(document.get("format"), int) and document["format"] > FORMAT:
         raise document.at("format").error(
             f"the format is {document['format']!r}, but this harplug reads format {FORMAT}; upgrade harplug"
         )
