@@ -47,7 +47,7 @@ def _units_of_gravity(sizes: Array) -> list[str]:
 
 
 def lacks_gravity(acc: Feed, gravity: Feed) -> bool:
-    """Whether an "accelerometer" that comes with separate gravity is only the linear part, as some apps' is."""
+    """Whether an "accelerometer" beside separate gravity is only the linear part, as in some apps."""
     sizes = []
     for feed in (acc, gravity):
         columns = [heading.index for heading in feed.headings]
