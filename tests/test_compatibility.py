@@ -1,0 +1,68 @@
+"""What releases have promised. Add to these samples, but never change one."""
+
+import hashlib
+import inspect
+import json
+
+from numpy.testing import assert_allclose
+
+import harplug
+from harplug.cli import main
+
+from support import ROOT, expected, write
+
+PROMISED = json.loads((ROOT / "tests/stored_interface.json").read_text())
+
+RANGES_1 = """{"format": 1, "ranges": [
+{"name": "t_body_acc_mean_x", "definition": "ce1258760e356e6a", "min": 0, "max": 4},
+{"name": "f_body_acc_bands_energy_x_1_8", "definition": "73d4c9d39c5c3fc9", "min": -2, "max": 2}
+]}"""
+
+SPEC_1 = """
+format: 1
+extends: uci-har
+window: {step: 32}
+signals:
+  tSlow: {transform: butterworth, of: tBodyAcc, order: 2, corner: 3, label: slow motion}
+remove: {blocks: [angles]}
+add:
+  - {signals: [tSlow], estimators: [[min, max], ar: {use: arCoeff, order: 1}], axes: [X]}
+selections: {slow: {signals: [tSlow]}}
+styles: {ours: {pattern: "{signal}.{estimator}[.{axis}][.{output}]", words: {t: T}}}
+"""
+
+TEMPLATE_1 = """
+{{ (format, title, description, citation, activities, version, spec, spec_hash, style, styles, scale) | map("upper") | join }}
+{{ (rows, tidy, subjects, diagram.width, diagram.height, diagram.nodes[0].name, diagram.edges[0].path) | map("upper") | join }}
+{{ (package.path, package.format, package.separator, package.header_fits, package.columns[0].name) | map("upper") | join }}
+{% for s in signals %}{{ s.name ~ s.label ~ s.method ~ s.formula ~ s.unit ~ s.axes ~ s.sources ~ s.note }}{% endfor %}
+{% for v in variables %}{{ v.number ~ v.names ~ v.signal ~ v.estimator ~ v.formula ~ v.unit ~ v.real_unit }}
+{{ v.range ~ v.undefined ~ v.plugin ~ v.notes ~ v.summary ~ v.description | paragraph }}
+{{ v.name | code }} {{ rate | number }} {{ window }} {{ step }} {{ window_seconds }} {{ step_seconds }}
+{% endfor %}
+"""
+
+
+def test_names_flags_and_arguments_remain():
+    for style, digest in PROMISED["names"].items():
+        assert hashlib.sha256("\n".join(harplug.names(style=style)).encode()).hexdigest().startswith(digest)
+    for command, flags in PROMISED["flags"].items():
+        assert set(flags.split()) <= {flag for option in main.commands[command].params for flag in option.opts}
+    for function, arguments in PROMISED["arguments"].items():
+        assert " ".join(inspect.signature(getattr(harplug, function)).parameters).startswith(arguments)
+
+
+def test_a_ranges_file_of_format_1_opens():
+    scaled = expected(select=["1", "303"], scale=write("ranges.json", RANGES_1))
+    assert_allclose(scaled, expected(select=["1", "303"]) / 2 - [1, 0], atol=1e-15)
+
+
+def test_a_spec_of_format_1_opens():
+    names = harplug.names(write("spec.yaml", SPEC_1), select="slow", style="ours")
+    assert names == ["TSlow.min.X", "TSlow.max.X", "TSlow.ar.X.1"]
+
+
+def test_a_template_of_format_1_opens():
+    write("ours/features.txt.j2", TEMPLATE_1)
+    text = harplug.generate(templates="ours", select="1")["features.txt"]
+    assert text.endswith("`tBodyAcc-mean()-X` 50 128 64 2.56 1.28\n")

@@ -1,0 +1,62 @@
+"""The docs' snippets run, their links lead somewhere, and the wheel works away from the checkout."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from support import ROOT, shell, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", ["tutorial", "specs", "plugins", "python"])
+def test_snippets_run_and_print_what_is_shown(page, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    namespace, printed, compared = {}, "", 0
+    for block in MarkdownIt().parse((ROOT / f"docs/{page}.md").read_text(encoding="utf-8")):
+        if title := re.search('title="(.+)"', block.info):
+            write(title[1], block.content)
+        elif block.info == "sh":
+            printed = shell("sh", "-ec", f"exec 2>&1\n{block.content}")
+        elif block.info == "python":
+            exec(block.content, namespace)
+            printed = capsys.readouterr().out
+        elif block.info == "text":
+            assert set(block.content.splitlines()) <= set(printed.splitlines())
+            compared += 1
+    assert compared
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.+)", target.read_text(encoding="utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_wheel_carries_its_data(monkeypatch):
+    pip = [sys.executable, "-m", "pip"]
+    shell(*pip, "install", "--no-deps", "--no-build-isolation", "--no-index", "--target", "site", ROOT)
+    monkeypatch.setenv("PYTHONPATH", "site")
+    where = shell(sys.executable, "-c", "from harplug.resources import REGISTRY; print(REGISTRY)")
+    assert Path(where.strip()) == Path("site/harplug/registry").resolve()
+    assert Path("site/harplug/py.typed").exists()
+    for command in ("synthesize -o a.csv", "extract a.csv -o b.csv --scale published", "generate -o c", "plugins new d"):
+        shell(sys.executable, "site/bin/harplug", *command.split())
+
+
+def test_the_quick_commands_import_nothing_heavy():
+    write("names.txt", "tBodyAcc-mean()-X\n")
+    script = (
+        "import sys; from harplug.cli import main\n"
+        "for words in (['list'], ['validate', 'names.txt', '--subset']): main(words, standalone_mode=False)\n"
+        "print(sorted({'scipy', 'pyarrow', 'jinja2', 'jsonschema', 'numba', 'pandas'} & set(sys.modules)))"
+    )
+    assert shell(sys.executable, "-c", script).endswith("\n[]\n")
