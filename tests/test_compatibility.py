@@ -32,10 +32,11 @@ styles: {ours: {pattern: "{signal}.{estimator}[.{axis}][.{output}]", words: {t: 
 """
 
 TEMPLATE_1 = """
-{{ (format, title, description, citation, activities, version, spec, spec_hash, style, styles, scale) | map("upper") | join }}
-{{ (rows, tidy, subjects, diagram.width, diagram.height, diagram.nodes[0].name, diagram.edges[0].path) | map("upper") | join }}
-{{ (package.path, package.format, package.separator, package.header_fits, package.columns[0].name) | map("upper") | join }}
-{% for s in signals %}{{ s.name ~ s.label ~ s.method ~ s.formula ~ s.unit ~ s.axes ~ s.sources ~ s.note }}{% endfor %}
+{{ format~title~description~citation~activities~version~spec~spec_hash~style~styles~scale }}
+{{ rows~tidy~subjects~diagram.width~diagram.height~diagram.nodes[0].name~diagram.edges[0].path }}
+{{ package.path~package.format~package.separator~package.header_fits~package.columns[0].name }}
+{% for s in signals %}{{ s.name ~ s.label ~ s.method ~ s.formula ~ s.unit ~ s.axes ~ s.sources ~ s.note }}
+{% endfor %}
 {% for v in variables %}{{ v.number ~ v.names ~ v.signal ~ v.estimator ~ v.formula ~ v.unit ~ v.real_unit }}
 {{ v.range ~ v.undefined ~ v.plugin ~ v.notes ~ v.summary ~ v.description | paragraph }}
 {{ v.name | code }} {{ rate | number }} {{ window }} {{ step }} {{ window_seconds }} {{ step_seconds }}
@@ -47,7 +48,9 @@ def test_names_flags_and_arguments_remain():
     for style, digest in PROMISED["names"].items():
         assert hashlib.sha256("\n".join(harplug.names(style=style)).encode()).hexdigest().startswith(digest)
     for command, flags in PROMISED["flags"].items():
-        assert set(flags.split()) <= {flag for option in main.commands[command].params for flag in option.opts}
+        assert set(flags.split()) <= {
+            flag for option in main.commands[command].params for flag in option.opts
+        }
     for function, arguments in PROMISED["arguments"].items():
         assert " ".join(inspect.signature(getattr(harplug, function)).parameters).startswith(arguments)
 

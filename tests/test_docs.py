@@ -38,7 +38,9 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"(?m)^#+ (.+)", target.read_text(encoding="utf-8"))
-            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
 
 
 def test_the_wheel_carries_its_data(monkeypatch):
@@ -48,7 +50,12 @@ def test_the_wheel_carries_its_data(monkeypatch):
     where = shell(sys.executable, "-c", "from harplug.resources import REGISTRY; print(REGISTRY)")
     assert Path(where.strip()) == Path("site/harplug/registry").resolve()
     assert Path("site/harplug/py.typed").exists()
-    for command in ("synthesize -o a.csv", "extract a.csv -o b.csv --scale published", "generate -o c", "plugins new d"):
+    for command in (
+        "synthesize -o a.csv",
+        "extract a.csv -o b.csv --scale published",
+        "generate -o c",
+        "plugins new d",
+    ):
         shell(sys.executable, "site/bin/harplug", *command.split())
 
 

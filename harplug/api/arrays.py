@@ -116,10 +116,12 @@ class Intake:
         self._doubt(arrays)
         return arrays
 
-    def batches(self, arrays: Mapping[Signal, Array] | None, last: bool) -> Iterator[Batch]:
+    def batches(self, arrays: Mapping[Signal, Array] | None, last: bool, jobs: int = 1) -> Iterator[Batch]:
         arrays = arrays or {signal: np.empty((0, len(signal.axes) or 1)) for signal in self._plan.leaves}
         total = len(next(iter(arrays.values())))
         size = max(1, round(piece_size(self._plan) * min(1, self._rate / self._request.choice.spec.rate)))
+        if total > size:  # equal pieces, and equally many for each thread
+            size = -(-total // (jobs * max(1, round(total / size / jobs))))
         for first in range(0, max(total, 1), size):
             end, leaves = last and first + size >= total, {}
             for signal, array in arrays.items():

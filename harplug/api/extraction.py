@@ -84,7 +84,8 @@ def extract(
     arrays = intake.check({"acc": acc, "gyro": gyro, **(inputs or {})})  # type: ignore[dict-item]
     samples, chosen = len(next(iter(arrays.values()))), request.choice.spec
     most = int(samples * chosen.rate / (rate or 1)) // chosen.step + 1
-    values = fill(request, request.plan, intake.batches(arrays, last=True), most, job_count(jobs))
+    batches = intake.batches(arrays, last=True, jobs=job_count(jobs))
+    values = fill(request, request.plan, batches, most, job_count(jobs))
     if not len(values):
         raise InputError(
             f"too short: {count(samples, 'sample')} at {rate:g} Hz, and one window takes "

@@ -83,10 +83,10 @@ def covariance(x: Array, y: Array) -> Array:
 def _covariance_loop(xs: Array, ys: Array, x_means: Array, y_means: Array) -> Array:
     result = np.empty(len(xs))
     for row in range(len(xs)):
-        x, y, total = np.ascontiguousarray(xs[row]), np.ascontiguousarray(ys[row]), 0.0
-        for i in range(len(x)):
-            total += _minus(x[i], x_means[row]) * _minus(y[i], y_means[row])
-        result[row] = total / len(x)
+        total, x_mean, y_mean = 0.0, x_means[row], y_means[row]
+        for i in range(xs.shape[1]):
+            total += _minus(xs[row, i], x_mean) * _minus(ys[row, i], y_mean)
+        result[row] = total / xs.shape[1]
     return result
 
 
@@ -96,23 +96,34 @@ def reflections(x: Array, order: int, noise: Array) -> Array:
 
 @_summing
 def _reflections_loop(rows: Array, order: int, noise: Array) -> Array:
-    # Errors past a stage's end are zeroed, so that every stage runs over whole vectors.
+    # Errors past a stage's end are zeroed, so that every stage runs over whole vectors. A few rows go through
+    # each step together, so that none waits for its own division.
     n = rows.shape[1]
-    result, errors = np.empty((order, len(rows))), np.zeros((2, 2, n + 1))
-    for row in range(len(rows)):
-        for i in range(n):
-            errors[0, 0, i] = errors[0, 1, i] = rows[row, i]
-        for m in range(order):
-            now, then, cross, error = m % 2, 1 - m % 2, 0.0, 0.0
-            errors[now, 1, n - m - 1] = errors[now, 0, n - m] = 0
+    result, errors = np.empty((order, len(rows))), np.zeros((4, 2, 2, n + 8))
+    for first in range(0, len(rows), 4):
+        group = min(4, len(rows) - first)
+        for at in range(group):
             for i in range(n):
-                forward, backward = errors[now, 0, i + 1], errors[now, 1, i]
-                cross += forward * backward
-                error += forward * forward + backward * backward
-            k = result[m, row] = -2 * cross / error if error > noise[row] else np.nan
-            for i in range(n if m + 1 < order else 0):
-                forward, backward = errors[now, 0, i + 1], errors[now, 1, i]
-                errors[then, 0, i], errors[then, 1, i] = forward + k * backward, backward + k * forward
+                errors[at, 0, 0, i] = errors[at, 0, 1, i] = rows[first + at, i]
+        for m in range(order):
+            now, then = m % 2, 1 - m % 2
+            for at in range(group):
+                errors[at, now, 1, n - m - 1] = errors[at, now, 0, n - m] = 0
+            for at in range(group):
+                cross = error = 0.0
+                for i in range(n):
+                    forward, backward = errors[at, now, 0, i + 1], errors[at, now, 1, i]
+                    cross += forward * backward
+                    error += forward * forward + backward * backward
+                result[m, first + at] = -2 * cross / error if error > noise[first + at] else np.nan
+            for at in range(group if m + 1 < order else 0):
+                k = result[m, first + at]
+                for i in range(n):
+                    forward, backward = errors[at, now, 0, i + 1], errors[at, now, 1, i]
+                    errors[at, then, 0, i], errors[at, then, 1, i] = (
+                        forward + k * backward,
+                        backward + k * forward,
+                    )
     return result
 
 
@@ -219,7 +230,7 @@ def _sections_loop(sections: Array, rows: Array, state: Array) -> Array:
 @_exact
 def _section_step(k: Any, x: float, z: Any) -> tuple[float, Any]:
     y = k[0] * x + z[0]
-    return y, (k[1] * x - k[3] * y + z[1], k[2] * x - k[4] * y)
+    return y, (k[1] * x + z[1] - k[3] * y, k[2] * x - k[4] * y)
 
 
 def true_difference(x: Array, y: Array, out: Array) -> None:

@@ -68,7 +68,7 @@ def read_table(path: Path, lookup: Lookup, wanted: Sequence[Feature] | None) -> 
         if (found := next((heading for heading in others if label_role(heading) == role), None))
     }
     blocks, labels = [], {name: list[str]() for name in labelled}
-    for rows in sheet.read([*(columns[feature] for feature in features), *labelled.values()]):
+    for rows in sheet.read([*(columns[feature] for feature in features), *labelled.values()], numeric=owners):
         blocks.append(rows.matrix([columns[feature] for feature in features]))
         for name, column in labelled.items():
             labels[name].extend(rows.texts(column))

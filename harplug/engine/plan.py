@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from harplug.aliases import Array
 from harplug.plugins.calling import apply, estimate
@@ -28,8 +28,10 @@ class Plan:
     running: tuple[Signal, ...]  # made along the recording, each after its sources
     cut: tuple[str, ...]  # keys of the signals that are cut into windows
     calls: tuple[tuple[Call, ...], ...]  # grouped by signal, so that they find it in the cache
-    columns: NDArray[np.intp]  # where each feature is among the calls' results
-    width: int  # how many results there are
+    places: Mapping[
+        str, list[tuple[slice, slice]]
+    ]  # for each call's key: from which values to which features
+    width: int  # how many features
 
     @property
     def batch_size(self) -> int:
@@ -53,9 +55,6 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
     for feature in features:
         groups[feature.call.signal.key].setdefault(feature.call.key, feature.call)
     calls = tuple(tuple(group.values()) for group in groups.values() if group)
-    offsets, width = {}, 0
-    for call in (call for group in calls for call in group):
-        offsets[call.key], width = width, width + _width(call)
     return Plan(
         window=spec.window,
         step=spec.step,
@@ -63,8 +62,8 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
         running=tuple(signal for signal in derived if not signal.windowed),
         cut=tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready)),
         calls=calls,
-        columns=np.array([offsets[f.call.key] + f.column for f in features], dtype=np.intp),
-        width=width,
+        places=_places(features),
+        width=len(features),
     )
 
 
@@ -79,10 +78,16 @@ def _by_origin(signals: Mapping[str, Signal]) -> list[str]:
     return sorted(signals, key=lambda key: origin(signals[key]))
 
 
-def _width(call: Call) -> int:
-    axes = len(call.signal.axes) or 1
-    groups = {"each": axes, "pairs": axes * (axes - 1) // 2, "all": 1}[call.estimator.record.axes]
-    return groups * (len(call.outputs) or 1)
+def _places(features: Sequence[Feature]) -> dict[str, list[tuple[slice, slice]]]:
+    """Runs of features that lie side by side both in their call's result and in the table."""
+    places: dict[str, list[tuple[slice, slice]]] = {}
+    for (key, _), run in groupby(
+        enumerate(features), lambda pair: (pair[1].call.key, pair[1].column - pair[0])
+    ):
+        (at, first), *rest = run
+        size = 1 + len(rest)
+        places.setdefault(key, []).append((slice(first.column, first.column + size), slice(at, at + size)))
+    return places
 
 
 @cache
@@ -98,7 +103,7 @@ def compute(plan: Plan, batch: Batch) -> Array:
     """The features of a batch, (windows, features). What is undefined is NaN."""
     _keep_freed_memory()
     # Filled feature by feature, so that each estimator's values are written side by side.
-    results, done = np.empty((plan.width, batch_length(batch))), 0
+    values = np.empty((plan.width, batch_length(batch)))
     with sharing() as memo, np.errstate(all="ignore"):
         windows = _Windows(batch, memo)
         for group in plan.calls:
@@ -106,10 +111,9 @@ def compute(plan: Plan, batch: Batch) -> Array:
             for call in group:
                 other = windows[call.other] if call.other else None
                 result = estimate(call.estimator, len(call.outputs), x, other, memo).T
-                results[done : done + len(result)] = result
-                done += len(result)
+                for source, target in plan.places[call.key]:
+                    values[target] = result[source]
             memo.forget(x)
-    values = results.take(plan.columns, axis=0)
     values[np.isinf(values)] = np.nan
     return values.T
 

@@ -1,7 +1,7 @@
 """Tables in text."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -28,7 +28,9 @@ class TextSheet(Sheet):
         if self.names and not self.names[-1]:
             self.width -= 1  # a trailing separator
 
-    def read(self, columns: Sequence[int], head: bool = False) -> Iterator[Rows]:
+    def read(
+        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
+    ) -> Iterator[Rows]:
         columns, line, previous = list(dict.fromkeys(columns)), 1, b""
         for block in self.text.blocks(HEAD_BYTES if head else None):
             while block and line < self.dialect.first_line:
@@ -37,7 +39,12 @@ class TextSheet(Sheet):
                 block = self._last_line(block.rstrip(b"\0\x1a"), previous, line)
             if block:
                 lines = range(line, line + np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
-                rows = self._parse_regular(block, lines, columns) or self._parse_lines(block, line, columns)
+                rows = self._parse_regular(block, lines, columns, numeric) if numeric else None
+                if rows is None:  # once a cell is not a plain number, more will be
+                    numeric = ()
+                    rows = self._parse_regular(block, lines, columns, ()) or self._parse_lines(
+                        block, line, columns
+                    )
                 line, previous = lines.stop, block
                 if len(rows):
                     yield rows
@@ -72,7 +79,9 @@ class TextSheet(Sheet):
         numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, np.intp)
         return Rows(str(self.source), self.titles, numbers, columns, self.dialect.decimal_comma)
 
-    def _parse_regular(self, block: bytes, lines: range, columns: list[int]) -> Rows | None:
+    def _parse_regular(
+        self, block: bytes, lines: range, columns: list[int], numeric: Collection[int]
+    ) -> Rows | None:
         """Arrow's fast reader, for a block in which every line is a row. None if that is not so."""
         dialect, separator = self.dialect, self.dialect.separator.encode()
         if dialect.terminator:
@@ -96,7 +105,10 @@ class TextSheet(Sheet):
                 pyarrow.csv.ParseOptions(delimiter=dialect.separator),
                 pyarrow.csv.ConvertOptions(
                     include_columns=wanted,
-                    column_types=dict.fromkeys(wanted, pa.string()),
+                    column_types={
+                        name: pa.float64() if int(name) in numeric else pa.string() for name in wanted
+                    },
+                    check_utf8=False,
                     strings_can_be_null=True,
                     null_values=[""],
                 ),

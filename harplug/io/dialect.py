@@ -70,8 +70,12 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
         return split(line.rstrip().removesuffix(terminator), separator)
 
     rows = [cells(line) for line in sample]
-    typical = sorted(sum(map(is_number, row)) for row in rows)[len(rows) // 2]
-    width = Counter(len(row) for row in rows if sum(map(is_number, row)) >= typical).most_common(1)[0][0]
+    numbers_by_row = [list(filter(is_number, row)) for row in rows]
+    typical = sorted(map(len, numbers_by_row))[len(rows) // 2]
+    widths = Counter(
+        len(row) for row, found in zip(rows, numbers_by_row, strict=True) if len(found) >= typical
+    )
+    width = widths.most_common(1)[0][0]
     if not typical:
         raise InputError(f"{file}: it has no rows of numbers")
 
@@ -90,7 +94,7 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
     _, header, names = above[-1] if above else (0, "", None)
     if names is None and cells(filled[first][1])[-width:] == [str(i) for i in range(width)]:
         start += 1  # pandas' stand-in for a header
-    numbers = [cell for row in rows for cell in row if is_number(cell)]
+    numbers = [cell for found in numbers_by_row for cell in found]
     return Dialect(
         separator=separator,
         width=width,

@@ -1,6 +1,6 @@
 """What every kind of table offers to its readers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 
 from harplug.errors import InputError
@@ -31,8 +31,13 @@ class Sheet:
         names = [*(self.names or ()), *[""] * self.width][: self.width]
         return [f"column {name!r}" if name else f"column {index}" for index, name in enumerate(names, 1)]
 
-    def read(self, columns: Sequence[int], head: bool = False) -> Iterator[Rows]:
-        """With `head`, the first piece has a fixed size, so that what is concluded from it never varies."""
+    def read(
+        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
+    ) -> Iterator[Rows]:
+        """With `head`, the first piece has a fixed size, so that what is concluded from it never varies.
+
+        `numeric` columns will only be asked for as numbers, which lets them be parsed faster.
+        """
         raise NotImplementedError
 
     def head(self, columns: Sequence[int]) -> Rows:

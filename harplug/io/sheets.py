@@ -1,6 +1,6 @@
 """Opening a table of any kind, and the kinds that are not text: Parquet, NPY and data frames."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,9 @@ class _Parquet(Sheet):
         except pa.ArrowException as error:
             raise InputError(f"{self.source}: it is damaged or cut short ({error})") from error
 
-    def read(self, columns: Sequence[int], head: bool = False) -> Iterator[Rows]:
+    def read(
+        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
+    ) -> Iterator[Rows]:
         assert self.names
         wanted = {index: self.names[index] for index in columns}
         if any(self.names.count(name) > 1 for name in wanted.values()):
@@ -72,7 +74,9 @@ class FrameSheet(Sheet):
         ]
         self.width = len(self.names)
 
-    def read(self, columns: Sequence[int], head: bool = False) -> Iterator[Rows]:
+    def read(
+        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
+    ) -> Iterator[Rows]:
         size = HEAD_ROWS if head else PIECE_CELLS // 4
         for row in range(0, len(self.table), size):
             piece = self.table.slice(row, size)
@@ -105,7 +109,9 @@ class _Npy(Sheet):
         if not self.names and self.width > max(self.shape[0], 1000):
             raise InputError(f"{source}: its shape is {self.shape}; transpose it to (samples, columns)")
 
-    def read(self, columns: Sequence[int], head: bool = False) -> Iterator[Rows]:
+    def read(
+        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
+    ) -> Iterator[Rows]:
         total, size = self.shape[0], HEAD_ROWS if head else max(1, PIECE_CELLS // self.width)
         with self.source.open() as file, reading(self.source):
 

@@ -84,7 +84,8 @@ def read_tracks(
     if not stamps and any(feed.only for feed in feeds):
         raise InputError(f"{file.part.source}: its sensors take turns by row, so it needs a column of times")
     seen = 0
-    for rows in file.sheet.read([heading.index for heading in wanted]):
+    numeric = {h.index for feed in feeds for h in feed.headings if wanted.count(h) == 1}
+    for rows in file.sheet.read([heading.index for heading in wanted], numeric=numeric):
         times = stamps.read(rows) if stamps else np.arange(seen, seen + len(rows), dtype=float)
         codes, seen = labels.encode(rows), seen + len(rows)
         for track in tracks:
