@@ -1,9 +1,10 @@
 """Measures harplug and its references side by side, and prints the ratios. Run it with `make bench`.
 
-Name groups to run only those: arrays, command, startup, memory.
+Name groups to run only those: arrays, command, startup, memory, profile.
 """
 
 import compileall
+import cProfile
 import os
 import platform
 import subprocess
@@ -97,6 +98,40 @@ def arrays(folder: Path) -> Iterator[Row]:
         yield f"{name} / default settings", target, [ratio(seconds, t[e, "default"]) for e in ENGINES]
 
 
+def profile(folder: Path) -> Iterator[Row]:
+    """Where one thread's time goes."""
+    acc, gyro = (values[: (WINDOWS + 1) * 64] for values in data.samples(folder))
+    stages = {
+        "filters and other signals": ("graph.py", "push"),
+        "spectra": ("transforms.py", "spectrum"),
+        "sorting": ("intermediates.py", "ordered"),
+        "arCoeff": ("autoregression.py", "burg"),
+        "entropy": ("entropy.py", "entropy"),
+    }
+    shares = []
+    for engine in ENGINES:
+        use(engine)
+        harplug.extract(acc, gyro, rate=50, jobs=1)
+        with cProfile.Profile() as profiler:
+            for _ in range(10):
+                harplug.extract(acc, gyro, rate=50, jobs=1)
+        profiler.create_stats()
+
+        def spent(file: str, function: str, stats: Any = profiler.stats) -> float:
+            # Of nested functions of one name, the outermost holds the others' time.
+            return max(
+                s[3] for (path, _, name), s in stats.items() if path.endswith(file) and name == function
+            )
+
+        times = {stage: spent(*where) for stage, where in stages.items()}
+        times["other estimators"] = spent("calling.py", "estimate") - sum(list(times.values())[2:])
+        total = spent("extraction.py", "extract")
+        times["checking, cutting and copying"] = total - sum(times.values())
+        shares.append({stage: f"{seconds / total:.0%}" for stage, seconds in times.items()})
+    for stage in shares[0]:
+        yield f"share of {stage}", "", [share[stage] for share in shares]
+
+
 def whole_command(folder: Path) -> Iterator[Row]:
     output, table = folder.with_name("out.csv"), harplug.extract(folder).values
 
@@ -138,7 +173,13 @@ def memory(folder: Path) -> Iterator[Row]:
 
 
 def main(chosen: list[str]) -> None:
-    groups = {"arrays": arrays, "command": whole_command, "startup": startup, "memory": memory}
+    groups = {
+        "arrays": arrays,
+        "command": whole_command,
+        "startup": startup,
+        "memory": memory,
+        "profile": profile,
+    }
     if unknown := set(chosen) - set(groups):
         sys.exit(f"unknown group {unknown.pop()!r}; choose from {', '.join(groups)}")
     compileall.compile_dir(Path(harplug.__file__).parent, quiet=1)  # as an installation does

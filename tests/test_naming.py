@@ -76,6 +76,7 @@ RESPELLINGS = {
     "make.names": suffixed([re.sub(r"\W", ".", name) for name in ORIGINAL], "."),
     "pandas": suffixed(ORIGINAL, "."),
     "underscore suffix": suffixed(ORIGINAL, "_"),
+    "polars": suffixed(ORIGINAL, "_duplicated_"),
     "no punctuation": [re.sub(r"\W", "", name) for name in ORIGINAL],
     "mended": [name.replace("BodyBody", "Body") for name in ORIGINAL],
     "spelled out": [
@@ -156,6 +157,12 @@ def test_lists_are_read_and_renamed_in_any_form(form, encoding):
 def test_only_the_header_of_a_wide_table_is_read():
     zipped = gzip.compress((",".join(SNAKE) + "\n" + ("0.5," * 560 + "0.5\n") * 2000).encode())
     assert harplug.validate(write("cut.csv.gz", zipped[:-40])).valid
+
+
+def test_a_table_with_no_known_name_is_judged_by_its_header():
+    rows = "0.5,0.25,-1\n" * 100
+    assert findings(["V1,V2,V3", rows], subset=True) == [("unknown", 1)] * 3
+    assert "no names in it" in refused("validate", write("bare.csv", rows))
 
 
 def test_json_is_for_scripts():

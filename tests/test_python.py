@@ -40,6 +40,13 @@ def test_data_frames_go_in_and_come_out(library):
     assert set(out["subject"]) == {"1"}
 
 
+def test_categories_are_labels_too():
+    frame = pd.DataFrame(np.hstack([ACC, GYRO]), columns=HEADER[1:])
+    frame["label"] = pd.Categorical(["sit"] * 128 + [None] * 512)
+    for given in (frame, pl.from_pandas(frame)):
+        assert harplug.extract(given, rate=50, gyro_unit="rad/s").labels["label"][:2] == ["sit", ""]
+
+
 def test_a_pandas_index_of_times_is_the_clock():
     frame = pd.DataFrame(
         np.hstack([ACC, GYRO]), pd.date_range("2024-01-01", periods=640, freq="20ms"), HEADER[1:]

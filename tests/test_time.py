@@ -120,6 +120,11 @@ def test_a_fast_vibration_does_not_alias():
     assert shaken[1:-1].max() < 1e-3 * slow.min()
 
 
+@pytest.mark.parametrize("rate", ["0", "-5", "nan", "inf"])
+def test_an_impossible_rate_is_refused_even_beside_times(rate):
+    assert "must be a positive number" in refused("inspect", stamped(CLOCKS["ms"]), "--rate", rate)
+
+
 def test_slow_sources_and_contradicting_rates_are_warned_of():
     assert "nothing above 10 Hz" in extracted(sampled(np.arange(400) / 20)).said
     output = extracted(write("walk.csv", table_text(ROWS)), "--rate", 100)

@@ -94,10 +94,6 @@ class Run:
                 self._report(account)
                 if account.failure:
                     continue
-                if not task.output.exists():
-                    raise InputError(
-                        f"the workers must see {scratch.parent} under the same path as this machine"
-                    )
                 with task.output.open("rb") as file:
                     while file.peek(1):
                         yield then(pickle.load(file))

@@ -52,8 +52,11 @@ class Rows:
         return np.array([(cell or "").strip() for cell in self.strings(column).to_pylist()], dtype=object)
 
     def strings(self, column: int) -> pa.Array:
+        cells = self.columns[column]
         try:
-            return pc.cast(self.columns[column], pa.string())
+            if pa.types.is_dictionary(cells.type):  # Arrow cannot cast polars' categories in one step
+                return cells.dictionary.cast(pa.string()).take(cells.indices)
+            return cells.cast(pa.string())
         except pa.ArrowException as error:
             raise self.error(0, column, "is neither a number nor text") from error
 

@@ -69,6 +69,8 @@ def scan_names(lines: Iterator[str], recognise: Recognise, file: str) -> tuple[I
         separator, column, first, counter = table
         mentions = _column(((n, line) for n, line in rows if n >= first), separator, column, counter)
         return mentions, counter is None
+    if len(head) > 1 and all(map(_is_numbers, (line for _, line in head[1:]))):
+        return _foreign_header(*head[0]), False
     listed = list(islice(rows, limits.LIST_LINES + 1))
     if len(listed) > limits.LIST_LINES:
         raise InputError(f"{file}: it has no header of feature names, and is too long for a list of them")
@@ -103,6 +105,19 @@ def _header(number: int, line: str, recognise: Recognise, alone: bool) -> list[M
     while not best[-1][0]:
         best.pop()
     return [Mention(name, number, at, i, separator=chosen) for i, (name, at) in enumerate(best, 1)]
+
+
+def _is_numbers(line: str) -> bool:
+    cells = re.split(r"[\s,;|]+", line[:1000].strip())
+    return len(cells) > 2 and sum(bool(_VALUE.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)
+
+
+def _foreign_header(number: int, line: str) -> list[Mention]:
+    """The header of a table of numbers in which no name is known. There may be none."""
+    separator = max(_SEPARATORS[:-1], key=line.count)
+    separator = separator if separator in line else " "
+    cells = [] if _is_numbers(line) else _cells(line, separator)
+    return [Mention(name, number, at, i, separator=separator) for i, (name, at) in enumerate(cells, 1)]
 
 
 def _rejoin(cells: list[tuple[str, int]], line: str, recognise: Recognise) -> list[tuple[str, int]]:
@@ -155,7 +170,7 @@ def _column(
     for line, text in rows:
         cells = _cells(text, separator)
         name, start = cells[column] if column < len(cells) else _trim(text, 0)
-        number = int(cells[counter][0]) if counter is not None and cells[counter][0].isdecimal() else None
+        number = int(cells[counter][0][:9]) if counter is not None and cells[counter][0].isdecimal() else None
         if name.strip("-: "):
             yield Mention(name, line, start, number=number, separator=separator)
 

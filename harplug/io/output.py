@@ -40,9 +40,9 @@ def atomic(path: Path, scratch: Path | None = None) -> Iterator[IO[bytes]]:
         if path.exists() and not path.is_file():
             raise OutputError(f"{path}: this is not a plain file, so it cannot be replaced")
         target = path.resolve()
-        folder = scratch or target.parent
-        folder.mkdir(parents=True, exist_ok=True)
-        draft = folder / f".{secrets.token_hex(8)}.part"
+        if scratch is None:  # one that is gone means that its run is over
+            target.parent.mkdir(parents=True, exist_ok=True)
+        draft = (scratch or target.parent) / f".{secrets.token_hex(8)}.part"
         try:
             with draft.open("xb") as file:
                 yield file

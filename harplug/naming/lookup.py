@@ -15,7 +15,7 @@ from harplug.resources import vocabulary
 from harplug.spec.model import Feature, Spec
 from harplug.words import split_words
 
-_SUFFIX = re.compile(r"(.+?)([\W_]+)(\d{1,6})\)?")
+_SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_)(\d{1,6})\)?")
 _PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
 _LATEX = re.compile(r"\\(?:math|text)\w{0,2}(?=\{)|\\bf\b")  # in codebooks converted from PDF
 LONGEST_NAME = 500
@@ -68,7 +68,7 @@ class Lookup:
 
     def find(self, name: str) -> tuple[Feature, ...]:
         """The features that a name or a number, given by itself, stands for."""
-        if name.isdecimal():
+        if name.isdecimal() and len(name) <= LONGEST_NAME:
             if not 1 <= int(name) <= len(self.spec.features):
                 raise InputError(f"there is no feature {name}: they run from 1 to {len(self.spec.features)}")
             return (self.spec.features[int(name) - 1],)

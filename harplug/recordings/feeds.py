@@ -47,7 +47,7 @@ class File:
             raise InputError(f"{self.part.source}: several columns are called {term!r}; give its number")
         if found:
             return found[0]
-        numbered = term.isdecimal() and 1 <= int(term) <= len(self.headings)
+        numbered = term.isdecimal() and len(term) < 9 and 1 <= int(term) <= len(self.headings)
         return self.headings[int(term) - 1] if numbered else None
 
     def given(self, role: str) -> list[Heading] | None:

@@ -17,7 +17,8 @@ AXES = ("x", "y", "z")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _LAST_WORDS = re.compile(r"[\s_]+(?=((?:[^\s_]+[\s_]){0,2}[^\s_]+)$)")
 _RATE = re.compile(
-    r"(?:sampl\w*|update|output|data)[\s_]*(?:rate|freq\w*)\W*(?:hz\W*)?(\d+(?:\.\d+)?)(?![\d.]|,\d|\s*(?:m?s|khz))",
+    r"(?:(?:sampl\w*|update|output|data|measurement)[\s_]*(?:rate|freq\w*)|^\W*(?:rate|fs))"
+    r"\W*(?:hz\W*)?(\d+(?:\.\d+)?)(?![\d.]|,\d|\s*(?:m?s|khz))",
     re.IGNORECASE,
 )
 

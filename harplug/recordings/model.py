@@ -1,5 +1,6 @@
 """What is to be read, how, and what was found."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
@@ -32,6 +33,8 @@ class Options:
     gravity_check: bool = True
 
     def __post_init__(self) -> None:
+        if self.rate is not None and not 0 < self.rate < math.inf:
+            raise InputError(f"the rate is {self.rate:g}, but must be a positive number of samples a second")
         for quantity in ("acc", "gyro", "time"):
             self.unit(quantity)
         if self.mixed not in MIXED_RULES:
