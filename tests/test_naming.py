@@ -77,6 +77,7 @@ RESPELLINGS = {
     "pandas": suffixed(ORIGINAL, "."),
     "underscore suffix": suffixed(ORIGINAL, "_"),
     "polars": suffixed(ORIGINAL, "_duplicated_"),
+    "1to8": [re.sub(r"(?<=\d),", "to", name) for name in ORIGINAL],
     "no punctuation": [re.sub(r"\W", "", name) for name in ORIGINAL],
     "mended": [name.replace("BodyBody", "Body") for name in ORIGINAL],
     "spelled out": [
