@@ -28,6 +28,10 @@ class OutputError(HarplugError):
     """A result could not be written. No part of it was left behind."""
 
 
+class MissingExtra(HarplugError, ImportError):
+    """An optional dependency is not installed."""
+
+
 class HarplugWarning(UserWarning):
     """The work went on, but something was assumed, mended or left undefined."""
 
@@ -68,7 +72,7 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        raise HarplugError(
+        raise MissingExtra(
             f"this needs {module.partition('.')[0]}, which is an extra: pip install 'harplug[{extra}]' "
             f"(in a checkout: pip install '.[{extra}]')"
         ) from error

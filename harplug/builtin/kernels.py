@@ -71,22 +71,19 @@ def _minus(a: float, b: float) -> float:
 
 
 def covariance(x: Array, y: Array) -> Array:
-    pair = [
-        axis.reshape(-1, x.shape[-1]) for axis in (x, y)
-    ]  # axes of one signal, so not copied to be contiguous
-    return _covariance_loop(pair[0], pair[1], average(x).flatten(), average(y).flatten()).reshape(
-        x.shape[:-1]
-    )
+    xs, ys = (axis.reshape(-1, x.shape[-1]) for axis in (x, y))
+    return _covariance_loop(xs, ys, average(x).flatten(), average(y).flatten()).reshape(x.shape[:-1])
 
 
 @_summing
 def _covariance_loop(xs: Array, ys: Array, x_means: Array, y_means: Array) -> Array:
     result = np.empty(len(xs))
     for row in range(len(xs)):
-        total, x_mean, y_mean = 0.0, x_means[row], y_means[row]
-        for i in range(xs.shape[1]):
-            total += _minus(xs[row, i], x_mean) * _minus(ys[row, i], y_mean)
-        result[row] = total / xs.shape[1]
+        # One signal's axes are contiguous only row by row. This fixes the sum's order for any batch.
+        x, y, total = np.ascontiguousarray(xs[row]), np.ascontiguousarray(ys[row]), 0.0
+        for i in range(len(x)):
+            total += _minus(x[i], x_means[row]) * _minus(y[i], y_means[row])
+        result[row] = total / len(x)
     return result
 
 
