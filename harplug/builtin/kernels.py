@@ -242,6 +242,20 @@ def _difference_loop(xs: Array, ys: Array, outs: Array) -> None:
             outs[row, i] = 0.0 if abs(difference) <= abs(xs[row, i]) * ROUNDING else difference
 
 
+def squared_norm(x: Array) -> Array:
+    return _norm_loop(_rows(x).reshape(-1, *x.shape[-2:])).reshape(*x.shape[:-2], x.shape[-1])
+
+
+@_exact
+def _norm_loop(vectors: Array) -> Array:
+    result = np.zeros((len(vectors), vectors.shape[2]))
+    for row in range(len(vectors)):
+        for axis in range(vectors.shape[1]):
+            for i in range(vectors.shape[2]):
+                result[row, i] += vectors[row, axis, i] * vectors[row, axis, i]
+    return result
+
+
 def amplitudes(bins: Any, n: int) -> Array:
     return _amplitudes_loop(_rows(bins), n).reshape(*bins.shape[:-1], -1)
 

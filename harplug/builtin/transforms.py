@@ -117,11 +117,17 @@ def difference(x: Array, rate: float, per_second: bool = False) -> Array:
     nonnegative=True,
 )
 def magnitude(x: Array) -> Array:
+    total = _squared_norm(x)
+    return np.asarray(np.sqrt(total, out=total))
+
+
+@accelerated
+def _squared_norm(x: Array) -> Array:
     first, *others = np.moveaxis(x, -2, 0)
-    total = np.square(first)
+    total: Array = np.square(first)
     for axis in others:
         total += np.square(axis)
-    return np.asarray(np.sqrt(total, out=total))
+    return total
 
 
 @harplug.transform(
