@@ -59,11 +59,9 @@ def doubt_units(signal: Signal, samples: Array, rate: float) -> None:
     if signal.name == "acc":
         size = np.median(physics.gravity_sizes([samples], rate)) / divisor("acc", "g", signal.unit)
         if not physics.GRAVITY_POSSIBLE[0] < size < physics.GRAVITY_POSSIBLE[1]:
-            cause = (
-                "in m/s2, pass acc_unit='m/s2'"
-                if 0.7 < size / STANDARD_GRAVITY < 1.5
-                else "without gravity, add that"
-            )
+            least, most = physics.GRAVITY_TELLS_UNIT
+            metric = least < size / STANDARD_GRAVITY < most
+            cause = "in m/s2, pass acc_unit='m/s2'" if metric else "without gravity, add that"
             warn(f"acc averages {size:.3g} g, where gravity gives 1; if it is {cause}")
     elif signal.name == "gyro" and (
         doubt := physics.turns_too_fast(samples / divisor("gyro", "rad/s", signal.unit))
@@ -79,14 +77,13 @@ class Intake:
         if not isinstance(rate, int | float | np.integer | np.floating):
             raise InputError(f"arrays do not tell their rate: pass it in Hz, as in rate={spec.rate:g}")
         for quantity, unit in units.items():
-            known_unit(unit, quantity) if unit else None
+            if unit:
+                known_unit(unit, quantity)
         self._request, self._rate, self._units = request, float(rate), units
         self._plan: Plan = request.plan
-        self._resamplers = {s: Resampler(self._rate, spec.rate, len(s.axes) or 1) for s in self._plan.leaves}
+        self._resamplers = {s: Resampler(self._rate, spec.rate, s.width) for s in self._plan.leaves}
         self._cutter = Cutter(self._plan, request.settled)
-        self._opening: dict[Signal, Array] | None = {
-            s: np.empty((0, len(s.axes) or 1)) for s in self._plan.leaves
-        }
+        self._opening: dict[Signal, Array] | None = {s: np.empty((0, s.width)) for s in self._plan.leaves}
         if warning := slowness_warning(self._rate, spec.rate):
             warn(warning)
 
@@ -100,7 +97,7 @@ class Intake:
                 f"spec {spec.name} has no input {unknown[0]!r}{suggest(unknown[0], spec.inputs)}"
             )
         for signal in self._plan.leaves:
-            name, width = signal.name, len(signal.axes) or 1
+            name, width = signal.name, signal.width
             if (raw := given.get(name)) is None:
                 raise InputError(f"no {name} was given{self._request.way_without(name, 'select={!r}')}")
             array = as_numbers(raw, name)
@@ -117,7 +114,7 @@ class Intake:
         return arrays
 
     def batches(self, arrays: Mapping[Signal, Array] | None, last: bool, jobs: int = 1) -> Iterator[Batch]:
-        arrays = arrays or {signal: np.empty((0, len(signal.axes) or 1)) for signal in self._plan.leaves}
+        arrays = arrays or {signal: np.empty((0, signal.width)) for signal in self._plan.leaves}
         total = len(next(iter(arrays.values())))
         size = max(1, round(piece_size(self._plan) * min(1, self._rate / self._request.choice.spec.rate)))
         if total > size:  # equal pieces, and equally many for each thread

@@ -16,6 +16,7 @@ from harplug.api.table import Table
 from harplug.engine.plan import Batch, Plan, batch_length
 from harplug.engine.scaling import fit_ranges
 from harplug.engine.threads import for_each, job_count
+from harplug.engine.windows import window_starts
 from harplug.errors import InputError, count
 from harplug.spec.model import Spec
 
@@ -84,8 +85,8 @@ def extract(
     arrays = intake.check({"acc": acc, "gyro": gyro, **(inputs or {})})  # type: ignore[dict-item]
     samples, chosen = len(next(iter(arrays.values()))), request.choice.spec
     most = int(samples * chosen.rate / (rate or 1)) // chosen.step + 1
-    batches = intake.batches(arrays, last=True, jobs=job_count(jobs))
-    values = fill(request, request.plan, batches, most, job_count(jobs))
+    jobs = job_count(jobs)
+    values = fill(request, request.plan, intake.batches(arrays, last=True, jobs=jobs), most, jobs)
     if not len(values):
         raise InputError(
             f"too short: {count(samples, 'sample')} at {rate:g} Hz, and one window takes "
@@ -100,10 +101,6 @@ def _is_recording(given: Any) -> bool:
         return isinstance(given, str | os.PathLike)
     timed = hasattr(given, "index") and given.index.dtype.kind in "mM"
     return timed or len(given.columns) != 3
-
-
-def window_starts(spec: Spec, first: int, stop: int) -> Array:
-    return np.arange(first, stop) * spec.step / spec.rate
 
 
 def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs: int) -> Array:

@@ -13,7 +13,7 @@ from harplug.api.specs import Choice, Plugins, Select, choose, read_entries
 from harplug.errors import InputError, count, some
 from harplug.io.namelists import Mention, rewrite_names, scan_names
 from harplug.io.output import atomic, protect
-from harplug.io.sources import Source
+from harplug.io.sources import Source, is_parquet
 from harplug.io.text import Text
 from harplug.naming.resolution import Entry, resolve
 from harplug.naming.styles import names_of
@@ -64,7 +64,7 @@ def rename(path: Path, output: Path, choice: Choice) -> int:
     # A name that stands for several features takes them in turn, as often as a long table goes round.
     turns = {old: cycle(replacements) for old, replacements in new.items()}
     with atomic(output) as file:
-        if source.start(4) == b"PAR1":
+        if is_parquet(source):
             _rename_parquet(source, file, lambda name: next(turns[name]) if name in turns else name)
             return len(resolved)
         text = Text(source)
@@ -79,13 +79,12 @@ def rename(path: Path, output: Path, choice: Choice) -> int:
 def _rename_parquet(source: Source, file: IO[bytes], renamed: Callable[[str], str]) -> None:
     import pyarrow.parquet
 
+    from harplug.io.writers import check_parquet_names
+
     with source.open() as data:
         table = pyarrow.parquet.ParquetFile(data)
         names: Sequence[str] = [renamed(name) for name in table.schema_arrow.names]
-        if len(set(names)) < len(names):
-            raise InputError(
-                "Parquet needs distinct column names, and this style repeats some: try --style snake"
-            )
+        check_parquet_names(names)
         schema = table.schema_arrow.empty_table().rename_columns(names).schema.remove_metadata()
         with pyarrow.parquet.ParquetWriter(file, schema) as writer:
             for batch in table.iter_batches(4096):

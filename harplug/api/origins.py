@@ -10,7 +10,7 @@ from harplug.datasets.inertial import InertialSplit, inertial_splits
 from harplug.datasets.layout import Folder
 from harplug.errors import InputError
 from harplug.io.sheets import FrameSheet
-from harplug.io.sources import Source, is_container, is_sound_archive, walk
+from harplug.io.sources import Source, is_container, members_of, walk
 from harplug.recordings.grouping import distinct_names, group_files
 from harplug.recordings.labels import with_labels
 from harplug.recordings.model import Options, Part, Recording
@@ -36,8 +36,9 @@ def find_origins(
     output: Path | None = None,
 ) -> list[Origin]:
     """`output` is left out of any folder that holds it, as is the file of `labels`."""
-    containers = [path for path in paths if path.is_dir() or is_sound_archive(Source(path))]
-    files = [Source(path) for path in paths if path not in containers]
+    contents = [(path, walk(path) if path.is_dir() else members_of(Source(path))) for path in paths]
+    containers = [(path, sources) for path, sources in contents if sources is not None]
+    files = [Source(path) for path, sources in contents if sources is None]
     recordings: list[Recording] = []
     splits: list[InertialSplit] = []
     if gyro:
@@ -48,8 +49,8 @@ def find_origins(
         recordings = [Recording(files[0].stem, (Part(files[0], "acc"), Part(Source(gyro), "gyro")), options)]
     else:
         recordings = group_files(files, None, options)
-    for path in containers:
-        sources = _without(walk(path), path, labels, output)
+    for path, everything in containers:
+        sources = _without(everything, path, labels, output)
         folder = Folder(path, sources)
         if experiments(folder):
             recordings += hapt_recordings(folder, options)

@@ -14,7 +14,7 @@ from harplug.api.table import Table
 from harplug.datasets import inertial
 from harplug.engine.plan import Batch, Plan, batch_length
 from harplug.engine.threads import ordered_map
-from harplug.engine.windows import Cutter, piece_size
+from harplug.engine.windows import Cutter, piece_size, window_starts
 from harplug.errors import InputError, warn
 from harplug.io.writers import Block
 from harplug.recordings.assignment import MissingSensor
@@ -90,7 +90,7 @@ def _published_windows(
     plan = inertial.inertial_plan(spec, request.choice.features)
     account.note("signals", "the published Inertial Signals, already cut; `start` only counts the rows")
     for rows, labels, batch in inertial.read_inertial(split, plan):
-        yield Windows(split.name, np.array(rows) * spec.step / spec.rate, labels, plan, batch)
+        yield Windows(split.name, window_starts(spec, rows.start, rows.stop), labels, plan, batch)
 
 
 def _recorded_windows(reading: Reading, request: Request, account: Account) -> Iterator[Windows]:

@@ -9,12 +9,12 @@ from typing import TypeAlias
 
 from harplug.aliases import PathLike
 from harplug.errors import InputError, SpecError, some
-from harplug.io.namelists import Mention, read_names
+from harplug.io.namelists import read_names
 from harplug.io.sources import Source
 from harplug.naming import selection
 from harplug.naming.lookup import Lookup
 from harplug.naming.resolution import Entry, resolve
-from harplug.naming.styles import names_of
+from harplug.naming.styles import find_style, names_of
 from harplug.plugins.loading import load_catalogue
 from harplug.spec.inheritance import BUILT_IN
 from harplug.spec.loading import read_spec
@@ -86,7 +86,7 @@ def choose(spec: PathLike | Spec, plugins: Plugins, select: Select, style: str) 
     terms = [str(term) for term in (select if several else [select]) if term is not None]  # type: ignore[union-attr]
     chosen = {feature for term in terms for feature in _selected(lookup, term)}
     features = [feature for feature in lookup.spec.features if feature in chosen or not terms]
-    names_of(lookup.spec, [], style)  # an unknown style is refused before any work
+    find_style(lookup.spec, style)  # an unknown style is refused before any work
     return Choice(lookup, features, style, terms)
 
 
@@ -103,9 +103,5 @@ def _selected(lookup: Lookup, term: str) -> list[Feature]:
     return [feature for item in resolved for feature in ([item.feature] if item.feature else item.candidates)]
 
 
-def entry_of(mention: Mention) -> Entry:
-    return Entry(mention.name, mention.line, mention.column, mention.number)
-
-
 def read_entries(path: Path, lookup: Lookup) -> list[Entry]:
-    return [entry_of(mention) for mention in read_names(Source(path), lookup.readings)]
+    return [Entry(m.name, m.line, m.column, m.number) for m in read_names(Source(path), lookup.readings)]

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
 from harplug.api.arrays import Intake
-from harplug.api.extraction import finished, window_starts
+from harplug.api.extraction import finished
 from harplug.api.request import Request, ranges_for
 from harplug.api.specs import Plugins, Select, choose
 from harplug.api.table import Table
-from harplug.engine.windows import is_settled
+from harplug.engine.windows import is_settled, window_starts
 from harplug.errors import InputError
 from harplug.spec.model import Signal, Spec
 

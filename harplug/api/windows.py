@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
 from harplug.api.arrays import as_numbers, doubt_units, unit_divisor
-from harplug.api.extraction import fill, finished, window_starts
+from harplug.api.extraction import fill, finished
 from harplug.api.request import Request, make_request
 from harplug.api.specs import Plugins, Select, choose
 from harplug.api.table import Table
@@ -15,7 +15,7 @@ from harplug.datasets import inertial
 from harplug.datasets.layout import published_spec
 from harplug.engine.plan import make_plan
 from harplug.engine.threads import job_count
-from harplug.engine.windows import filter_windows
+from harplug.engine.windows import filter_windows, window_starts
 from harplug.errors import InputError, suggest
 from harplug.spec.model import Signal, Spec
 
@@ -58,7 +58,7 @@ def window_values(
     signals = channel_signals(request, array.shape, channels)
     given, first = {}, 0
     for signal in signals:
-        stop = first + (len(signal.axes) or 1)
+        stop = first + signal.width
         samples, first = array[:, :, first:stop] / unit_divisor(signal, units), stop
         doubt_units(signal, samples[:: max(1, len(samples) // 32)].reshape(-1, samples.shape[-1]), spec.rate)
         given[signal.key] = np.ascontiguousarray(samples.swapaxes(1, 2))
@@ -89,7 +89,7 @@ def channel_signals(request: Request, shape: tuple[int, ...], channels: Sequence
     inputs = list(spec.inputs.values())
     needed = [signal for signal in inputs if signal in request.plan.leaves]
     readings = [[known[name] for name in names]] if names else [inputs, needed, inputs[:1]]
-    widths = [sum(len(signal.axes) or 1 for signal in signals) for signals in readings]
+    widths = [sum(signal.width for signal in signals) for signals in readings]
     if len(shape) != 3 or not shape[0] or shape[1] != spec.window or shape[2] not in widths:
         raise InputError(
             f"the windows have shape {shape}, but must be (windows, {spec.window}, {widths[0]}) for "

@@ -68,11 +68,11 @@ def extract(
     from harplug.api.request import make_request, ranges_path
     from harplug.api.runs import Run
     from harplug.cli.reporter import Reporter
+    from harplug.io.writers import FORMATS
 
     target, request = Path(output), make_request(choice, filter_start, scale)
-    to_folder = (
-        output.endswith(("/", os.sep)) or not target.suffix or (target.is_dir() and not _names_table(target))
-    )
+    names_table = target.suffix.lower().removeprefix(".") in FORMATS
+    to_folder = output.endswith(("/", os.sep)) or not target.suffix or (target.is_dir() and not names_table)
     if kind and not to_folder and target.suffix.lower() != f".{kind}":
         raise InputError(f"--format {kind} contradicts the name {target.name}")
     if scheduler:  # the workers have other working directories
@@ -105,10 +105,6 @@ def extract(
         note("; ".join(parts))
     if reporter.skipped:
         sys.exit(1)
-
-
-def _names_table(path: Path) -> bool:
-    return path.suffix.lower() in (".csv", ".tsv", ".parquet", ".npy")
 
 
 @click.command()

@@ -57,8 +57,7 @@ def check(targets: tuple[str, ...], spec: str, plugins: tuple[str, ...]) -> None
             subject = f"{plugin.name}: {record.kind} {record.name}"
             lines = [f"FAIL  {subject}: {name}: {why}" for name, why in problems.items()]
             click.echo("\n".join(lines) or f"ok    {subject}")
-    names = ", ".join(check.__name__.replace("_", "-") for check in CHECKS)
-    click.echo(f"{count(failed, 'check')} failed" if failed else f"all passed: {names}")
+    click.echo(f"{count(failed, 'check')} failed" if failed else f"all passed: {', '.join(CHECKS)}")
     if failed:
         sys.exit(1)
 

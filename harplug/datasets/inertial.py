@@ -7,7 +7,7 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.datasets.layout import Folder, published_spec, read_matrix
-from harplug.datasets.uci import SPLITS, read_codes
+from harplug.datasets.uci import SPLITS, read_labels
 from harplug.engine.plan import Batch, Plan, make_plan
 from harplug.engine.windows import filter_windows
 from harplug.errors import InputError
@@ -26,9 +26,6 @@ class InertialSplit:
 
     name: str
     folder: Folder
-
-    def __str__(self) -> str:
-        return f"{self.folder.path} ({self.name})"
 
     @property
     def sources(self) -> list[Source]:
@@ -49,11 +46,11 @@ def with_gravity(given: Mapping[str, Array]) -> dict[str, Array]:
     Their difference is gravity plus rounding noise, which ruins its autoregression. So the total is
     filtered again, from the initial state that brings the result closest to that difference.
     """
-    from scipy.signal import butter, sosfilt
-
     total, body = (given.get(_key(SIGNALS[name])) for name in ("total_acc", "body_acc"))
     if total is None or body is None or _key(GRAVITY) in given:
         return dict(given)
+    from scipy.signal import butter, sosfilt
+
     spec = published_spec()
     transform = spec.signals[GRAVITY].transform
     assert transform
@@ -94,9 +91,7 @@ def read_inertial(split: InertialSplit, plan: Plan) -> Iterator[tuple[range, dic
         signals[_key(signal)] = np.stack(axes, axis=1)
     assert rows
     names = split.folder.activities()
-    subjects, codes = (
-        read_codes(split.folder, f"{kind}_{split.name}.txt", rows) for kind in ("subject", "y")
-    )
+    subjects, codes = read_labels(split.folder, split.name, rows)
     signals, followed = _with_next_sample(signals, published_spec().step)
     for first in range(0, rows, plan.batch_size):
         at = slice(first, first + plan.batch_size)

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -77,10 +77,8 @@ def rebuild(
     ranges, splits = fit_ranges([values]), {}
     for name in SPLITS:
         own = [row for row, window in enumerate(windows) if window.split == name]
-        split = Split(
-            values[own], [windows[row].subject for row in own], [windows[row].activity for row in own]
-        )
-        splits[name] = replace(split, values=ranges.scale(split.values))
+        subjects, activities = [windows[row].subject for row in own], [windows[row].activity for row in own]
+        splits[name] = Split(ranges.scale(values[own]), subjects, activities)
     return splits, ranges
 
 

@@ -22,9 +22,9 @@ def synthetic_motion(times: Array, seed: int = 0) -> tuple[Array, Array, list[st
     return acc + noise[0], gyro + noise[1], np.array(list(ACTIVITIES))[bout].tolist()
 
 
-def synthetic_csv(seconds: float, rate: float = 50, seed: int = 0) -> str:
-    times = np.arange(round(seconds * rate)) / rate
-    acc, gyro, activities = synthetic_motion(times, seed)
+def synthetic_csv(seconds: int) -> str:
+    times = np.arange(seconds * 50) / 50
+    acc, gyro, activities = synthetic_motion(times)
     axes = [
         f"{sensor}_{axis} ({unit})" for sensor, unit in (("acc", "g"), ("gyro", "rad/s")) for axis in "xyz"
     ]

@@ -20,16 +20,18 @@ class Split:
     activities: list[str]  # as codes
 
 
-def read_codes(folder: Folder, name: str, rows: int) -> list[str]:
-    return [f"{code:g}" for code in read_matrix(folder.need(name, "UCI HAR"), 1, rows)[:, 0].tolist()]
+def read_labels(folder: Folder, split: str, rows: int) -> tuple[list[str], list[str]]:
+    """Each row's subject, and its activity's code."""
+
+    def codes(name: str) -> list[str]:
+        return [f"{code:g}" for code in read_matrix(folder.need(name, "UCI HAR"), 1, rows)[:, 0].tolist()]
+
+    return codes(f"subject_{split}.txt"), codes(f"y_{split}.txt")
 
 
 def read_split(folder: Folder, split: str) -> Split:
     values = read_matrix(folder.need(f"X_{split}.txt", "UCI HAR"), len(published_spec().features))
-    subjects, activities = (
-        read_codes(folder, f"{kind}_{split}.txt", len(values)) for kind in ("subject", "y")
-    )
-    return Split(values, subjects, activities)
+    return Split(values, *read_labels(folder, split, len(values)))
 
 
 def published_columns(features: Sequence[Feature], names: Sequence[str], same_definition: bool) -> list[int]:

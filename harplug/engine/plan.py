@@ -28,9 +28,8 @@ class Plan:
     running: tuple[Signal, ...]  # made along the recording, each after its sources
     cut: tuple[str, ...]  # keys of the signals that are cut into windows
     calls: tuple[tuple[Call, ...], ...]  # grouped by signal, so that they find it in the cache
-    places: Mapping[
-        str, list[tuple[slice, slice]]
-    ]  # for each call's key: from which values to which features
+    # For each call's key: which of its values go to which features.
+    places: Mapping[str, list[tuple[slice, slice]]]
     width: int  # how many features
 
     @property

@@ -9,6 +9,7 @@ from harplug.aliases import Array
 from harplug.engine.graph import Graph, join
 from harplug.engine.plan import Batch, Plan
 from harplug.errors import InputError
+from harplug.spec.model import Spec
 
 FILTER_STARTS = ("settled", "zero")
 
@@ -21,6 +22,11 @@ def is_settled(filter_start: str) -> bool:
 
 def window_count(samples: int, window: int, step: int) -> int:
     return max(0, (samples - window) // step + 1)
+
+
+def window_starts(spec: Spec, first: int, stop: int) -> Array:
+    """In seconds, for consecutive windows."""
+    return np.arange(first, stop) * spec.step / spec.rate
 
 
 def start_graph(plan: Plan, leaves: Mapping[str, Array], settled: bool) -> Graph:
@@ -38,7 +44,7 @@ class Cutter:
     def __init__(self, plan: Plan, settled: bool) -> None:
         self._plan, self._settled = plan, settled
         self._graph: Graph | None = None
-        self._early = {signal.key: np.empty((len(signal.axes) or 1, 0)) for signal in plan.leaves}
+        self._early = {signal.key: np.empty((signal.width, 0)) for signal in plan.leaves}
         self._held = {key: np.empty((0, 0)) for key in plan.cut}
         self._skip = 0  # samples before the next window, when the step is longer than a window
 

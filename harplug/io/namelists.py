@@ -9,7 +9,7 @@ from typing import IO
 
 from harplug import limits
 from harplug.errors import InputError
-from harplug.io.sources import Source
+from harplug.io.sources import Source, is_parquet
 from harplug.io.text import Text
 
 # How many features a name could stand for. 0 if it is unknown.
@@ -40,7 +40,7 @@ class Mention:
 
 def read_names(source: Source, recognise: Recognise) -> list[Mention]:
     """The names in file order. A long table's are given once each."""
-    if source.start(4) == b"PAR1":
+    if is_parquet(source):
         from harplug.io.sheets import open_sheet
 
         return [Mention(name, 1, 0, column) for column, name in enumerate(open_sheet(source).names or (), 1)]

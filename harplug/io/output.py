@@ -52,12 +52,12 @@ def atomic(path: Path, scratch: Path | None = None) -> Iterator[IO[bytes]]:
                 draft.unlink()
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:
+def write_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:
     """Write several files. None appears until all are written."""
     with ExitStack() as stack:
         for name, content in contents.items():
             file = stack.enter_context(atomic(folder / name))
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(content.encode())
             file.flush()
     return [folder / name for name in contents]
 

@@ -17,6 +17,7 @@ from harplug import limits
 from harplug.errors import InputError
 
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError, UnicodeDecodeError)
+_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -85,12 +86,19 @@ def reading(source: Source) -> Iterator[None]:
         raise InputError(f"{source}: {cause}") from error
 
 
-def refuse_workbook(source: Source) -> None:
-    start = source.start(4096)
+def refuse_packed(source: Source, start: bytes) -> None:
+    """Name a workbook or an archive for what it is, where text was expected. `start` is its first bytes."""
     if start.startswith(b"\xd0\xcf\x11\xe0") or (start.startswith(b"PK") and source.suffix in _WORKBOOKS):
         raise InputError(
             f"{source}: this is an Excel or similar workbook; export the sheet with File > Save As > CSV"
         )
+    if start.startswith(_ZIP_MARKS):
+        _expand(source)  # names the damage, if there is any
+        raise InputError(f"{source}: this is an archive, where one table was expected")
+
+
+def is_parquet(source: Source) -> bool:
+    return source.start(4) == b"PAR1"
 
 
 def is_container(path: Path) -> bool:
@@ -105,26 +113,21 @@ def walk(path: Path) -> list[Source]:
     for folder, folders, files in os.walk(path):
         folders[:] = sorted(name for name in folders if not _is_litter(name))
         for source in (Source(Path(folder, name)) for name in sorted(files) if not _is_litter(name)):
-            found += _expand(source) if source.suffix == ".zip" and is_sound_archive(source) else [source]
+            members = members_of(source) if source.suffix == ".zip" else None
+            found += [source] if members is None else members
     return found
 
 
-def is_sound_archive(source: Source) -> bool:
-    """A damaged one is left to fail when it is read, like any other bad file."""
+def members_of(source: Source) -> list[Source] | None:
+    """An archive's files. None for any other file, and for a damaged one, which fails when read."""
     try:
-        return _is_archive(source) and _expand(source) is not None
+        return _expand(source) if _is_archive(source) else None
     except InputError:
-        return False
-
-
-def refuse_archive(source: Source) -> None:
-    if _is_archive(source):
-        _expand(source)  # names the damage, if there is any
-        raise InputError(f"{source}: this is an archive, where one table was expected")
+        return None
 
 
 def _is_archive(source: Source) -> bool:
-    return source.suffix not in _WORKBOOKS and source.start(4) in (b"PK\x03\x04", b"PK\x05\x06")
+    return source.suffix not in _WORKBOOKS and source.start(4) in _ZIP_MARKS
 
 
 def _is_litter(name: str) -> bool:

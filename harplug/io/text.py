@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from harplug import limits
 from harplug.errors import InputError
-from harplug.io.sources import Source, refuse_archive, refuse_workbook
+from harplug.io.sources import Source, refuse_packed
 
 BLOCK_BYTES = 1 << 20
 
@@ -31,9 +31,8 @@ class Text:
     guessed: bool = False  # some of it was not UTF-8
 
     def __post_init__(self) -> None:
-        refuse_workbook(self.source)
-        refuse_archive(self.source)
         start = self.source.start(4096)
+        refuse_packed(self.source, start)
         self.mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
         half = len(start) / 2
         if self.mark:

@@ -39,6 +39,13 @@ def format_of(path: Path) -> str:
     return kind
 
 
+def check_parquet_names(names: Sequence[str]) -> None:
+    if len(set(names)) < len(names):
+        raise InputError(
+            "Parquet needs distinct column names, and this style repeats some: try --style snake"
+        )
+
+
 def number_rows(values: Array, separator: str) -> list[bytes]:
     """Rows of text whose numbers read back exactly. NaN is an empty cell.
 
@@ -96,10 +103,7 @@ class _Parquet(Writer):
         import pyarrow.parquet
 
         super().__init__(file, labels, names)
-        if len(set(names)) < len(names):
-            raise InputError(
-                "Parquet needs distinct column names, and this style repeats some: try --style snake"
-            )
+        check_parquet_names(names)
         texts = ["recording", *labels]
         columns = ["recording", "start", *labels, *names]
         self.schema = pa.schema([(name, pa.string() if name in texts else pa.float64()) for name in columns])

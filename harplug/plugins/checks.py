@@ -115,25 +115,26 @@ def has_unit(trial: Trial) -> str:
     return 'give it a unit=, such as "{unit}", or "" for none' if trial.bound.record.unit is None else ""
 
 
-_CALLING: tuple[Callable[[Trial], str], ...] = (
-    input_untouched,
-    declared_shape,
-    repeatable,
-    same_in_any_batch,
-    same_in_pieces,
-    sane_on_flat_windows,
-)
-CHECKS = (described, has_unit, *_CALLING)
+CHECKS: dict[str, Callable[[Trial], str]] = {
+    "described": described,
+    "has-unit": has_unit,
+    "input-untouched": input_untouched,
+    "declared-shape": declared_shape,
+    "repeatable": repeatable,
+    "same-in-any-batch": same_in_any_batch,
+    "same-in-pieces": same_in_pieces,
+    "sane-on-flat-windows": sane_on_flat_windows,
+}
 
 
 def failures(trial: Trial) -> Iterator[tuple[str, str]]:
     """Each check that fails, and why. A failure that the later checks would only echo ends them."""
-    for check in CHECKS:
+    for name, check in CHECKS.items():
         try:
             problem = check(trial)
         except PluginError as error:
             problem = str(error).removeprefix(f"{trial.bound} ")
         if problem:
-            yield check.__name__.replace("_", "-"), problem
+            yield name, problem
             if check in (input_untouched, declared_shape, repeatable):
                 return

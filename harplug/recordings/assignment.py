@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from harplug.errors import InputError, count, some, suggest
-from harplug.recordings.feeds import LABEL_ROLES, Feed, File, feeds_of
+from harplug.recordings.feeds import Feed, File, feeds_of
 from harplug.recordings.headers import (
     AXES,
+    LABEL_ROLES,
 )
 from harplug.recordings.model import Recording
 from harplug.recordings.physics import lacks_gravity
@@ -64,7 +65,7 @@ def _choose(
         feeds = next(filter(None, ([feed for feed in found if feed.kind == kind] for kind in kinds)), [])
         return _only(recording, [feed for feed in feeds if not feed.second_choice] or feeds, role, window)
 
-    name, width = signal.name, len(signal.axes) or 1
+    name, width = signal.name, signal.width
     given = _given(recording, files, name, width)
     if name != "acc":
         feed = given or (best(name, name) if name == "gyro" else _by_own_name(files, signal))

@@ -12,6 +12,7 @@ from harplug.io.dialect import is_number
 from harplug.io.sheet import Sheet
 from harplug.io.sheets import open_sheet
 from harplug.recordings.headers import (
+    LABEL_ROLES,
     Heading,
     headings_of,
     is_second_choice,
@@ -22,8 +23,6 @@ from harplug.recordings.headers import (
 from harplug.recordings.model import Options, Part
 from harplug.resources import vocabulary
 from harplug.words import split_words
-
-LABEL_ROLES = ("subject", "session", "label")
 
 
 @dataclass(eq=False)

@@ -13,6 +13,7 @@ from harplug.units import parse_unit
 from harplug.words import split_words
 
 AXES = ("x", "y", "z")
+LABEL_ROLES = ("subject", "session", "label")
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _LAST_WORDS = re.compile(r"[\s_]+(?=((?:[^\s_]+[\s_]){0,2}[^\s_]+)$)")
@@ -138,12 +139,9 @@ def label_role(heading: Heading) -> str | None:
     """Whether a column names the subject, the session or a label."""
     known = vocabulary("columns")["labels"]
     words = [word for word in heading.words if word not in known["beside"]]
-    words = [next((w[: -len(end)] for end in known["beside"] if w.endswith(end)), w) for w in words] + words
-    half = len(words) // 2
-    for role in ("subject", "session", "label"):
-        if half and all({words[i], words[half + i]} & set(known[role]) for i in range(half)):
-            return role
-    return None
+    # A word counts as it is, or without an ending such as that of `userid`.
+    forms = [{w, next((w[: -len(end)] for end in known["beside"] if w.endswith(end)), w)} for w in words]
+    return next((role for role in LABEL_ROLES if forms and all(f & set(known[role]) for f in forms)), None)
 
 
 def layout_of(sheet: Sheet) -> tuple[str, Mapping[str, Any]]:

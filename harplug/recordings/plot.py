@@ -8,7 +8,7 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.engine.plan import make_plan
-from harplug.engine.windows import start_graph, window_count
+from harplug.engine.windows import start_graph, window_count, window_starts
 from harplug.errors import InputError, require
 from harplug.io.output import atomic
 from harplug.recordings.reading import Reading
@@ -42,10 +42,7 @@ def plot_reading(reading: Reading, spec: Spec, features: list[Feature], path: Pa
                 done[signal] += len(times)
                 for axis, values in enumerate(fresh[signal.key]):
                     panel.plot(*_envelope(times, values, stride), color=f"C{axis}", linewidth=0.6)
-        starts = (
-            stretch.start
-            + np.arange(window_count(stretch.samples, plan.window, plan.step)) * plan.step / spec.rate
-        )
+        starts = stretch.start + window_starts(spec, 0, window_count(stretch.samples, plan.window, plan.step))
         bars = [(starts[row::2], 0.02 + 0.04 * row) for row in (0, 1)] if stride < 8 else []
         for panel in panels:
             panel.axvspan(starts[0], starts[-1] + plan.window / spec.rate, color="0.95", zorder=0)

@@ -46,12 +46,15 @@ class Reading:
             yield leaves, stop == stretch.samples
 
     def labels(self, stretch: Stretch) -> dict[str, Steps]:
-        found = {}
+        found, changes = {}, {}
         for name, (file, heading) in self.label_columns.items():
-            lane = next(lane for lane in stretch.lanes if lane.timeline.track.feed.file is file)
-            edges, codes = lane.label_changes(stretch.samples)
-            table, at = list(lane.timeline.track.labels.codes), list(file.labels).index(heading)
-            found[name] = Steps(edges, [table[code][at] for code in codes])
+            if file not in changes:  # one pass along the track serves all of a file's label columns
+                lane = next(lane for lane in stretch.lanes if lane.timeline.track.feed.file is file)
+                edges, codes = lane.label_changes(stretch.samples)
+                table = list(lane.timeline.track.labels.codes)
+                changes[file] = edges, [table[code] for code in codes]
+            (edges, cells), at = changes[file], list(file.labels).index(heading)
+            found[name] = Steps(edges, [texts[at] for texts in cells])
         given = self.recording.intervals.items()
         return found | {name: steps_of(intervals, stretch.start, self.rate) for name, intervals in given}
 
@@ -76,7 +79,7 @@ def read_recording(
     spec: Spec,
     needed: Sequence[Signal],
     account: Account,
-    tick: Callable[[int], object] = int,
+    tick: Callable[[int], object],
 ) -> Reading:
     feeds = assign(recording, spec, needed)
     files = files_of(feeds)

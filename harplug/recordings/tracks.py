@@ -83,6 +83,8 @@ def read_tracks(
     wanted += [feed.only[0] for feed in feeds if feed.only]
     if not stamps and any(feed.only for feed in feeds):
         raise InputError(f"{file.part.source}: its sensors take turns by row, so it needs a column of times")
+    # Loggers write zeros until the sensor has started. No real reading of gravity is exactly 0.
+    skips_zeros = file.options.gravity_check and "gravity" not in file.options.columns
     seen = 0
     numeric = {h.index for feed in feeds for h in feed.headings if wanted.count(h) == 1}
     for rows in file.sheet.read([heading.index for heading in wanted], numeric=numeric):
@@ -93,11 +95,8 @@ def read_tracks(
                 rows.numbers(h.index) * s for h, s in zip(track.feed.headings, track.feed.signs, strict=True)
             ]
             lacking = np.isnan(sum(values, times))
-            if track.feed.kind in ("acc", "total", "gravity") and file.options.gravity_check:
-                # Loggers write zeros until the sensor has started. No real reading of gravity is exactly 0.
-                lacking |= np.logical_and.reduce([axis == 0 for axis in values]) & (
-                    "gravity" not in file.options.columns
-                )
+            if skips_zeros and track.feed.kind in ("acc", "total", "gravity"):
+                lacking |= np.logical_and.reduce([axis == 0 for axis in values])
             block = np.stack([times, codes, *values], axis=1)
             own = (
                 rows.texts(only[0].index) == only[1]

@@ -46,6 +46,11 @@ class Signal:
     windowed: bool = False  # made from windows, not from the running recording
     context: tuple[int, int] = (0, 0)
 
+    @property
+    def width(self) -> int:
+        """How many rows its arrays have. A signal without axes has one."""
+        return len(self.axes) or 1
+
     @cached_property
     def inputs(self) -> frozenset[str]:
         """The names of the inputs that it is made from."""
