@@ -8,34 +8,34 @@ from typing import TYPE_CHECKING
 
 from harplug.errors import HarplugError, HarplugWarning, InputError, OutputError, PluginError, SpecError
 from harplug.plugins.hooks import hookimpl
-from harplug.plugins.records import estimator, transform
-from harplug.plugins.sharing import shared
+from harplug.plugins.declarations import estimator, transform
+from harplug.plugins.memo import shared
 from harplug.version import __version__
 
 if TYPE_CHECKING:
-    from harplug.api.documents import generate
-    from harplug.api.extraction import extract
-    from harplug.api.lists import validate
-    from harplug.api.plugins import check_plugin
-    from harplug.api.specs import load_spec, names
-    from harplug.api.stream import Stream
-    from harplug.api.table import Table
-    from harplug.api.windows import extract_windows
-    from harplug.naming.validation import Finding, Verdict
-    from harplug.spec.model import Feature, Spec
+    from harplug.codebook.documents import generate
+    from harplug.extraction.in_memory import extract
+    from harplug.validation.lists import validate
+    from harplug.authoring.checking import check_plugin
+    from harplug.choosing import load_spec, names
+    from harplug.extraction.live import Stream
+    from harplug.tables.table import Table
+    from harplug.extraction.cut_windows import extract_windows
+    from harplug.validation.verdict import Finding, Verdict
+    from harplug.spec.records import Feature, Spec
 
 # Imported on first use, so that a plugin or `harplug list` does not pay for Arrow and Jinja.
 _HOMES = {
-    "api.documents": ["generate"],
-    "api.extraction": ["extract"],
-    "api.lists": ["validate"],
-    "api.plugins": ["check_plugin"],
-    "api.specs": ["load_spec", "names"],
-    "api.stream": ["Stream"],
-    "api.table": ["Table"],
-    "api.windows": ["extract_windows"],
-    "naming.validation": ["Finding", "Verdict"],
-    "spec.model": ["Feature", "Spec"],
+    "codebook.documents": ["generate"],
+    "extraction.in_memory": ["extract"],
+    "validation.lists": ["validate"],
+    "authoring.checking": ["check_plugin"],
+    "choosing": ["load_spec", "names"],
+    "extraction.live": ["Stream"],
+    "tables.table": ["Table"],
+    "extraction.cut_windows": ["extract_windows"],
+    "validation.verdict": ["Finding", "Verdict"],
+    "spec.records": ["Feature", "Spec"],
 }
 
 __all__ = [

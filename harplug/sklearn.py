@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from harplug.aliases import Array, PathLike
-from harplug.api.request import Request, make_request, warn_undefined
-from harplug.api.specs import Plugins, Select, choose
-from harplug.api.windows import channel_signals, window_values
-from harplug.engine.scaling import fit_ranges
+from harplug.extraction.request import Request, make_request, warn_undefined
+from harplug.choosing import Plugins, Select, choose
+from harplug.extraction.cut_windows import channel_signals, window_values
+from harplug.tables.scaling import fit_ranges
 from harplug.engine.threads import job_count
 from harplug.errors import require
-from harplug.spec.model import Spec
+from harplug.spec.records import Spec
 
 require("sklearn", "sklearn")
 

@@ -11,7 +11,7 @@ from harplug.cli import main
 
 from support import ROOT, expected, write
 
-PROMISED = json.loads((ROOT / "tests/stored_interface.json").read_text())
+PROMISED = json.loads((ROOT / "tests/stored/0.1-interface.json").read_text())
 
 RANGES_1 = """{"format": 1, "ranges": [
 {"name": "t_body_acc_mean_x", "definition": "ce1258760e356e6a", "min": 0, "max": 4},

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import harplug
 from harplug.builtin import autoregression, entropy, spectral, statistics, transforms, vectors
-from harplug.plugins.records import Estimator, Transform
+from harplug.plugins.declarations import Estimator, Transform
 
 R = TypeVar("R")
 

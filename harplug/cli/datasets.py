@@ -11,7 +11,7 @@ from harplug.cli.options import PATH, choosing, jobs_option, scaled_option, temp
 from harplug.errors import count
 
 if TYPE_CHECKING:
-    from harplug.api.specs import Choice
+    from harplug.choosing import Choice
 
 
 @click.command()
@@ -34,7 +34,7 @@ def tidy(
     choice: "Choice",
 ) -> None:
     """Average features by subject and activity, and write that table's codebook."""
-    from harplug.api.documents import render_tidy, save
+    from harplug.codebook.documents import render_tidy, save
 
     documents, inputs = render_tidy(source, choice, long, real_units, scale, templates)
     note(f"{output}: wrote {', '.join(path.name for path in save(output, documents, inputs))}")
@@ -63,7 +63,7 @@ def reproduce(
 
     With --against, prints each column's largest difference, and exits with 1 if any is above 1e-7.
     """
-    from harplug.api.reproduction import reproduce_data_set
+    from harplug.datasets.rebuilding import reproduce_data_set
     from harplug.datasets.reproduction import TOLERANCE, published_windows
 
     if not (output or against or ranges):
@@ -97,7 +97,7 @@ def reproduce(
 def synthesize(output: Path, seconds: int) -> None:
     """Write a synthetic recording to try things on."""
     from harplug.datasets.synthetic import synthetic_csv
-    from harplug.io.output import write_files
+    from harplug.files.output import write_files
 
     write_files(output.parent, {output.name: synthetic_csv(seconds)})
     note(f"{output}: {seconds} s of synthetic motion at 50 Hz")

@@ -13,7 +13,7 @@ from harplug.cli.options import PATH, choosing, scaled_option, templates_option
 from harplug.errors import InputError, count
 
 if TYPE_CHECKING:
-    from harplug.api.specs import Choice
+    from harplug.choosing import Choice
 
 DIFF_LINES, DIFF_WIDTH = 9, 200
 
@@ -38,7 +38,7 @@ def generate(
     choice: "Choice",
 ) -> None:
     """Write features.txt, renames.csv, the codebooks and a data package."""
-    from harplug.api.documents import render_documents, save, stale
+    from harplug.codebook.documents import render_documents, save, stale
 
     by_default = click.get_current_context().get_parameter_source("style") is ParameterSource.DEFAULT
     table_style = "snake" if by_default else choice.style
@@ -63,7 +63,7 @@ def generate(
 @choosing("original")
 def explain(name: str, scale: str | None, choice: "Choice") -> None:
     """Print one feature's codebook entry, however its name is spelled."""
-    from harplug.api import documents
+    from harplug.codebook import documents
 
     features = choice.lookup.find(name.strip())
     if not features:

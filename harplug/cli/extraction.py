@@ -12,7 +12,7 @@ from harplug.cli.options import PATH, choosing, jobs_option, reading
 from harplug.errors import InputError, count
 
 if TYPE_CHECKING:
-    from harplug.api.specs import Choice
+    from harplug.choosing import Choice
     from harplug.recordings.model import Options
 
 
@@ -63,12 +63,12 @@ def extract(
 
     An INPUT is a sensor export, a folder or zip of them, the HAPT recordings, or the UCI HAR data set.
     """
-    from harplug.api.files import ranges_file
-    from harplug.api.origins import find_origins
-    from harplug.api.request import make_request, ranges_path
-    from harplug.api.runs import Run
+    from harplug.extraction.one_table import ranges_file
+    from harplug.extraction.finding import find_origins
+    from harplug.extraction.request import make_request, ranges_path
+    from harplug.extraction.to_files import Run
     from harplug.cli.reporter import Reporter
-    from harplug.io.writers import FORMATS
+    from harplug.tables.writers import FORMATS
 
     target, request = Path(output), make_request(choice, filter_start, scale)
     names_table = target.suffix.lower().removeprefix(".") in FORMATS
@@ -124,8 +124,8 @@ def inspect(
 
     Gives each one's columns, units, rate, gaps, repairs and windows, and computes no feature.
     """
-    from harplug.api.inspection import inspect_origins
-    from harplug.api.origins import find_origins
+    from harplug.extraction.inspection import inspect_origins
+    from harplug.extraction.finding import find_origins
 
     failed = False
     for account in inspect_origins(find_origins(inputs, gyro, options, labels), choice, plot):

@@ -13,7 +13,7 @@ from harplug.cli.options import PATH, choosing
 from harplug.errors import count
 
 if TYPE_CHECKING:
-    from harplug.api.specs import Choice
+    from harplug.choosing import Choice
 
 
 @click.command("list")
@@ -51,8 +51,8 @@ def validate(file: Path, subset: bool, strict: bool, as_json: bool, choice: "Cho
 
     FILE is a list, a wide or long table, or a codebook. Exits with 1 if anything is found.
     """
-    from harplug.api.specs import read_entries
-    from harplug.naming.validation import judge
+    from harplug.choosing import read_entries
+    from harplug.validation.verdict import judge
 
     entries = read_entries(file, choice.lookup)
     verdict = judge(entries, choice.lookup, choice.features, subset=subset, strict=strict, style=choice.style)
@@ -80,6 +80,6 @@ def rename(file: Path, output: Path, choice: "Choice") -> None:
 
     Every other byte stays as it is.
     """
-    from harplug.api import lists
+    from harplug.validation import lists
 
     note(f"{output}: {count(lists.rename(file, output, choice), 'name')} in style {choice.style}")

@@ -50,7 +50,7 @@ def choosing(style: str, selection: tuple[str, ...] = ()) -> Callable[[Command],
         def chosen(
             spec: str, select: tuple[str, ...], style: str, plugins: tuple[str, ...], **others: Any
         ) -> Any:
-            from harplug.api.specs import choose
+            from harplug.choosing import choose
 
             return command(choice=choose(spec, plugins, select, style), **others)
 
@@ -89,7 +89,7 @@ def reading(command: Command) -> Command:
     @click.option("--no-gravity-check", is_flag=True, help="Accept acceleration that does not average 1 g.")
     @functools.wraps(command)
     def read(columns: tuple[str, ...], axes: str, no_gravity_check: bool, **others: Any) -> Any:
-        from harplug.api.origins import make_options
+        from harplug.extraction.finding import make_options
 
         roles = dict(item.partition("=")[::2] for item in columns)
         if len(roles) < len(columns) or not all(roles.values()):

@@ -37,7 +37,7 @@ def check(targets: tuple[str, ...], spec: str, plugins: tuple[str, ...]) -> None
 
     Parameters that have no default are taken from --spec. Exits with 1 if a check fails.
     """
-    from harplug.api.plugins import check_records
+    from harplug.authoring.checking import check_records
     from harplug.plugins.checks import CHECKS
     from harplug.spec.loading import read_spec
 
@@ -69,7 +69,7 @@ def check(targets: tuple[str, ...], spec: str, plugins: tuple[str, ...]) -> None
 )
 def new(name: str, output: Path | None) -> None:
     """Write an installable package with an estimator, a spec and a test."""
-    from harplug.api.plugins import new_plugin
+    from harplug.authoring.checking import new_plugin
 
     folder = output or Path(name)
     note(f"{folder}: wrote {', '.join(path.name for path in new_plugin(name, folder))}")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from harplug.api.pipeline import Watcher
+from harplug.extraction.pipeline import Watcher
 from harplug.cli.console import note, progress
 from harplug.recordings.model import Account
 

@@ -8,10 +8,10 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.codebook.diagram import Diagram, draw
 from harplug.codebook.prose import copies, quirks_of, sentence
-from harplug.engine.scaling import Ranges
+from harplug.tables.scaling import Ranges
 from harplug.naming.styles import name_of, names_of
 from harplug.spec.binding import text_of, unit_of
-from harplug.spec.model import Feature, Signal, Spec, lineage, signals_of
+from harplug.spec.records import Feature, Signal, Spec, lineage, signals_of
 from harplug.version import __version__
 
 FORMAT = 1

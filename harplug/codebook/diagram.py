@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harplug.spec.model import Signal
+from harplug.spec.records import Signal
 
 CHARACTER, PADDING, GUTTER = 7, 14, 26
 BOX_HEIGHT, ROW_HEIGHT = 34, 44

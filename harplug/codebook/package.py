@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from harplug.codebook.book import Book, Variable
-from harplug.spec.model import Feature
+from harplug.spec.records import Feature
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from harplug.resources import vocabulary
 from harplug.spec.binding import text_of
-from harplug.spec.model import Feature, Spec, lineage
+from harplug.spec.records import Feature, Spec, lineage
 
 AVERAGED = "Mean, over a subject's windows of one activity, of"
 

@@ -20,7 +20,7 @@ from markupsafe import Markup
 
 from harplug.codebook.book import Book
 from harplug.errors import InputError, SpecError, suggest, warn
-from harplug.io.output import spreadsheet_cell
+from harplug.files.output import spreadsheet_cell
 from harplug.resources import TEMPLATES
 
 DOCUMENTS = (

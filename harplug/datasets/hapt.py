@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from harplug.datasets.layout import Folder, read_matrix
 from harplug.errors import InputError
-from harplug.io.sources import Source
+from harplug.files.sources import Source
 from harplug.recordings.model import Interval, Options, Part, Recording
 
 RATE = 50.0

@@ -8,11 +8,11 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.datasets.layout import Folder, published_spec, read_matrix
 from harplug.datasets.uci import SPLITS, read_labels
-from harplug.engine.plan import Batch, Plan, make_plan
+from harplug.engine.planning import Batch, Plan, make_plan
 from harplug.engine.windows import filter_windows
 from harplug.errors import InputError
-from harplug.io.sources import Source
-from harplug.spec.model import Feature, Spec
+from harplug.files.sources import Source
+from harplug.spec.records import Feature, Spec
 
 # The files' names, and the signals of uci-har that they hold.
 SIGNALS = {"total_acc": "cleanAcc", "body_acc": "tBodyAcc", "body_gyro": "tBodyGyro"}

@@ -9,11 +9,11 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import InputError, count
-from harplug.io.sources import Source, is_container, walk
-from harplug.io.text import Text
+from harplug.files.sources import Source, is_container, walk
+from harplug.files.text import Text
 from harplug.plugins.loading import builtin_catalogue
 from harplug.spec.loading import read_spec
-from harplug.spec.model import Spec
+from harplug.spec.records import Spec
 
 
 @cache

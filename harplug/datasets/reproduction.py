@@ -10,13 +10,13 @@ from harplug.aliases import Array
 from harplug.datasets import hapt
 from harplug.datasets.layout import Folder, published_spec, read_matrix
 from harplug.datasets.uci import SPLITS, Split, published_columns, read_split
-from harplug.engine.plan import compute, make_plan
-from harplug.engine.scaling import Ranges, fit_ranges
+from harplug.engine.planning import compute, make_plan
+from harplug.tables.scaling import Ranges, fit_ranges
 from harplug.engine.threads import ordered_map
 from harplug.engine.windows import cut_at
 from harplug.errors import InputError
 from harplug.resources import REGISTRY
-from harplug.spec.model import Feature, Spec
+from harplug.spec.records import Feature, Spec
 
 # The published values are printed with eight significant digits.
 TOLERANCE = 1e-7

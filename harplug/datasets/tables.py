@@ -10,13 +10,13 @@ from harplug.aliases import Array
 from harplug.datasets.layout import open_folder
 from harplug.datasets.uci import SPLITS, published_columns, read_split
 from harplug.errors import InputError, count, some, warn
-from harplug.io.sheets import open_sheet
-from harplug.io.sources import Source, is_container
-from harplug.naming.lookup import Lookup
+from harplug.formats.opening import open_sheet
+from harplug.files.sources import Source, is_container
+from harplug.naming.matching import Lookup
 from harplug.naming.resolution import Entry, resolve
 from harplug.naming.styles import names_of
-from harplug.recordings.headers import headings_of, label_role
-from harplug.spec.model import Feature
+from harplug.recordings.columns.headings import headings_of, label_role
+from harplug.spec.records import Feature
 
 _NEVER_NEGATIVE = ("std", "mad", "iqr", "energy", "sma", "entropy", "bandsEnergy")
 

@@ -8,7 +8,7 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.datasets.layout import Folder, published_spec, read_matrix
 from harplug.errors import InputError, some
-from harplug.spec.model import Feature
+from harplug.spec.records import Feature
 
 SPLITS = ("train", "test")
 

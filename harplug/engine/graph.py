@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.plugins.calling import apply
-from harplug.spec.model import Signal
+from harplug.plugins.bound import apply
+from harplug.spec.records import Signal
 
 
 def join(held: Array, new: Array) -> Array:

@@ -7,9 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from harplug.aliases import Array
 from harplug.engine.graph import Graph, join
-from harplug.engine.plan import Batch, Plan
+from harplug.engine.planning import Batch, Plan
 from harplug.errors import InputError
-from harplug.spec.model import Spec
+from harplug.spec.records import Spec
 
 FILTER_STARTS = ("settled", "zero")
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harplug.naming.lookup import Lookup, Match, is_label, name_key
-from harplug.spec.model import Feature
+from harplug.naming.matching import Lookup, Match, is_label, name_key
+from harplug.spec.records import Feature
 
 
 @dataclass(frozen=True)

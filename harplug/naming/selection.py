@@ -4,8 +4,8 @@ import re
 from fnmatch import translate
 
 from harplug.errors import SpecError, suggest
-from harplug.naming.lookup import Lookup
-from harplug.spec.model import Feature, Spec
+from harplug.naming.matching import Lookup
+from harplug.spec.records import Feature, Spec
 
 
 def selections(spec: Spec) -> dict[str, list[Feature]]:

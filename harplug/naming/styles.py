@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
 from harplug.errors import SpecError, suggest
-from harplug.spec.model import Feature, Spec, Style
+from harplug.spec.records import Feature, Spec, Style
 from harplug.words import HUMP
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*")

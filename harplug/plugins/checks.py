@@ -7,9 +7,9 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import PluginError
-from harplug.plugins.calling import Bound, apply, estimate
-from harplug.plugins.records import Estimator, Record, Transform
-from harplug.plugins.sharing import sharing
+from harplug.plugins.bound import Bound, apply, estimate
+from harplug.plugins.declarations import Estimator, Record, Transform
+from harplug.plugins.memo import sharing
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from harplug.plugins.records import Estimator, Transform
+from harplug.plugins.declarations import Estimator, Transform
 
 PROJECT = "harplug"
 

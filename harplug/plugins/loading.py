@@ -14,7 +14,7 @@ import pluggy
 
 from harplug.errors import PluginError, suggest, warn
 from harplug.plugins import hooks
-from harplug.plugins.records import Record
+from harplug.plugins.declarations import Record
 from harplug.version import __version__
 
 R = TypeVar("R", bound=Record)

@@ -9,9 +9,9 @@ from itertools import pairwise
 from pathlib import Path
 
 from harplug.errors import InputError, count, some, warn
-from harplug.io.sheets import open_sheet
-from harplug.io.sources import Source
-from harplug.recordings.headers import Heading, headings_of
+from harplug.formats.opening import open_sheet
+from harplug.files.sources import Source
+from harplug.recordings.columns.headings import Heading, headings_of
 from harplug.recordings.model import Account, Interval, Recording
 from harplug.resources import vocabulary
 from harplug.units import UNITS

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from harplug.errors import InputError, count
-from harplug.io.sources import Source
+from harplug.files.sources import Source
 from harplug.units import known_unit
 
 if TYPE_CHECKING:
-    from harplug.io.sheet import Sheet
+    from harplug.formats.sheet import Sheet
 
 MIXED_RULES = ("majority", "blank", "drop")
 

@@ -7,18 +7,18 @@ from fractions import Fraction
 from harplug.aliases import Array
 from harplug.engine.resampling import check_ratio
 from harplug.errors import InputError, count
-from harplug.recordings import physics
-from harplug.recordings.alignment import Stretch, stretches
-from harplug.recordings.assignment import assign, files_of
-from harplug.recordings.clock import Pace, Timeline, build_timeline, pace_of
-from harplug.recordings.feeds import Feed, File
-from harplug.recordings.headers import Heading, stated_rate
+from harplug.recordings.columns import units as physics
+from harplug.recordings.time.stretches import Stretch, stretches
+from harplug.recordings.columns.layout import assign, files_of
+from harplug.recordings.time.mending import Pace, Timeline, build_timeline, pace_of
+from harplug.recordings.columns.sensors import Feed, File
+from harplug.recordings.columns.headings import Heading, stated_rate
 from harplug.recordings.labels import Steps, column_name, steps_of
 from harplug.recordings.model import Account, Recording
-from harplug.recordings.stamps import choose_stamps, origin_seconds, ticks_per_second
-from harplug.recordings.summary import summarise
-from harplug.recordings.tracks import Track, read_tracks
-from harplug.spec.model import Signal, Spec
+from harplug.recordings.time.clocks import choose_stamps, origin_seconds, ticks_per_second
+from harplug.recordings.time.summary import summarise
+from harplug.recordings.time.tracks import Track, read_tracks
+from harplug.spec.records import Signal, Spec
 from harplug.units import divisor
 
 RATE_TOLERANCE = 0.02

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from harplug.errors import PluginError, suggest
-from harplug.plugins.calling import Bound
+from harplug.plugins.bound import Bound
 from harplug.plugins.loading import Catalogue
-from harplug.plugins.records import Record, resolve
+from harplug.plugins.declarations import Record, resolve
 from harplug.spec.document import Map, Place
-from harplug.spec.model import Signal
+from harplug.spec.records import Signal
 
 R = TypeVar("R", bound=Record)
 

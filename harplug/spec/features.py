@@ -9,10 +9,10 @@ from typing import Any
 from harplug import limits
 from harplug.errors import PluginError, suggest
 from harplug.plugins.loading import Catalogue
-from harplug.plugins.records import Estimator
+from harplug.plugins.declarations import Estimator
 from harplug.spec.binding import bind, find
 from harplug.spec.document import Map, Place, Seq
-from harplug.spec.model import Call, Feature, Signal, digest, settings_of
+from harplug.spec.records import Call, Feature, Signal, digest, settings_of
 
 
 @dataclass(frozen=True)

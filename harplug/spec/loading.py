@@ -11,7 +11,7 @@ from harplug.plugins.loading import Catalogue
 from harplug.spec.document import Map, Seq
 from harplug.spec.features import Expansion
 from harplug.spec.inheritance import flatten, locate
-from harplug.spec.model import Filter, Quirk, Rule, Spec, Style, digest
+from harplug.spec.records import Filter, Quirk, Rule, Spec, Style, digest
 from harplug.spec.signals import build_signals
 
 PATTERN_FIELDS = ("signal", "estimator", "Estimator", "axis", "output", "other", "position", "number")

@@ -3,10 +3,10 @@
 from harplug import limits
 from harplug.errors import suggest
 from harplug.plugins.loading import Catalogue
-from harplug.plugins.records import Transform
+from harplug.plugins.declarations import Transform
 from harplug.spec.binding import bind, find, text_of, unit_of
 from harplug.spec.document import Map, Place
-from harplug.spec.model import Signal, digest, settings_of
+from harplug.spec.records import Signal, digest, settings_of
 from harplug.units import UNITS, parse_unit
 
 

@@ -1,0 +1,137 @@
+"""Taking in arrays from callers: checked, converted to the spec's units, and never changed."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harplug import limits
+from harplug.aliases import Array
+from harplug.extraction.request import Request
+from harplug.engine.planning import Batch, Plan
+from harplug.engine.resampling import Resampler, slowness_warning
+from harplug.engine.windows import Cutter, piece_size
+from harplug.errors import InputError, suggest, warn
+from harplug.spec.records import Signal
+from harplug.units import STANDARD_GRAVITY, divisor, known_unit
+from harplug.words import split_words
+
+
+def as_numbers(given: ArrayLike, name: str) -> Array:
+    try:
+        raw = np.asarray(given)
+        if raw.dtype.kind not in "fiuO":
+            raise TypeError(f"they are {raw.dtype}")
+        array = np.asarray(
+            np.ma.filled(given.astype(float), np.nan) if np.ma.isMaskedArray(given) else raw, float
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of real numbers ({error})") from error
+    if array.ndim and array.size and not max(-array.min(), array.max()) <= limits.SAMPLE_SIZE:
+        place = tuple(int(index) for index in np.argwhere(~(np.abs(array) <= limits.SAMPLE_SIZE))[0])
+        raise InputError(
+            f"{name}[{', '.join(map(str, place))}] is {array[place]}; mend or split the array there "
+            "(in a file or a data frame with times, missing values are mended for you)"
+        )
+    return array
+
+
+def axis_order(frame: Any) -> list[int] | None:
+    """Where X, Y and Z are in a data frame of three columns that are named for them."""
+    axes = []
+    for name in getattr(frame, "columns", ()):
+        words = split_words(str(name)) or [""]
+        axes.append(next((word for word in words if word in ("x", "y", "z")), words[-1][-1:]))
+    return [axes.index(axis) for axis in "xyz"] if sorted(axes) == ["x", "y", "z"] else None
+
+
+def unit_divisor(signal: Signal, units: Mapping[str, str | None]) -> float:
+    """Arrays are in the spec's units unless the caller says otherwise."""
+    unit = units.get(signal.name)
+    return divisor(signal.name, unit, signal.unit) if unit else 1.0
+
+
+def doubt_units(signal: Signal, samples: Array, rate: float) -> None:
+    """Warn about (samples, 3) values, in the spec's unit, that cannot be in it."""
+    from harplug.recordings.columns import units as physics
+
+    if signal.name == "acc":
+        size = np.median(physics.gravity_sizes([samples], rate)) / divisor("acc", "g", signal.unit)
+        if not physics.GRAVITY_POSSIBLE[0] < size < physics.GRAVITY_POSSIBLE[1]:
+            least, most = physics.GRAVITY_TELLS_UNIT
+            metric = least < size / STANDARD_GRAVITY < most
+            cause = "in m/s2, pass acc_unit='m/s2'" if metric else "without gravity, add that"
+            warn(f"acc averages {size:.3g} g, where gravity gives 1; if it is {cause}")
+    elif signal.name == "gyro" and (
+        doubt := physics.turns_too_fast(samples / divisor("gyro", "rad/s", signal.unit))
+    ):
+        warn(f"gyro {doubt}; if it is in deg/s, pass gyro_unit='deg/s'")
+
+
+class Intake:
+    """From evenly sampled arrays, in as many pieces as they come, to batches of windows."""
+
+    def __init__(self, request: Request, rate: float | None, units: Mapping[str, str | None]) -> None:
+        spec = request.choice.spec
+        if not isinstance(rate, int | float | np.integer | np.floating):
+            raise InputError(f"arrays do not tell their rate: pass it in Hz, as in rate={spec.rate:g}")
+        for quantity, unit in units.items():
+            if unit:
+                known_unit(unit, quantity)
+        self._request, self._rate, self._units = request, float(rate), units
+        self._plan: Plan = request.plan
+        self._resamplers = {s: Resampler(self._rate, spec.rate, s.width) for s in self._plan.leaves}
+        self._cutter = Cutter(self._plan, request.settled)
+        self._opening: dict[Signal, Array] | None = {s: np.empty((0, s.width)) for s in self._plan.leaves}
+        if warning := slowness_warning(self._rate, spec.rate):
+            warn(warning)
+
+    def check(self, given: Mapping[str, ArrayLike | None]) -> dict[Signal, Array]:
+        """The arrays that the plan needs. A piece that is refused changes nothing."""
+        spec, arrays = self._request.choice.spec, {}
+        if unknown := [
+            name for name, x in given.items() if x is not None and name not in (*spec.inputs, "gyro")
+        ]:
+            raise InputError(
+                f"spec {spec.name} has no input {unknown[0]!r}{suggest(unknown[0], spec.inputs)}"
+            )
+        for signal in self._plan.leaves:
+            name, width = signal.name, signal.width
+            if (raw := given.get(name)) is None:
+                raise InputError(f"no {name} was given{self._request.way_without(name, 'select={!r}')}")
+            array = as_numbers(raw, name)
+            if array.ndim == 1 and len(array) % width == 0 and (width == 1 or len(array) <= width):
+                array = array.reshape(-1, width)
+            if array.ndim != 2 or array.shape[1] != width:
+                hint = "; windows that are already cut go to extract_windows" if array.ndim == 3 else ""
+                raise InputError(f"{name} has shape {array.shape}, but must be (samples, {width}){hint}")
+            arrays[signal] = array[:, order] if (order := axis_order(raw)) else array
+        if len({len(array) for array in arrays.values()}) > 1:
+            lengths = " and ".join(f"{signal.name} has {len(array):,}" for signal, array in arrays.items())
+            raise InputError(f"the sensors need equally many samples, but {lengths}")
+        self._doubt(arrays)
+        return arrays
+
+    def batches(self, arrays: Mapping[Signal, Array] | None, last: bool, jobs: int = 1) -> Iterator[Batch]:
+        arrays = arrays or {signal: np.empty((0, signal.width)) for signal in self._plan.leaves}
+        total = len(next(iter(arrays.values())))
+        size = max(1, round(piece_size(self._plan) * min(1, self._rate / self._request.choice.spec.rate)))
+        if total > size:  # equal pieces, and equally many for each thread
+            size = -(-total // (jobs * max(1, round(total / size / jobs))))
+        for first in range(0, max(total, 1), size):
+            end, leaves = last and first + size >= total, {}
+            for signal, array in arrays.items():
+                samples = self._resamplers[signal].push(array[first : first + size], end)
+                by = unit_divisor(signal, self._units)
+                leaves[signal.key] = samples if by == 1 else samples / by
+            yield from self._cutter.push(leaves, end)
+
+    def _doubt(self, arrays: Mapping[Signal, Array]) -> None:
+        """Look at the units once, as soon as there is a window's worth of samples."""
+        if self._opening is not None:
+            opening = {s: np.concatenate([held, arrays[s][:4096]]) for s, held in self._opening.items()}
+            enough = len(next(iter(opening.values()))) >= min(4096, self._plan.window)
+            self._opening = None if enough else opening
+            for signal, samples in opening.items() if enough else ():
+                doubt_units(signal, samples / unit_divisor(signal, self._units), self._rate)

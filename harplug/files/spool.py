@@ -1,0 +1,71 @@
+"""Data kept in memory while it is small, and in a temporary file beyond that."""
+
+import pickle
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.files.output import writing
+from harplug.tables.writers import Block
+
+MEMORY_BYTES = 8 << 20
+PIECE_BYTES = 2 << 20
+
+
+class Spool:
+    """Rows of numbers, appended in order and read from anywhere."""
+
+    def __init__(self, width: int) -> None:
+        self.width, self._rows = width, 0
+        # Read, not mapped: mapped pages count as the process's memory.
+        self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115 (closed with the spool)
+
+    def __del__(self) -> None:
+        self._file.close()
+
+    def __len__(self) -> int:
+        return self._rows
+
+    def append(self, rows: Array) -> None:
+        with writing(Path(tempfile.gettempdir())):
+            self._file.seek(0, 2)
+            self._file.write(np.ascontiguousarray(rows, dtype=np.float64).reshape(-1).data)
+            self._file.flush()
+        self._rows += len(rows)
+
+    def read(self, first: int, stop: int) -> Array:
+        self._file.seek(first * self.width * 8)
+        data = self._file.read((stop - first) * self.width * 8)
+        return np.frombuffer(data, np.float64).reshape(-1, self.width)
+
+    def pieces(self, first: int = 0, stop: int | None = None) -> Iterator[Array]:
+        stop, size = len(self) if stop is None else stop, max(1, PIECE_BYTES // (self.width * 8))
+        for at in range(first, stop, size):
+            yield self.read(at, min(at + size, stop))
+
+
+class BlockSpool:
+    """Blocks of features, to be gone through again once all of them are known."""
+
+    def __init__(self) -> None:
+        self._blocks = 0
+        self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115 (closed with the spool)
+
+    def __del__(self) -> None:
+        self._file.close()
+
+    def __len__(self) -> int:
+        return self._blocks
+
+    def __iter__(self) -> Iterator[Block]:
+        self._file.seek(0)
+        return (pickle.load(self._file) for _ in range(self._blocks))
+
+    def append(self, block: Block) -> None:
+        with writing(Path(tempfile.gettempdir())):
+            pickle.dump(block, self._file)
+            self._file.flush()
+        self._blocks += 1

@@ -1,1 +1,0 @@
-"""Tables, lists and recordings, in and out."""

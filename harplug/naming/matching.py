@@ -1,0 +1,149 @@
+"""From a name, however it is spelled, back to its feature.
+
+A name is reduced to a key: no case, no punctuation, each synonym replaced by its word. Keys must be equal
+to match. Similarity only ever makes suggestions, so a near miss is never taken for a match.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from harplug.errors import InputError
+from harplug.naming.styles import name_of
+from harplug.resources import vocabulary
+from harplug.spec.records import Feature, Spec
+from harplug.words import split_words
+
+_SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_)(\d{1,6})\)?")
+_PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
+_LATEX = re.compile(r"\\(?:math|text)\w{0,2}(?=\{)|\\bf\b")  # in codebooks converted from PDF
+LONGEST_NAME = 500
+
+
+@dataclass(frozen=True)
+class Match:
+    """The features that a name could mean: several if it leaves out the axis, none if it is unknown."""
+
+    features: tuple[Feature, ...] = ()
+    suffix: int | None = None  # a de-duplicating .1 or _2
+    dotted: bool = False  # the suffix is pandas' and R's, under which .1 is the second of its name
+
+
+class Lookup:
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self._names: dict[str, dict[str, list[Feature]]] = {}
+
+    def names(self, style: str) -> dict[str, list[Feature]]:
+        if style not in self._names:
+            table = self._names[style] = {}
+            for feature in self.spec.features:
+                table.setdefault(name_of(feature, self.spec.styles[style]), []).append(feature)
+        return self._names[style]
+
+    def match(self, name: str) -> Match:
+        if len(name) > LONGEST_NAME:
+            return Match()
+        if features := self._plain(name):
+            return Match(features)
+        if (parts := _SUFFIX.fullmatch(name)) and (features := self._plain(parts[1])):
+            suffix = int(parts[3])
+            if numbered := tuple(feature for feature in features if feature.number == suffix):
+                return Match(numbered)
+            if len(features) > 1 and (suffix <= len(features) or parts[2].endswith("...")):
+                return Match(features, suffix, parts[2] == ".")
+        if parts := _PREFIX.fullmatch(name):
+            return Match(tuple(f for f in self._plain(parts[2]) if f.number == int(parts[1])))
+        return Match()
+
+    def readings(self, name: str) -> int:
+        """How many features a name could stand for."""
+        return len(self.match(name).features)
+
+    def without_suffix(self, name: str) -> tuple[Feature, ...]:
+        """What a name would mean if its last number only told it from an earlier copy."""
+        parts = _SUFFIX.fullmatch(name[:LONGEST_NAME])
+        return self._plain(parts[1]) if parts and parts[2][-1] in "._" else ()
+
+    def find(self, name: str) -> tuple[Feature, ...]:
+        """The features that a name or a number, given by itself, stands for."""
+        if name.isdecimal() and len(name) <= LONGEST_NAME:
+            if not 1 <= int(name) <= len(self.spec.features):
+                raise InputError(f"there is no feature {name}: they run from 1 to {len(self.spec.features)}")
+            return (self.spec.features[int(name) - 1],)
+        match = self.match(name)
+        if match.dotted and match.suffix is not None and match.suffix < len(match.features):
+            return (match.features[match.suffix],)
+        return match.features
+
+    def nearest(self, name: str, among: set[Feature] | None = None) -> list[Feature]:
+        """The features whose names are most like this one, all equally so. Empty if none is like it."""
+        from rapidfuzz import fuzz, process
+
+        keys = [k for k, features in self._keys.items() if among is None or not among.isdisjoint(features)]
+        key = name_key(name[:LONGEST_NAME])
+        scored = process.extract(key, keys, scorer=fuzz.ratio, score_cutoff=75, limit=12)
+        found = [f for k, score, _ in scored if score == scored[0][1] for f in self._keys[k]]
+        return [feature for feature in dict.fromkeys(found) if among is None or feature in among]
+
+    def hint(self, name: str) -> str:
+        names = [name_of(feature, self.spec.styles["original"]) for feature in self.nearest(name)[:1]]
+        return f"; did you mean {names[0]!r}?" if names else ""
+
+    def resembles_feature(self, name: str) -> bool:
+        key = name_key(name[:LONGEST_NAME])
+        return any(stem in key for stem in self._stems) or bool(self.nearest(name))
+
+    def _plain(self, name: str) -> tuple[Feature, ...]:
+        # The styles are tried in turn because most lists need only the first, and each takes time to build.
+        for style in self.spec.styles:
+            if name in self.names(style):
+                return tuple(self.names(style)[name])
+        return self._keys.get(name_key(name), ())
+
+    @cached_property
+    def _stems(self) -> set[str]:
+        return {key[1:] for feature in self.spec.features if len(key := name_key(feature.signal)) > 5}
+
+    @cached_property
+    def _keys(self) -> dict[str, tuple[Feature, ...]]:
+        spelled = [(n, f) for style in self.spec.styles for n, fs in self.names(style).items() for f in fs]
+        keys: dict[str, set[Feature]] = {}
+        for name, feature in spelled:
+            keys.setdefault(name_key(name), set()).add(feature)
+        # Spellings that no style has come second, and never take a key from one that does.
+        looser: dict[str, set[Feature]] = {}
+        for key, features in keys.items():
+            if "." in key:  # 1,8 with its punctuation stripped
+                looser.setdefault(key.replace(".", ""), set()).update(features)
+        for feature in self.spec.features:
+            if feature.axes and not feature.other:
+                signal, axes, output = feature.signal, "".join(feature.axes), feature.output
+                for parts in ([feature.estimator, output, axes], [axes, feature.estimator, output]):
+                    looser.setdefault(name_key(" ".join([signal, *parts])), set()).add(feature)
+        return {key: tuple(sorted(fs, key=lambda f: f.number)) for key, fs in (looser | keys).items()}
+
+
+def is_label(name: str) -> bool:
+    """Whether a column's name says that it labels the rows."""
+    words = split_words(name[:LONGEST_NAME])
+    return len(words) <= 3 and any(word in vocabulary("names")["labels"] for word in words or ["index"])
+
+
+def name_key(name: str) -> str:
+    """`tBodyAcc-bandsEnergy()-1,8` and `TimeBodyAccelerometer.band.energy.1.8` have one key."""
+    pattern, words = _synonyms()
+    plain = _LATEX.sub("", unicodedata.normalize("NFKC", name)).lower()
+    letters = re.sub(r"[\W_]+", "", re.sub(r"(?<=\d)(?:[\W_]*to[\W_]*|[\W_]+)(?=\d)", "ǀ", plain)).replace(
+        "ǀ", "."
+    )
+    return pattern.sub(lambda word: words[word[0]], letters)
+
+
+@cache
+def _synonyms() -> tuple[re.Pattern[str], dict[str, str]]:
+    data = vocabulary("names")
+    words = {spelling: word for word, others in data["synonyms"].items() for spelling in [word, *others]}
+    words |= dict.fromkeys(data["fillers"], "")
+    return re.compile("|".join(sorted(words, key=len, reverse=True))), words

@@ -1,0 +1,110 @@
+"""Calling a plugin's function and holding it to its contract."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.errors import PluginError
+from harplug.plugins.declarations import Estimator, Record, Transform, resolve
+from harplug.plugins.memo import Memo, read_only
+
+R = TypeVar("R", bound=Record, covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Bound(Generic[R]):
+    """A record with its parameters set, for one signal."""
+
+    record: R
+    plugin: str
+    parameters: Mapping[str, Any]
+    signal: Mapping[str, Any]  # rate, samples, frequencies, axes, other_axes and unit
+
+    def __str__(self) -> str:
+        return f"{self.record.kind} {self.record.name!r} of plugin {self.plugin!r}"
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        return {**self.signal, **self.record.defaults, **self.parameters}
+
+    @cached_property
+    def _keywords(self) -> dict[str, Any]:
+        wanted = [name for name in ("rate", "axes") if name in self.record.arguments]
+        keywords = {**self.parameters, **{name: self.signal[name] for name in wanted}}
+        if "frequencies" in self.record.arguments and self.signal["frequencies"] is not None:
+            keywords["frequencies"] = read_only(np.array(self.signal["frequencies"], dtype=float))
+        return keywords
+
+    @cached_property
+    def bins(self) -> tuple[float, ...] | None:
+        """The frequencies of the result, for a transform that makes a spectrum."""
+        declared = getattr(self.record, "frequencies", None)
+        return declared and tuple(map(float, self.ask(declared)))
+
+    def ask(self, declared: Any, **more: Any) -> Any:
+        """One of the record's declarations, which may be a function of the facts."""
+        return self.guard(lambda: resolve(declared, {**self.facts, **more}))
+
+    def guard(self, work: Callable[[], Any]) -> Any:
+        try:
+            return work()
+        except (Exception, SystemExit) as error:
+            hint = (
+                " (its input is shared: work on a copy)"
+                if re.search("read-only|WRITEABLE", str(error))
+                else ""
+            )
+            raise PluginError(f"{self} raised {type(error).__name__}: {error}{hint}") from error
+
+    def call(self, *arrays: Array, **more: Any) -> Any:
+        return self.guard(lambda: self.record.function(*arrays, **self._keywords, **more))
+
+    def conform(self, result: Any, shape: tuple[int, ...], given: Array) -> Array:
+        array = self.guard(lambda: np.stack(result, -1) if type(result) is tuple else np.asarray(result))
+        if array.dtype.kind not in "fiub":
+            raise PluginError(f"{self} returned {array.dtype} values, not real numbers")
+        if array.shape != shape:
+            raise PluginError(
+                f"{self} returned shape {array.shape} for input of shape {given.shape}; it must be {shape}"
+            )
+        return np.asarray(array, dtype=np.float64)
+
+
+def estimate(bound: Bound[Estimator], outputs: int, x: Array, other: Array | None, memo: Memo) -> Array:
+    """From tracked (windows, axes, samples) arrays to (windows, values), axis by axis, then by output."""
+    more = {} if other is None else {"other": other}
+    tail = (outputs,) if outputs else ()
+    windows, axes, _ = x.shape
+    if bound.record.axes == "pairs":
+        each = [memo.axis(x, index) for index in range(axes)]
+        pairs = combinations(each, 2)
+        result = np.stack([bound.conform(bound.call(*p, **more), (windows, *tail), p[0]) for p in pairs], 1)
+    else:
+        lead = (windows, axes) if bound.record.axes == "each" else (windows,)
+        result = bound.conform(bound.call(x, **more), (*lead, *tail), x)
+    return result.reshape(windows, -1)
+
+
+def apply(bound: Bound[Transform], inputs: list[Array], state: Any = None) -> tuple[Array, Any]:
+    """From (..., axes, samples) arrays to another such, and the state for the next piece."""
+    record, x = bound.record, inputs[0]
+    more: dict[str, Any] = {"other": read_only(inputs[1])} if len(inputs) > 1 else {}
+    if record.stateful:
+        result = bound.call(read_only(x), state=state, **more)
+        if not isinstance(result, tuple) or len(result) != 2:
+            raise PluginError(f"{bound} takes a state, so it must return (result, state)")
+        result, state = result
+    else:
+        result = bound.call(read_only(x), **more)
+    samples = len(bound.bins) if bound.bins else x.shape[-1]
+    if record.axes is None:
+        return bound.conform(result, (*x.shape[:-1], samples), x), state
+    if not record.axes:
+        return bound.conform(result, (*x.shape[:-2], samples), x)[..., None, :], state
+    return bound.conform(result, (*x.shape[:-2], len(record.axes), samples), x), state

@@ -1,0 +1,223 @@
+"""The `Estimator` and `Transform` records, and the decorators that make them."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal, TypeAlias
+
+from harplug.errors import PluginError
+from harplug.plugins.storing import Portable
+
+Function: TypeAlias = Callable[..., Any]
+Text: TypeAlias = str | Callable[..., str]
+Axes: TypeAlias = Literal["each", "pairs", "all"]
+Domain: TypeAlias = Literal["time", "frequency"]
+
+# Arguments that the engine fills in. All others after the signal come from the spec.
+SUPPLIED = ("other", "rate", "frequencies", "axes", "state")
+IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Record(Portable):
+    """A plugin's function together with all that is said about it."""
+
+    kind: ClassVar[str]
+
+    function: Function
+    name: str
+    description: Text
+    formula: Text
+    unit: Text | None
+    domain: Domain | None
+    check: Function | None
+
+    def __post_init__(self) -> None:
+        if not IDENTIFIER.fullmatch(self.name):
+            raise PluginError(
+                f"{self.kind} {self.name!r} needs a name of letters, digits and _: pass name='...'"
+            )
+        self._require("domain", self.domain, (None, "time", "frequency"))
+        if len(self.arguments) < self.leading:
+            raise PluginError(f"{self.kind} {self.name!r} must take {self.leading} array argument(s)")
+
+    def _require(self, option: str, value: object, choices: Sequence[object]) -> None:
+        if value not in choices:
+            raise PluginError(f"{self.kind} {self.name!r}: {option} is {value!r}, not one of {choices}")
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    @property
+    def leading(self) -> int:
+        """How many of the first arguments are arrays of the signal."""
+        return 1
+
+    @cached_property
+    def arguments(self) -> Mapping[str, inspect.Parameter]:
+        return _arguments(self.function)
+
+    @cached_property
+    def parameters(self) -> Mapping[str, inspect.Parameter]:
+        """The arguments that a spec may set."""
+        after_signal = list(self.arguments.items())[self.leading :]
+        return {name: argument for name, argument in after_signal if name not in SUPPLIED}
+
+    @cached_property
+    def defaults(self) -> Mapping[str, Any]:
+        return {name: p.default for name, p in self.parameters.items() if p.default is not p.empty}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimator(Record):
+    """Reduces windows to numbers. See `estimator`."""
+
+    kind: ClassVar[str] = "estimator"
+
+    axes: Axes
+    outputs: Sequence[object] | Callable[..., Sequence[object]]
+    undefined: Text
+    same_if_nonnegative: str | None
+
+    def __post_init__(self) -> None:
+        self._require("axes", self.axes, ("each", "pairs", "all"))
+        super().__post_init__()
+
+    @property
+    def leading(self) -> int:
+        return 2 if self.axes == "pairs" else 1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Transform(Record):
+    """Makes one signal from another. See `transform`."""
+
+    kind: ClassVar[str] = "transform"
+
+    axes: Sequence[str] | None
+    context: tuple[int, int] | Callable[..., tuple[int, int]] | None
+    frequencies: Callable[..., Sequence[float]] | None
+    nonnegative: bool
+
+    @property
+    def stateful(self) -> bool:
+        return "state" in self.arguments
+
+
+def estimator(
+    *,
+    description: Text = "",
+    unit: Text | None = None,
+    formula: Text = "",
+    undefined: Text = "",
+    name: str | None = None,
+    axes: Axes = "each",
+    outputs: Sequence[object] | Callable[..., Sequence[object]] = (),
+    domain: Domain | None = None,
+    check: Function | None = None,
+    same_if_nonnegative: str | None = None,
+) -> Callable[[Function], Estimator]:
+    """Declare a function that reduces a batch of windows, samples along the last axis, to numbers.
+
+    The function gets read-only float64 arrays. By naming them it also gets `rate`, `axes` (their names),
+    `frequencies` (of a spectrum's bins) and `other` (a second signal, chosen in the spec). Its remaining
+    arguments are set in the spec. It returns NaN where a value is undefined.
+
+    Args:
+        description: What the value is, such as "Root mean square". The codebook goes on "of the ...",
+            unless `{signal}` says where the signal belongs.
+        unit: Of the value. `{unit}` is the signal's, and "" means none.
+        formula: For the codebook.
+        undefined: When the value is NaN, such as "the window is constant".
+        name: In specs and feature names. The function's own by default.
+        axes: "each" gives a value per axis, `f(x)`. "pairs" gives one per pair of axes, `f(x, y)`. "all"
+            gives one per signal, `f(x)` with the axes second to last.
+        outputs: Names of several values, which are returned as a tuple or along a new last axis.
+        domain: Limits the estimator to signals in "time" or in "frequency".
+        check: Raises ValueError, when the spec is loaded, for parameters that cannot work.
+        same_if_nonnegative: The estimator that this one equals on one axis that is never negative.
+
+    Texts may hold `{placeholders}`. They, `outputs` and `check` may be functions, which get the values that
+    they name: any parameter, `rate`, `samples`, `frequencies`, `axes`, `other_axes`, `unit` and, for
+    texts, `output`.
+    """
+
+    def declare(function: Function) -> Estimator:
+        return Estimator(
+            function=function,
+            name=name or getattr(function, "__name__", ""),
+            description=description,
+            formula=formula,
+            unit=unit,
+            domain=domain,
+            check=check,
+            axes=axes,
+            outputs=outputs,
+            undefined=undefined,
+            same_if_nonnegative=same_if_nonnegative,
+        )
+
+    return declare
+
+
+def transform(
+    *,
+    description: Text = "",
+    unit: Text | None = "{unit}",
+    formula: Text = "",
+    name: str | None = None,
+    context: tuple[int, int] | Callable[..., tuple[int, int]] | None = None,
+    axes: Sequence[str] | None = None,
+    frequencies: Callable[..., Sequence[float]] | None = None,
+    nonnegative: bool = False,
+    domain: Domain | None = None,
+    check: Function | None = None,
+) -> Callable[[Function], Transform]:
+    """Declare a function that makes one signal from another, both shaped (..., axes, samples).
+
+    Recordings arrive in pieces, so a transform says what it needs in order to run across them:
+
+    - With `context=(before, after)`, an output sample depends on so many neighbours and no others.
+    - With an argument `state`, it returns `(result, state)` and gets that state back with the next piece.
+      The first call has `state=None` and one sample, which it takes to have always been there.
+    - With neither, it is applied to each window by itself.
+
+    Args:
+        description: A noun phrase such as "magnitude of {signal}". `{other}` is the second signal.
+        axes: The result's axes if they change. With `()`, the function returns (..., samples).
+        frequencies: Gives each output bin's frequency in Hz, and so marks the result as a spectrum.
+        nonnegative: The result is never below zero.
+
+    The remaining arguments are as for `estimator`.
+    """
+
+    def declare(function: Function) -> Transform:
+        return Transform(
+            function=function,
+            name=name or getattr(function, "__name__", ""),
+            description=description,
+            formula=formula,
+            unit=unit,
+            domain=domain,
+            check=check,
+            axes=axes,
+            context=context,
+            frequencies=frequencies,
+            nonnegative=nonnegative,
+        )
+
+    return declare
+
+
+def resolve(value: Any, facts: Mapping[str, Any]) -> Any:
+    """The value itself or, for a function, its result on those facts that it names."""
+    if not callable(value):
+        return value
+    return value(**{name: facts[name] for name in _arguments(value) if name in facts})
+
+
+def _arguments(function: Function) -> dict[str, inspect.Parameter]:
+    found = inspect.signature(function).parameters
+    return {name: p for name, p in found.items() if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}

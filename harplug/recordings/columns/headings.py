@@ -1,0 +1,161 @@
+"""What a table's header says: its sensors, clocks and labels, and their units."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from harplug.formats.dialect import MISSING
+from harplug.formats.sheet import Sheet
+from harplug.resources import vocabulary
+from harplug.units import parse_unit
+from harplug.words import split_words
+
+AXES = ("x", "y", "z")
+LABEL_ROLES = ("subject", "session", "label")
+
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
+_LAST_WORDS = re.compile(r"[\s_]+(?=((?:[^\s_]+[\s_]){0,2}[^\s_]+)$)")
+_RATE = re.compile(
+    r"(?:(?:sampl\w*|update|output|data|measurement)[\s_]*(?:rate|freq\w*)|^\W*(?:rate|fs))"
+    r"\W*(?:hz\W*)?(\d+(?:\.\d+)?)(?![\d.]|,\d|\s*(?:m?s|khz))",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's name, taken apart."""
+
+    index: int
+    name: str
+    words: tuple[str, ...]
+    remark: str  # what stands where a unit would
+
+    def unit(self, quantity: str) -> str | None:
+        return parse_unit(self.remark, quantity)
+
+
+@dataclass(frozen=True)
+class Triple:
+    """The X, Y and Z columns of one sensor. `kind` is None if their names are only the axes."""
+
+    kind: str | None
+    headings: tuple[Heading, ...]
+    second_choice: bool
+
+
+def headings_of(sheet: Sheet) -> list[Heading]:
+    names, units = ([*(given or ()), *[""] * sheet.width] for given in (sheet.names, sheet.units))
+    return [_heading(index, names[index], units[index]) for index in range(sheet.width)]
+
+
+def _heading(index: int, name: str, stated: str) -> Heading:
+    text, remark = name[:200].strip(), ""
+    if brackets := [b for b in _BRACKETS.finditer(text) if b[0][1:-1].lower() not in AXES]:
+        last = brackets[-1]
+        if _is_unit(last[0]) or last.end() == len(text):
+            text, remark = text[: last.start()] + text[last.end() :], last[0][1:-1]
+    elif ending := next((m for m in _LAST_WORDS.finditer(text) if _is_unit(m[1].replace(" ", ""))), None):
+        text, remark = text[: ending.start()], ending[1]
+    if not _is_unit(remark) and kind_of(split_words(f"{text} {remark}")) != kind_of(split_words(text)):
+        text, remark = f"{text} {remark}", ""  # as in `Acc X (linear)`
+    stated = stated.strip("[]() ")
+    return Heading(index, name, tuple(split_words(text)), remark if stated.lower() in MISSING else stated)
+
+
+def _is_unit(text: str) -> bool:
+    return any(parse_unit(text, quantity) for quantity in ("acc", "gyro", "time"))
+
+
+def kind_of(words: Sequence[str]) -> str | None:
+    """What the words of a column's or a file's name say that it measures."""
+    terms = {*words, *map("".join, pairwise(words))}
+    return next(
+        (k for k, known in vocabulary("columns")["kinds"].items() if not terms.isdisjoint(known)), None
+    )
+
+
+def is_second_choice(words: Sequence[str]) -> bool:
+    return not set(words).isdisjoint(vocabulary("columns")["second_choice"])
+
+
+def triples(headings: Sequence[Heading]) -> list[Triple]:
+    groups: dict[tuple[str, ...], dict[str, list[Heading]]] = {}
+    for heading in headings:
+        if found := _axis(heading.words):
+            groups.setdefault(found[1], {}).setdefault(found[0], []).append(heading)
+    found_triples = []
+    for stem, axes in groups.items():
+        # A name that stands twice gives two triples, which is then reported as an ambiguity.
+        for copy in range(max(map(len, axes.values())) if len(axes) == 3 else 0):
+            three = tuple(axes[axis][min(copy, len(axes[axis]) - 1)] for axis in AXES)
+            found_triples.append(Triple(_kind(stem, three[0]), three, is_second_choice(stem)))
+    return found_triples
+
+
+def _axis(words: tuple[str, ...]) -> tuple[str, tuple[str, ...]] | None:
+    """The axis that a name stands for, and its other words."""
+    words = tuple(word for word in words if word != "axis")
+    for at, word in enumerate(words):
+        if word.removesuffix("axis") in AXES:
+            return word[0], (*words[:at], *words[at + 1 :])
+    for at, word in enumerate(words):
+        for axis, rest in ((word[-1], word[:-1]), (word[0], word[1:])):  # accx, xacc
+            stem = (*words[:at], rest, *words[at + 1 :])
+            if axis in AXES and (
+                kind_of(stem[max(0, at - 1) : at + 1]) != kind_of(words[:at]) or _letter(stem)
+            ):
+                return axis, stem
+    return None
+
+
+def _letter(stem: Sequence[str]) -> str | None:
+    letters = [word for word in stem if not word.isdecimal()]
+    return vocabulary("columns")["letters"].get(letters[0]) if len(letters) == 1 else None
+
+
+def _kind(stem: tuple[str, ...], heading: Heading) -> str | None:
+    by_unit = next((quantity for quantity in ("acc", "gyro") if heading.unit(quantity)), None)
+    if not stem:
+        return "gyro" if by_unit == "gyro" else None
+    named = kind_of(stem)
+    return named or (None if _letter(stem) == "other" else by_unit) or _letter(stem) or "other"
+
+
+def is_time(heading: Heading) -> bool:
+    known, words = vocabulary("columns")["time"], set(heading.words)
+    named = not words.isdisjoint(known["words"]) or "".join(heading.words) in known["whole"]
+    return named and words.isdisjoint(known["never"])
+
+
+def time_unit(heading: Heading) -> str | None:
+    in_words = (parse_unit(word, "time") for word in reversed(heading.words) if word != "s")
+    return heading.unit("time") or next(filter(None, in_words), None)
+
+
+def label_role(heading: Heading) -> str | None:
+    """Whether a column names the subject, the session or a label."""
+    known = vocabulary("columns")["labels"]
+    words = [word for word in heading.words if word not in known["beside"]]
+    # A word counts as it is, or without an ending such as that of `userid`.
+    forms = [{w, next((w[: -len(end)] for end in known["beside"] if w.endswith(end)), w)} for w in words]
+    return next((role for role in LABEL_ROLES if forms and all(f & set(known[role]) for f in forms)), None)
+
+
+def layout_of(sheet: Sheet) -> tuple[str, Mapping[str, Any]]:
+    """The known export that this is, and the units that it leaves unsaid."""
+    present = {name.casefold() for name in sheet.names or ()}
+    for name, layout in vocabulary("columns")["layouts"].items():
+        barred = "unless_preamble" in layout and any(
+            line.startswith(layout["unless_preamble"]) for line in sheet.preamble
+        )
+        if present.issuperset(column.casefold() for column in layout["columns"]) and not barred:
+            return name, layout
+    return "", {}
+
+
+def stated_rate(sheet: Sheet) -> float | None:
+    rates = {float(found[1]) for line in sheet.preamble if (found := _RATE.search(line[:500]))}
+    return rates.pop() if len(rates) == 1 else None

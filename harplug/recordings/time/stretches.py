@@ -1,0 +1,145 @@
+"""The spans in which every sensor has data, and the sensors' samples on one even grid across each."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.engine.resampling import SLOPE_REACH, oversampling, reach, resample
+from harplug.errors import InputError
+from harplug.recordings.time.mending import Run, Timeline
+from harplug.recordings.time.tracks import LABEL, TIME, VALUES
+
+# A sensor at the spec's rate is left untouched if it is within this much of a step from the grid.
+IN_PHASE = 0.25
+
+
+@dataclass(frozen=True)
+class Lane:
+    """One run, seen from a grid whose sample 0 is at `origin`. Positions are in grid steps."""
+
+    timeline: Timeline
+    run: Run
+    origin: float
+    rate: float
+
+    @property
+    def at_rate(self) -> bool:
+        return self.run.step == 1 / self.rate
+
+    @property
+    def factor(self) -> int:
+        return oversampling(self.run.rate / self.rate)
+
+    @property
+    def untouched(self) -> bool:
+        first, last = self.positions(np.array([self.run.begin, self.run.end]))
+        return self.at_rate and first.is_integer() and last - first == self.run.stop - self.run.first - 1
+
+    def positions(self, times: Array) -> Array:
+        run, base = self.run, (self.run.begin - self.origin) * self.rate
+        if run.step is None:
+            return (times - self.origin) * self.rate
+        slots = np.rint((times - run.begin) / run.step)
+        if self.at_rate:
+            return slots + (round(base) if abs(base - round(base)) <= IN_PHASE + 1e-6 else base)
+        return base + slots * (run.step * self.rate)
+
+    def samples(self, first: int, stop: int) -> Array:
+        """Grid samples, as (axes, samples)."""
+        if self.untouched:
+            row = self.run.first - int(self.positions(np.array([self.run.begin]))[0])
+            return np.array(self.timeline.spool.read(row + first, row + stop)[:, VALUES].T, order="C")
+        margin = reach(self.factor) + 1
+        rows = self.timeline.spool.read(*self._rows(first - margin, stop + margin))
+        return resample(self.positions(rows[:, TIME]), rows[:, VALUES], first, stop, self.factor)
+
+    def label_changes(self, stop: int) -> tuple[list[int], list[int]]:
+        """The grid samples at which the labels change, and their codes from there on."""
+        edges: list[int] = []
+        codes: list[int] = []
+        for rows in self.timeline.spool.pieces(*self._rows(0, stop)):
+            changed = rows[np.diff(rows[:, LABEL], prepend=codes[-1] if codes else -1) != 0]
+            edges += np.ceil(self.positions(changed[:, TIME]) - 1e-6).astype(int).tolist()
+            codes += changed[:, LABEL].astype(int).tolist()
+        return edges, codes
+
+    def _rows(self, low: float, high: float) -> tuple[int, int]:
+        def row_at(position: float) -> int:
+            def time_of(row: int) -> float:
+                return float(self.timeline.spool.read(row, row + 1)[0, TIME])
+
+            time = self.origin + position / self.rate
+            return bisect_left(range(self.run.stop), time, lo=self.run.first, key=time_of)
+
+        spare = SLOPE_REACH + 2
+        return max(self.run.first, row_at(low) - spare), min(self.run.stop, row_at(high) + spare)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Unbroken samples of all sensors. Filters start afresh in each, and no window spans two."""
+
+    lanes: tuple[Lane, ...]
+    samples: int
+    start: float  # in seconds from the recording's first sample
+    cause: str  # of the break before it: gap, reset or group
+
+
+def stretches(timelines: Sequence[Timeline], rate: float, name: str, zero: float | None) -> list[Stretch]:
+    """`zero` is the time of the recording's first sample, if that is not the first one with values."""
+    found: list[Stretch] = []
+    shift = reached = 0.0
+    group: tuple[str, ...] | None = None
+    for segments in _paired(timelines, name):
+        begin, end = min(runs[0].begin for runs in segments), max(runs[-1].end for runs in segments)
+        if group is None:
+            shift = -(begin if zero is None else zero)
+        elif begin + shift <= reached:  # after a reset, `start` goes on from where it was
+            shift = reached + 1 / rate - begin
+        cause = "reset" if segments[0][0].group == group else "group"
+        reached, group = end + shift, segments[0][0].group
+        for runs in _overlapping(segments):
+            origin = max(run.begin for run in runs)
+            if runs[0].step == 1 / rate:
+                origin = runs[0].begin + math.ceil((origin - runs[0].begin) * rate - IN_PHASE) / rate
+            lanes = tuple(Lane(line, run, origin, rate) for line, run in zip(timelines, runs, strict=True))
+            last = min(lane.positions(np.array([lane.run.end]))[0] for lane in lanes)
+            found.append(Stretch(lanes, max(0, math.floor(last + 1e-6) + 1), origin + shift, cause))
+            cause = "gap"
+    return found
+
+
+def _paired(timelines: Sequence[Timeline], name: str) -> Iterator[list[list[Run]]]:
+    """The sensors' runs, segment by segment. Stamps can only be compared within one."""
+    same_columns = len({len(line.runs[0].group) for line in timelines}) == 1
+    tables = []
+    for line in timelines:
+        table: dict[tuple[str, ...], list[list[Run]]] = {}
+        for _, members in groupby(line.runs, lambda run: run.segment):
+            runs = list(members)
+            table.setdefault(runs[0].group if same_columns else (), []).append(runs)
+        tables.append(table)
+    paired = []
+    for group in (group for group in tables[0] if all(group in table for table in tables)):
+        if len({len(table[group]) for table in tables}) > 1:
+            raise InputError(
+                f"{name}: the sensors' clocks are reset a different number of times, so they cannot be "
+                "aligned; split the files where the times step back"
+            )
+        paired += [list(segments) for segments in zip(*(table[group] for table in tables), strict=True)]
+    yield from sorted(paired, key=lambda segments: segments[0][0].first)
+
+
+def _overlapping(segments: list[list[Run]]) -> Iterator[list[Run]]:
+    at = [0] * len(segments)
+    while all(index < len(runs) for index, runs in zip(at, segments, strict=True)):
+        current = [runs[index] for index, runs in zip(at, segments, strict=True)]
+        ends = [run.end for run in current]
+        if max(run.begin for run in current) < min(ends):
+            yield current
+        at[ends.index(min(ends))] += 1

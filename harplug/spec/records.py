@@ -1,0 +1,196 @@
+"""The records that a spec expands into."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from harplug.plugins.bound import Bound
+from harplug.plugins.declarations import Estimator, Record, Transform
+
+
+def digest(*parts: object) -> str:
+    """A short hash of plain data. Ranges files store these, so the recipe must never change."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def settings_of(bound: Bound[Record]) -> list[object]:
+    """What identifies a bound function. Defaults are left out, so that a new parameter changes no hash."""
+    defaults = bound.record.defaults
+    changed = {k: _plain(v) for k, v in bound.parameters.items() if k not in defaults or defaults[k] != v}
+    return [bound.record.name, changed]
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return float(value) if type(value) is int else value
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """A node of the signal graph: an input, or a transform of one or two other signals."""
+
+    name: str
+    label: str
+    unit: str
+    axes: tuple[str, ...]
+    key: str  # equal for signals that are computed alike, whatever their names
+    transform: Bound[Transform] | None = None
+    sources: tuple["Signal", ...] = field(default=(), repr=False)
+    method: str = ""
+    quirk: str = ""
+    frequencies: tuple[float, ...] | None = None
+    windowed: bool = False  # made from windows, not from the running recording
+    context: tuple[int, int] = (0, 0)
+
+    @property
+    def width(self) -> int:
+        """How many rows its arrays have. A signal without axes has one."""
+        return len(self.axes) or 1
+
+    @cached_property
+    def inputs(self) -> frozenset[str]:
+        """The names of the inputs that it is made from."""
+        return frozenset(name for source in self.sources for name in source.inputs) or frozenset([self.name])
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """An estimator applied to a signal. One call gives the values of all its axes and outputs."""
+
+    estimator: Bound[Estimator]
+    signal: Signal
+    other: Signal | None
+    outputs: tuple[str, ...]
+    key: str
+
+    @property
+    def signals(self) -> tuple[Signal, ...]:
+        return (self.signal, self.other) if self.other else (self.signal,)
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """One column. `number`, `signal`, `estimator`, `axes`, `output`, `other` and `parameters` are public."""
+
+    number: int  # from 1, in the whole spec
+    signal: str
+    estimator: str
+    axes: tuple[str, ...]
+    output: str  # which of the estimator's values, if it has several
+    other: str  # the second signal, if any
+    position: int = field(repr=False)  # from 1, among the features of this signal and estimator
+    call: Call = field(repr=False)
+    column: int = field(repr=False)  # in the call's result
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        return {**self.call.estimator.record.defaults, **self.call.estimator.parameters}
+
+    @cached_property
+    def definition(self) -> str:
+        """Equal for features that are computed alike, in this spec or any other."""
+        return digest(self.call.key, self.axes, self.output)
+
+    @property
+    def inputs(self) -> frozenset[str]:
+        return frozenset(name for signal in self.call.signals for name in signal.inputs)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Picks features by their parts. What is left empty picks all."""
+
+    signals: tuple[str, ...] = ()
+    estimators: tuple[str, ...] = ()
+    other: str = ""
+    axes: bool | None = None
+
+    def matches(self, feature: Feature) -> bool:
+        return (
+            (not self.estimators or feature.estimator in self.estimators)
+            and (not self.signals or feature.signal in self.signals)
+            and self.other in ("", feature.other)
+            and self.axes in (None, bool(feature.axes))
+        )
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a style departs from its pattern and words for some features."""
+
+    where: Filter
+    pattern: str
+    words: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Style:
+    name: str
+    pattern: str
+    description: str = ""
+    words: Mapping[str, str] = field(default_factory=dict)
+    estimators: Mapping[str, str] = field(default_factory=dict)
+    join: str = ","
+    case: str = "keep"
+    max_length: int | None = None
+    unique: bool = True
+    rules: tuple[Rule, ...] = ()
+
+
+@dataclass(frozen=True)
+class Quirk:
+    where: Filter
+    reason: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spec:
+    """A loaded spec. `name`, `rate`, `window`, `step` and `features` are public."""
+
+    name: str
+    rate: float
+    window: int
+    step: int
+    features: tuple[Feature, ...]
+    signals: Mapping[str, Signal]  # inputs included, each after its sources
+    title: str
+    description: str
+    citation: str
+    activities: Mapping[str, str]
+    selections: Mapping[str, Filter]
+    styles: Mapping[str, Style]
+    quirks: tuple[Quirk, ...]
+    hash: str
+    files: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.name!r}: {len(self.features)} features at {self.rate:g} Hz>"
+
+    @property
+    def inputs(self) -> dict[str, Signal]:
+        return {name: signal for name, signal in self.signals.items() if not signal.sources}
+
+
+def lineage(signals: Iterable[Signal], given: Iterable[str] = ()) -> list[Signal]:
+    """The signals with all that they are made from, sources first. Those with a `given` key are leaves."""
+    leaves = set(given)
+    found: dict[str, Signal] = {}
+
+    def visit(signal: Signal) -> None:
+        if signal.name not in found:
+            for source in () if signal.key in leaves else signal.sources:
+                visit(source)
+            found[signal.name] = signal
+
+    for signal in signals:
+        visit(signal)
+    return list(found.values())
+
+
+def signals_of(features: Iterable[Feature]) -> list[Signal]:
+    """The signals that the features' estimators read."""
+    return list(dict.fromkeys(signal for feature in features for signal in feature.call.signals))
