@@ -7,38 +7,46 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from harplug.errors import HarplugError, HarplugWarning, InputError, OutputError, PluginError, SpecError
+from harplug.plugins.declarations import estimator, reader, transform
 from harplug.plugins.hooks import hookimpl
-from harplug.plugins.declarations import estimator, transform
 from harplug.plugins.memo import shared
+from harplug.released import serve_old_modules
 from harplug.version import __version__
 
 if TYPE_CHECKING:
-    from harplug.codebook.documents import generate
-    from harplug.extraction.in_memory import extract
-    from harplug.validation.lists import validate
     from harplug.authoring.checking import check_plugin
-    from harplug.choosing import load_spec, names
-    from harplug.extraction.live import Stream
-    from harplug.tables.table import Table
+    from harplug.choosing import names
+    from harplug.codebook.documents import generate
+    from harplug.evaluation.evaluating import evaluate
+    from harplug.evaluation.results import Evaluation
     from harplug.extraction.cut_windows import extract_windows
-    from harplug.validation.verdict import Finding, Verdict
+    from harplug.extraction.in_memory import extract
+    from harplug.extraction.live import Stream
+    from harplug.spec.loading import load_spec
     from harplug.spec.records import Feature, Spec
+    from harplug.tables.table import Table
+    from harplug.validation.validating import validate
+    from harplug.validation.verdict import Finding, Verdict
 
 # Imported on first use, so that a plugin or `harplug list` does not pay for Arrow and Jinja.
 _HOMES = {
-    "codebook.documents": ["generate"],
-    "extraction.in_memory": ["extract"],
-    "validation.lists": ["validate"],
     "authoring.checking": ["check_plugin"],
-    "choosing": ["load_spec", "names"],
-    "extraction.live": ["Stream"],
-    "tables.table": ["Table"],
+    "choosing": ["names"],
+    "codebook.documents": ["generate"],
+    "evaluation.evaluating": ["evaluate"],
+    "evaluation.results": ["Evaluation"],
     "extraction.cut_windows": ["extract_windows"],
-    "validation.verdict": ["Finding", "Verdict"],
+    "extraction.in_memory": ["extract"],
+    "extraction.live": ["Stream"],
+    "spec.loading": ["load_spec"],
     "spec.records": ["Feature", "Spec"],
+    "tables.table": ["Table"],
+    "validation.validating": ["validate"],
+    "validation.verdict": ["Finding", "Verdict"],
 }
 
 __all__ = [
+    "Evaluation",
     "Feature",
     "Finding",
     "HarplugError",
@@ -54,16 +62,20 @@ __all__ = [
     "__version__",
     "check_plugin",
     "estimator",
+    "evaluate",
     "extract",
     "extract_windows",
     "generate",
     "hookimpl",
     "load_spec",
     "names",
+    "reader",
     "shared",
     "transform",
     "validate",
 ]
+
+serve_old_modules()
 
 if not TYPE_CHECKING:
 

@@ -1,107 +1,161 @@
-"""Loading a spec, and choosing and naming its features."""
+"""A spec, a selection and a style go in, and a `Choice` of features with their names comes out."""
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from harplug.aliases import PathLike
-from harplug.errors import InputError, SpecError, some
-from harplug.lists.scanning import read_names
+from harplug.errors import InputError, some, warn
 from harplug.files.sources import Source
 from harplug.naming import selection
 from harplug.naming.matching import Lookup
-from harplug.naming.resolution import Entry, resolve
+from harplug.naming.resolution import resolve
 from harplug.naming.styles import find_style, names_of
-from harplug.plugins.loading import load_catalogue
-from harplug.spec.inheritance import BUILT_IN
-from harplug.spec.loading import read_spec
-from harplug.spec.records import Feature, Spec
+from harplug.plugins.declarations import Reader
+from harplug.spec.loading import DEFAULT, Plugins, SpecLike, load_spec
+from harplug.spec.records import Feature, Spec, steps_of
 
 Select: TypeAlias = PathLike | Iterable[PathLike] | None
-Plugins: TypeAlias = Iterable[object]
 
-# Their files never change, so only other plugins can make another spec of them.
-_built_in = lru_cache(maxsize=4)(read_spec)
+ORDERS = ("spec", "given")
 
-
-def load_spec(spec: PathLike | Spec = "uci-har", *, plugins: Plugins = ()) -> Spec:
-    """Load a built-in spec by name, or a YAML file.
-
-    `plugins` are paths of Python files, modules or objects with hooks, or functions decorated with
-    `estimator` or `transform`. Installed plugins need not be listed.
-    """
-    listed = isinstance(plugins, Iterable) and not isinstance(plugins, str)
-    given = list(plugins) if listed else [plugins]
-    if not isinstance(spec, Spec):
-        if not isinstance(spec, str | os.PathLike):
-            raise SpecError(f"a spec is a name, a path or a loaded Spec, not {type(spec).__name__}")
-        return (_built_in if spec in BUILT_IN else read_spec)(os.fspath(spec), load_catalogue(given))
-    if given:
-        raise SpecError("a loaded spec already has its plugins: pass them to load_spec")
-    return spec
+# Its tables of names take time to build, and a spec never changes.
+lookup_for = lru_cache(maxsize=4)(Lookup)
 
 
 def names(
-    spec: PathLike | Spec = "uci-har",
+    spec: SpecLike = DEFAULT,
     *,
     select: Select = None,
     style: str = "original",
     plugins: Plugins = (),
+    order: str | None = None,
 ) -> list[str]:
-    """The features' names, in order. `select` takes selections, globs, names and files of names."""
-    return choose(spec, plugins, select, style).names
+    """The features' names. `select` takes selections, globs, names and files of names.
+
+    They come in the spec's order, or with `order="given"` in that of `select`.
+    """
+    return Wishes(spec, plugins, select, style, order).choose().names
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
     """Some of a spec's features, and the style that they are named in."""
 
-    lookup: Lookup
-    features: list[Feature]
+    spec: Spec
+    features: Sequence[Feature]
     style: str
-    terms: list[str]  # what was selected; empty for everything
+    terms: Sequence[str] = ()  # what was selected; empty for everything
+    spelled: Sequence[str] | None = None  # a table's own names for them, in place of the style's
+    reordered: bool = False  # they were listed in another order, and no order was chosen
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_numbers, (
+            self.spec,
+            [feature.number for feature in self.features],
+            self.style,
+            self.spelled,
+        )
 
     @property
-    def spec(self) -> Spec:
-        return self.lookup.spec
+    def lookup(self) -> Lookup:
+        return lookup_for(self.spec)
 
     @cached_property
     def names(self) -> list[str]:
-        return names_of(self.spec, self.features, self.style)
+        return list(self.spelled or names_of(self.spec, self.features, self.style))
 
     @property
     def files(self) -> list[Path]:
         """What was read to make this choice, and so must not be overwritten."""
-        calls = {feature.call.estimator.record for feature in self.features}
-        code = {getattr(getattr(record.function, "__code__", None), "co_filename", "") for record in calls}
+        functions = [
+            record.function for plugin in self.spec.plugins if plugin.given for record in plugin.records
+        ]
+        code = {getattr(getattr(function, "__code__", None), "co_filename", "") for function in functions}
         return [Path(name) for name in (*self.spec.files, *self.terms, *code) if os.path.isfile(name)]  # noqa: PTH113
 
 
-def choose(spec: PathLike | Spec, plugins: Plugins, select: Select, style: str) -> Choice:
-    lookup = Lookup(load_spec(spec, plugins=plugins))
-    several = select is not None and not isinstance(select, str | os.PathLike)
-    terms = [str(term) for term in (select if several else [select]) if term is not None]  # type: ignore[union-attr]
-    chosen = {feature for term in terms for feature in _selected(lookup, term)}
-    features = [feature for feature in lookup.spec.features if feature in chosen or not terms]
-    find_style(lookup.spec, style)  # an unknown style is refused before any work
-    return Choice(lookup, features, style, terms)
+def by_numbers(
+    spec: Spec, numbers: Iterable[int], style: str, spelled: Sequence[str] | None = None
+) -> Choice:
+    return Choice(spec, [spec.features[number - 1] for number in numbers], style, spelled=spelled)
 
 
-def _selected(lookup: Lookup, term: str) -> list[Feature]:
+@dataclass(frozen=True)
+class Wishes:
+    """What the user asked for. None is what they left open, which a table's recipe or a default may settle."""
+
+    spec: SpecLike | None = None
+    plugins: Plugins = field(default=())
+    select: Select = None
+    style: str | None = None
+    order: str | None = None
+
+    def choose(self, default_style: str = "original") -> Choice:
+        spec = load_spec(DEFAULT if self.spec is None else self.spec, plugins=self.plugins)
+        _note_unused_plugins(spec)
+        return self.choose_from(spec, default_style)
+
+    def choose_from(self, spec: Spec, default_style: str) -> Choice:
+        style, lookup = self.style or default_style, lookup_for(spec)
+        find_style(spec, style)  # an unknown style is refused before any work
+        if self.order not in (None, *ORDERS):
+            raise InputError(f"order is {self.order!r}; choose from {', '.join(ORDERS)}")
+        if not (terms := self.terms):
+            if self.select is not None:
+                warn(f"the selection is empty, so it gives all {len(spec.features)} features")
+            return Choice(spec, spec.features, style)
+        picks = [_selected(lookup, term) for term in terms]
+        given = list(dict.fromkeys(feature for features, _ in picks for feature in features))
+        ordered = sorted(given, key=lambda feature: feature.number)
+        singles = list(
+            dict.fromkeys(f.number for features, one_by_one in picks if one_by_one for f in features)
+        )
+        reordered = self.order is None and singles != sorted(singles)
+        return Choice(spec, given if self.order == "given" else ordered, style, terms, reordered=reordered)
+
+    @cached_property
+    def terms(self) -> list[str]:
+        several = isinstance(self.select, Iterable) and not isinstance(self.select, str)
+        return [str(term) for term in (self.select if several else [self.select]) if term is not None]  # type: ignore[union-attr]
+
+
+def _selected(lookup: Lookup, term: str) -> tuple[list[Feature], bool]:
+    """The features that a term picks, and whether they are named one by one."""
     # Unlike Path.is_file, this does not raise for a term that is too long to be a path.
     if not os.path.isfile(term) or term in selection.selections(lookup.spec):  # noqa: PTH113
-        return selection.select(lookup, term)
-    resolved, _ = resolve(read_entries(Path(term), lookup), lookup)
+        found = selection.select(lookup, term)
+        return found, len(found) == 1
+    from harplug.lists.reading import read_names
+
+    resolved, _ = resolve(read_names(Source(Path(term)), lookup).entries, lookup)
     if unknown := [item.entry for item in resolved if not item.candidates]:
         shown = some((f"{entry.name!r} (line {entry.line})" for entry in unknown), 3)
         raise InputError(f"{term}: unknown names: {shown}{lookup.hint(unknown[0].name)}")
     if not resolved:
         raise InputError(f"{term}: it names no feature")
-    return [feature for item in resolved for feature in ([item.feature] if item.feature else item.candidates)]
+    return [f for item in resolved for f in ([item.feature] if item.feature else item.candidates)], True
 
 
-def read_entries(path: Path, lookup: Lookup) -> list[Entry]:
-    return [Entry(m.name, m.line, m.column, m.number) for m in read_names(Source(path), lookup.readings)]
+def _note_unused_plugins(spec: Spec) -> None:
+    given = [plugin for plugin in spec.plugins if plugin.given]
+    used = {bound.record for bound in steps_of(spec.features)} if given else set()
+    for plugin in given:
+        if used.isdisjoint(plugin.records) and not any(isinstance(r, Reader) for r in plugin.records):
+            record = plugin.records[0]
+            spectral = getattr(record, "domain", None) == "frequency" or "frequencies" in record.arguments
+            signal = next(
+                (f.signal for f in spec.features if bool(f.call.signal.frequencies) == spectral), "SIGNAL"
+            )
+            lines = f"add: [{{signals: [{signal}], estimators: [{record.name}]}}]"
+            if record.kind == "transform":
+                lines = f"signals: {{mine: {{transform: {record.name}, of: {signal}}}}}` and `add: [{{signals: [mine], estimators: [mean]}}]"
+            opening = (
+                f"a spec with `extends: {spec.name}` and"
+                if len(spec.files) == 1 and spec.name == DEFAULT
+                else "the spec"
+            )
+            warn(f"no feature uses plugin {plugin.name!r}; to use it, give {opening} `{lines}`")

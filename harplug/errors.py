@@ -76,3 +76,9 @@ def require(module: str, extra: str) -> ModuleType:
             f"this needs {module.partition('.')[0]}, which is an extra: pip install 'harplug[{extra}]' "
             f"(in a checkout: pip install '.[{extra}]')"
         ) from error
+
+
+def check_format(subject: object, found: object, newest: int) -> None:
+    """Refuse what a later release stored, where this one might misread it."""
+    if found not in range(1, newest + 1):
+        raise InputError(f"{subject}: its format is {found!r}, not {newest}; upgrade harplug")

@@ -13,3 +13,4 @@ ARCHIVE_DEPTH = 3
 RESAMPLING_RATIO = 200
 STRETCHES = 100_000  # gaps, clock resets and changes of subject in one file
 SAMPLE_SIZE = 1e30  # its eighth power is still a float64
+WHOLE_FILE_BYTES = 1 << 30  # of a JSON, MATLAB or workbook file, which is parsed in memory

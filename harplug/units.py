@@ -13,6 +13,7 @@ STANDARD_GRAVITY = 9.80665
 UNITS = {
     "acc": {"g": 1.0, "m/s2": STANDARD_GRAVITY, "mg": 1000.0},
     "gyro": {"rad/s": 1.0, "deg/s": 180 / math.pi, "mdeg/s": 180_000 / math.pi},
+    "mag": {"uT": 1.0, "nT": 1000.0, "mT": 1e-3, "T": 1e-6, "gauss": 0.01, "mgauss": 10.0},
     "time": {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9},
 }
 
@@ -21,7 +22,7 @@ def parse_unit(text: str, quantity: str) -> str | None:
     """The unit's name in `UNITS`, however it is spelled, or None."""
     plain = re.sub(r"[\s^()\[\]*·._]", "", unicodedata.normalize("NFKC", text).lower()).replace("−", "-")
     spellings = vocabulary("columns")["units"]
-    return next((unit for unit in UNITS[quantity] if plain == unit or plain in spellings[unit]), None)
+    return next((unit for unit in UNITS[quantity] if plain == unit.lower() or plain in spellings[unit]), None)
 
 
 def known_unit(text: str, quantity: str) -> str:

@@ -1,6 +1,8 @@
-"""Splitting names into words."""
+"""Splitting names into words, and telling which texts are nearly the same."""
 
 import re
+import unicodedata
+from collections.abc import Iterable
 
 HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 
@@ -8,3 +10,11 @@ HUMP = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 def split_words(text: str) -> list[str]:
     """`userAcceleration.x` and `USER ACCELERATION X` both give user, acceleration, x."""
     return re.findall(r"[^\W\d_]+|\d+", HUMP.sub(" ", text).lower())
+
+
+def look_alikes(texts: Iterable[str]) -> list[list[str]]:
+    """The groups of texts that differ only in case, or in how an accent is encoded."""
+    groups: dict[str, dict[str, None]] = {}
+    for text in texts:
+        groups.setdefault(unicodedata.normalize("NFKC", text).casefold(), {})[text] = None
+    return [list(group) for group in groups.values() if len(group) > 1]

@@ -6,6 +6,8 @@ description: >-
   The features of the data set "Human Activity Recognition Using Smartphones", defined as its description
   reads. They have the published names and order, but not the published values.
 
+departures: []
+
 signals:
   cleanAcc: {order: 3}
   tBodyGyro: {transform: butterworth, of: medianGyro, order: 3, corner: 20, label: body angular velocity}

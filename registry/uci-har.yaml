@@ -7,6 +7,11 @@ description: >-
 citation: >-
   D. Anguita, A. Ghio, L. Oneto, X. Parra and J. L. Reyes-Ortiz. A Public Domain Dataset for Human Activity
   Recognition Using Smartphones. ESANN 2013. doi:10.24432/C54S4K
+study: >-
+  The features come from a study in which 30 volunteers, aged 19 to 48, wore a Samsung Galaxy S II at the
+  waist while they walked, climbed and descended stairs, sat, stood and lay down. The authors labelled the
+  recordings from video. They split the volunteers at random, 21 for training and 9 for testing, so that no
+  subject is in both parts. The data is at the UCI Machine Learning Repository: https://doi.org/10.24432/C54S4K
 
 rate: 50
 window: {size: 128, step: 64}
@@ -28,24 +33,24 @@ signals:
   tBodyAcc: {transform: subtract, of: cleanAcc, other: tGravityAcc, label: body acceleration}
   tBodyGyro: {transform: subtract, of: cleanGyro, other: gyroDrift, label: body angular velocity}
 
-  tBodyAccJerk: {transform: difference, of: tBodyAcc, label: body acceleration's jerk}
-  tBodyGyroJerk: {transform: difference, of: tBodyGyro, label: body angular velocity's change}
+  tBodyAccJerk: {transform: difference, of: tBodyAcc, label: body jerk}
+  tBodyGyroJerk: {transform: difference, of: tBodyGyro, label: angular jerk}
 
   tBodyAccMag: {transform: magnitude, of: tBodyAcc}
   tGravityAccMag:
     transform: magnitude
     of: tBodyAcc
     quirk: Despite the name, the published values are of the body acceleration's magnitude, not gravity's.
-  tBodyAccJerkMag: {transform: magnitude, of: tBodyAccJerk}
+  tBodyAccJerkMag: {transform: magnitude, of: tBodyAccJerk, label: body jerk magnitude}
   tBodyGyroMag: {transform: magnitude, of: tBodyGyro}
-  tBodyGyroJerkMag: {transform: magnitude, of: tBodyGyroJerk}
+  tBodyGyroJerkMag: {transform: magnitude, of: tBodyGyroJerk, label: angular jerk magnitude}
 
   fBodyAcc: {transform: spectrum, of: tBodyAcc}
   fBodyAccJerk: {transform: spectrum, of: tBodyAccJerk}
   fBodyGyro: {transform: spectrum, of: tBodyGyro}
-  fBodyAccMag: {transform: spectrum, of: tBodyAccMag}
+  fBodyAccMag: {transform: spectrum, of: tBodyAccMag, label: spectrum of the body acceleration magnitude}
   fBodyAccJerkMag: {transform: spectrum, of: tBodyAccJerkMag}
-  fBodyGyroMag: {transform: spectrum, of: tBodyGyroMag}
+  fBodyGyroMag: {transform: spectrum, of: tBodyGyroMag, label: spectrum of the angular velocity magnitude}
   fBodyGyroJerkMag: {transform: spectrum, of: tBodyGyroJerkMag}
 
   X: {transform: unitVector, of: tGravityAcc, axis: X, label: X axis}
@@ -122,3 +127,30 @@ quirks:
     spell:
       original: &stray {pattern: "angle({signal}Mean),gravityMean)"}
       descriptive: *stray
+
+# For the codebook: what the words of the signals' names mean.
+key:
+  t: A signal in the time domain.
+  f: A signal in the frequency domain, that is, the amplitudes of a window's Fourier transform.
+  Body: The wearer's own motion, without gravity.
+  Gravity: The slow part of the acceleration, which shows how the device is tilted.
+  Acc: From the accelerometer.
+  Gyro: From the gyroscope.
+  Jerk: How fast the signal changes.
+  Mag: The magnitude, or length, of the three axes together.
+  X: The device's first axis. In the study it pointed up when the wearer stood.
+  Y: Its second axis.
+  Z: Its third axis.
+
+# Where the published values differ from the data set's own description.
+departures:
+  - {signals: [cleanAcc, cleanGyro], text: "The noise filter is of order 10, and is described as of order 3."}
+  - {signals: [tBodyGyro, gyroDrift], text: "The gyroscope's drift is subtracted, which is not described."}
+  - signals: [tBodyAccJerk, tBodyGyroJerk]
+    text: Jerk is the difference from one sample to the next, and is described as a derivative in time.
+  - signals: [tGravityAccMag]
+    text: The magnitude that is named after gravity is that of the body acceleration.
+  - estimators: [mad]
+    text: The deviation called mad is a mean about the mean, and is described as a median.
+  - estimators: [entropy]
+    text: Entropy, which is not defined there, is that of an 8-bit image, so all negative values count as one.

@@ -4,7 +4,7 @@ const [search, signal, estimator, shown] = form.elements;
 const squeeze = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "");
 const entries = [...document.querySelectorAll("article")].map((article) => ({
   article,
-  text: [...article.querySelectorAll("h3 a, code, p")].map((part) => squeeze(part.textContent)).join(" "),
+  text: [...article.querySelectorAll("h4 a, code, p")].map((part) => squeeze(part.textContent)).join(" "),
 }));
 
 function filter() {
@@ -16,6 +16,9 @@ function filter() {
       !["", article.dataset.estimator].includes(estimator.value) ||
       !words.every((word) => text.includes(word));
     count += !article.hidden;
+  }
+  for (const section of document.querySelectorAll("section")) {
+    section.hidden = !section.querySelector("article:not([hidden])");
   }
   shown.value = `${count} of ${entries.length}`;
 }

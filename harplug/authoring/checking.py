@@ -1,31 +1,28 @@
-"""Checking plugins, and starting new ones."""
+"""Running the named checks on all that a plugin offers."""
 
-import keyword
-import re
-import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from harplug.aliases import PathLike
-from harplug.errors import InputError, PluginError
-from harplug.files.output import write_files
+from harplug.authoring.readers import READER_CHECKS, reader_failures
+from harplug.errors import PluginError, suggest
 from harplug.plugins.bound import Bound
-from harplug.plugins.checks import Trial, failures
+from harplug.plugins.checks import CHECKS, Trial, failures
+from harplug.plugins.declarations import Reader, Record, Step
 from harplug.plugins.loading import Plugin, load_catalogue, load_plugin
-from harplug.plugins.declarations import Record
-from harplug.resources import TEMPLATES
-from harplug.spec.loading import read_spec
+from harplug.spec.loading import DEFAULT, SpecLike, read_spec
 from harplug.spec.records import Spec
 
+CHECK_NAMES = (*CHECKS, *READER_CHECKS)
 
-def check_plugin(plugin: object, *, spec: PathLike | Spec = "uci-har") -> None:
+
+def check_plugin(plugin: object, *, spec: SpecLike = DEFAULT) -> None:
     """Run the named checks on all that a plugin offers, and raise `PluginError` with every failure.
 
     `plugin` is a path, a module, an object with hooks, or one decorated function. Functions that the spec
     uses are tried with its settings, and all others with their defaults.
     """
     loaded = load_plugin(plugin)
-    used = spec if isinstance(spec, Spec) else read_spec(str(spec), load_catalogue().with_plugin(loaded))
+    used = spec if isinstance(spec, Spec) else read_spec(spec, load_catalogue().with_plugin(loaded))
     results = check_records(loaded, used)
     if lines := [
         f"{r.kind} {r.name!r} fails {check}: {why}" for r, failed in results for check, why in failed.items()
@@ -33,9 +30,26 @@ def check_plugin(plugin: object, *, spec: PathLike | Spec = "uci-har") -> None:
         raise PluginError(f"plugin {loaded.name!r}: " + "; ".join(lines))
 
 
+def plugins_to_check(targets: Sequence[str], others: Sequence[str], spec: str) -> tuple[list[Plugin], Spec]:
+    """`targets` are plugins' names or files, and `others` are files. With neither, all that are loaded."""
+    files = [*others, *(target for target in targets if target.endswith(".py"))]
+    wanted = {Path(file).stem for file in files} | {target for target in targets if target not in files}
+    catalogue = load_catalogue(files)
+    loaded = [plugin.name for plugin in catalogue.plugins]
+    if unknown := sorted(wanted - set(loaded)):
+        raise PluginError(f"no plugin {unknown[0]!r} is loaded{suggest(unknown[0], loaded)}")
+    return [plugin for plugin in catalogue.plugins if plugin.name in (wanted or loaded)], read_spec(
+        spec, catalogue
+    )
+
+
 def check_records(plugin: Plugin, spec: Spec) -> Iterator[tuple[Record, dict[str, str]]]:
     """Each of a plugin's records, and why it fails whichever checks it does."""
     for record in plugin.records:
+        if isinstance(record, Reader):
+            yield record, dict(reader_failures(record))
+            continue
+        assert isinstance(record, Step)
         if trials := _trials_in_spec(record, spec) or _default_trials(record, plugin, spec):
             yield record, {check: why for trial in trials for check, why in failures(trial)}
         else:
@@ -43,8 +57,8 @@ def check_records(plugin: Plugin, spec: Spec) -> Iterator[tuple[Record, dict[str
             yield record, {"callable": f"it cannot be tried without {needed}: give a spec that uses it"}
 
 
-def _trials_in_spec(record: Record, spec: Spec) -> Sequence[Trial]:
-    uses: list[tuple[Bound[Record], bool]] = [(f.call.estimator, bool(f.call.other)) for f in spec.features]
+def _trials_in_spec(record: Step, spec: Spec) -> Sequence[Trial]:
+    uses: list[tuple[Bound[Step], bool]] = [(f.call.estimator, bool(f.call.other)) for f in spec.features]
     uses += [(s.transform, len(s.sources) > 1) for s in spec.signals.values() if s.transform]
     kinds = {
         repr([bound.parameters, bound.facts["axes"], bound.facts["samples"], other]): Trial(bound, other)
@@ -54,7 +68,7 @@ def _trials_in_spec(record: Record, spec: Spec) -> Sequence[Trial]:
     return list(kinds.values())
 
 
-def _default_trials(record: Record, plugin: Plugin, spec: Spec) -> Sequence[Trial]:
+def _default_trials(record: Step, plugin: Plugin, spec: Spec) -> Sequence[Trial]:
     if record.parameters.keys() - record.defaults.keys():
         return []
     bins = tuple(k * spec.rate / spec.window for k in range(1, spec.window // 2 + 1))
@@ -67,30 +81,6 @@ def _default_trials(record: Record, plugin: Plugin, spec: Spec) -> Sequence[Tria
         "axes": ("X", "Y", "Z"),
         "other_axes": ("X", "Y", "Z"),
         "unit": "g",
+        "made_by": "",
     }
     return [Trial(Bound(record, plugin.name, {}, facts), "other" in record.arguments)]
-
-
-def new_plugin(name: str, folder: Path) -> list[Path]:
-    """Write an installable package with an estimator, a spec that uses it, and a test."""
-    from jinja2 import Template
-
-    module = name.replace("-", "_").lower()
-    if not re.fullmatch(r"[a-z](\w*[a-z0-9])?", module, re.ASCII) or keyword.iskeyword(module):
-        raise InputError(
-            f"{name!r} is no name for a package: use letters, digits and -, such as harplug-gait"
-        )
-    if module in (*sys.stdlib_module_names, "harplug", "builtin", "numpy", "scipy", "tests"):
-        raise InputError(f"{name!r} would hide another module; try harplug-{name}")
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder}: it already exists, and was left as it is")
-    first, *rest = module.removeprefix("harplug_").split("_")
-    # An estimator named after its package clashes with no other new plugin's.
-    estimator = (first if first[:1].isalpha() else "own") + "".join(word.title() for word in rest) + "Range"
-    contents = {}
-    for path in sorted((TEMPLATES / "plugin").glob("*.j2")):
-        template = Template(path.read_text(encoding="utf-8"), keep_trailing_newline=True)
-        contents[path.stem.replace("MODULE", module)] = template.render(
-            name=name, module=module, estimator=estimator
-        )
-    return write_files(folder, contents)

@@ -131,8 +131,10 @@ def _squared_norm(x: Array) -> Array:
 
 
 @harplug.transform(
-    description="amplitude spectrum of {signal}",
-    formula=lambda samples: f"|FFT| / {samples / 2:g} of each window, no taper, bins 1 to {samples // 2}",
+    description="spectrum of {signal}",
+    formula=lambda samples: (
+        f"amplitudes |FFT| / {samples / 2:g} of each window, no taper, bins 1 to {samples // 2}"
+    ),
     frequencies=lambda samples, rate: [k * rate / samples for k in range(1, samples // 2 + 1)],
     nonnegative=True,
     domain="time",

@@ -61,7 +61,11 @@ def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
 
 
 @harplug.estimator(
-    description="Angle between {signal} and {other}, each averaged over the window",
+    description=lambda made_by="": (
+        "Angle between {signal} and the window's mean of {other}"
+        if made_by == "unitVector"
+        else "Angle between the window's means of {signal} and {other}"
+    ),
     formula="atan2(‖u × v‖, u · v), for the mean vectors u and v",
     unit="rad",
     undefined="either mean vector is zero",

@@ -1,10 +1,14 @@
-"""The `harplug` command. Commands import what they need as they run, so that the quick ones stay quick."""
+"""Flags go in, and printed lines and an exit status come out. The work is done elsewhere.
+
+`options` holds the flags that commands share, and `console` and `reporter` all that goes to standard error.
+Each other module holds a few commands. They import what they need as they run, so the quick ones stay quick.
+"""
 
 from typing import Any
 
 import click
 
-from harplug.cli import datasets, documents, extraction, names, plugins
+from harplug.cli import datasets, documents, extraction, models, names, plugins
 from harplug.cli.console import reporting
 from harplug.version import __version__
 
@@ -30,6 +34,8 @@ class _Commands(click.Group):
         documents.generate,
         names.validate,
         names.rename,
+        names.diff,
+        models.evaluate,
         datasets.tidy,
         datasets.reproduce,
         datasets.synthesize,

@@ -1,4 +1,4 @@
-"""What goes to standard error: notes, warnings, errors and progress."""
+"""What is printed: results, and on standard error notes, warnings, errors and progress."""
 
 import errno
 import io
@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -20,9 +20,18 @@ if TYPE_CHECKING:
 PROGRESS_AFTER_SECONDS = 2
 
 
+def _printable(message: object) -> str:
+    """Files' own text gets into messages, and must not be able to drive the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(message))
+
+
+def show(result: object) -> None:
+    """For standard output."""
+    click.echo(_printable(result))
+
+
 def note(message: str) -> None:
-    # Files' own text gets into messages, and must not be able to drive the terminal.
-    text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in message)
+    text = _printable(message)
     erase = "\r\033[K" if sys.stderr.isatty() else ""  # whatever a progress bar has left on the line
     click.echo(erase + text, err=True)
 
@@ -38,7 +47,9 @@ def reporting() -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     in_charge = threading.current_thread() is threading.main_thread()
-    earlier = signal.signal(signal.SIGTERM, _terminate) if in_charge else None
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if in_charge and hasattr(signal, name)]
+    # A signal that is ignored stays so, as under nohup.
+    earlier = {n: signal.signal(n, _terminate) for n in endings if signal.getsignal(n) is not signal.SIG_IGN}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", HarplugWarning)
@@ -50,11 +61,12 @@ def reporting() -> Iterator[None]:
         note(f"error: {' '.join(str(error).splitlines()) or 'out of memory'}")
         sys.exit(2)
     except KeyboardInterrupt as interruption:
-        note("interrupted")
-        sys.exit(128 + (signal.SIGTERM if signal.SIGTERM in interruption.args else signal.SIGINT))
+        with suppress(OSError):  # the terminal may be gone
+            note("interrupted")
+        sys.exit(128 + next((number for number in endings if number in interruption.args), signal.SIGINT))
     finally:
-        if earlier is not None:
-            signal.signal(signal.SIGTERM, earlier)
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
 
 
 class _Log(io.StringIO):

@@ -7,11 +7,19 @@ from typing import TYPE_CHECKING
 import click
 
 from harplug.cli.console import note, progress
-from harplug.cli.options import PATH, choosing, jobs_option, scaled_option, templates_option
+from harplug.cli.options import (
+    PATH,
+    choosing,
+    encoding_option,
+    jobs_option,
+    rows_option,
+    scaled_option,
+    templates_option,
+)
 from harplug.errors import count
 
 if TYPE_CHECKING:
-    from harplug.choosing import Choice
+    from harplug.choosing import Wishes
 
 
 @click.command()
@@ -23,7 +31,9 @@ if TYPE_CHECKING:
 @click.option("--real-units", is_flag=True, help="Turn scaled values back into g, rad/s and so on.")
 @scaled_option
 @templates_option
-@choosing("snake", ("mean-std",))
+@rows_option
+@encoding_option
+@choosing("snake")
 def tidy(
     source: Path,
     output: Path,
@@ -31,13 +41,19 @@ def tidy(
     real_units: bool,
     scale: str | None,
     templates: Path | None,
-    choice: "Choice",
+    rows: str | None,
+    encoding: str | None,
+    wishes: "Wishes",
 ) -> None:
-    """Average features by subject and activity, and write that table's codebook."""
-    from harplug.codebook.documents import render_tidy, save
+    """Average features by subject and activity, and write that table's codebook.
 
-    documents, inputs = render_tidy(source, choice, long, real_units, scale, templates)
-    note(f"{output}: wrote {', '.join(path.name for path in save(output, documents, inputs))}")
+    Unless others are selected, the features are those of mean-std that the table has.
+    """
+    from harplug.codebook.tidy import render_tidy
+    from harplug.tables.reading import Told
+
+    documents = render_tidy(source, output, Told(wishes, scale, rows, encoding), long, real_units, templates)
+    note(f"{output}: wrote {', '.join(path.name for path in documents.save(output))}")
 
 
 @click.command()
@@ -49,6 +65,13 @@ def tidy(
 @click.option(
     "--ranges", type=PATH, metavar="FILE", help="Write each feature's range in real units, for --scale."
 )
+@click.option(
+    "--edition",
+    type=click.Choice(["uci-har", "hapt"]),
+    default="uci-har",
+    show_default=True,
+    help="Which data set.",
+)
 @jobs_option
 @choosing("original")
 def reproduce(
@@ -56,26 +79,38 @@ def reproduce(
     output: Path | None,
     against: Path | None,
     ranges: Path | None,
+    edition: str,
     jobs: int | None,
-    choice: "Choice",
+    wishes: "Wishes",
 ) -> None:
-    """Rebuild the UCI HAR data set from the raw HAPT recordings.
+    """Rebuild the UCI HAR data set, or its successor's features, from the raw HAPT recordings.
 
     With --against, prints each column's largest difference, and exits with 1 if any is above 1e-7.
     """
-    from harplug.datasets.rebuilding import reproduce_data_set
-    from harplug.datasets.reproduction import TOLERANCE, published_windows
+    from harplug.codebook.documents import data_set_lists
+    from harplug.datasets import rebuilding
+    from harplug.datasets.reproduction import TOLERANCE
 
     if not (output or against or ranges):
         raise click.UsageError("give -o DIR to write the data set, --against UCI_HAR to compare it, or both")
-    windows = len(published_windows())
-    with progress("windows", windows) as bar:
-        comparison = reproduce_data_set(hapt, choice, output, against, ranges, jobs, bar.update)
+    choice = wishes.choose("hapt" if edition == "hapt" else "original")
+    with progress("windows") as bar:
+        outcome = rebuilding.reproduce(
+            hapt,
+            choice,
+            edition,
+            output=output,
+            against=against,
+            ranges_file=ranges,
+            lists=data_set_lists,
+            jobs=jobs,
+            tick=bar.update,
+        )
+    windows, differences, mislabelled = outcome.windows, outcome.differences, outcome.mislabelled
     if output:
         note(f"{output}: {windows:,} windows × {count(len(choice.names), 'feature')}")
-    if comparison is None:
+    if differences is None:
         return
-    differences, mislabelled = comparison
     for feature, name, difference in zip(choice.features, choice.names, differences, strict=True):
         click.echo(
             f"{feature.number:>3} {name:<38} {difference:.1e}{'' if difference <= TOLERANCE else '  differs'}"

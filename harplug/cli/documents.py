@@ -1,19 +1,17 @@
 """`generate` and `explain`."""
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
-from click.core import ParameterSource
 
 from harplug.cli.console import note
-from harplug.cli.options import PATH, choosing, scaled_option, templates_option
-from harplug.errors import InputError, count
+from harplug.cli.options import PATH, choosing, encoding_option, rows_option, scaled_option, templates_option
+from harplug.errors import count
 
 if TYPE_CHECKING:
-    from harplug.choosing import Choice
+    from harplug.choosing import Wishes
 
 DIFF_LINES, DIFF_WIDTH = 9, 200
 
@@ -23,6 +21,8 @@ DIFF_LINES, DIFF_WIDTH = 9, 200
 @click.option("--data", type=PATH, metavar="TABLE", help="Describe this table's columns, and summarise each.")
 @templates_option
 @scaled_option
+@rows_option
+@encoding_option
 @click.option(
     "--only", multiple=True, metavar="NAME", help="Only this document, such as CodeBook.md. Repeatable."
 )
@@ -33,20 +33,20 @@ def generate(
     data: Path | None,
     templates: Path | None,
     scale: str | None,
+    rows: str | None,
+    encoding: str | None,
     only: tuple[str, ...],
     check: bool,
-    choice: "Choice",
+    wishes: "Wishes",
 ) -> None:
-    """Write features.txt, renames.csv, the codebooks and a data package."""
-    from harplug.codebook.documents import render_documents, save, stale
+    """Write features.txt, renames.csv, the codebooks and the data packages."""
+    from harplug.codebook.documents import render_documents
 
-    by_default = click.get_current_context().get_parameter_source("style") is ParameterSource.DEFAULT
-    table_style = "snake" if by_default else choice.style
-    documents, inputs = render_documents(choice, table_style, output, data, templates, scale, only)
+    documents = render_documents(wishes, output, data, templates, scale, rows, encoding, only)
     if not check:
-        note(f"{output}: wrote {', '.join(path.name for path in save(output, documents, inputs))}")
+        note(f"{output}: wrote {', '.join(path.name for path in documents.save(output))}")
         return
-    found = stale(output, documents)
+    found = documents.stale(output)
     for name, diff in found.items():
         click.echo(f"{output / name} is {'stale' if diff else 'missing'}")
         more = [f"and {count(len(diff) - DIFF_LINES, 'more line')}"] if len(diff) > DIFF_LINES else []
@@ -61,13 +61,11 @@ def generate(
 @click.argument("name", metavar="NAME|NUMBER")
 @scaled_option
 @choosing("original")
-def explain(name: str, scale: str | None, choice: "Choice") -> None:
+def explain(name: str, scale: str | None, wishes: "Wishes") -> None:
     """Print one feature's codebook entry, however its name is spelled."""
     from harplug.codebook import documents
 
-    features = choice.lookup.find(name.strip())
-    if not features:
-        raise InputError(f"no feature is called {name!r}{choice.lookup.hint(name)}")
-    if len(features) > 1:
-        note(f"note: this name is ambiguous: it fits {len(features)} features")
-    click.echo(documents.explain(replace(choice, features=list(features)), scale), nl=False)
+    entry, features = documents.explain(wishes, name, scale)
+    if features > 1:
+        note(f"note: this name is ambiguous: it fits {features} features")
+    click.echo(entry, nl=False)

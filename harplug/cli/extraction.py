@@ -1,19 +1,26 @@
 """`extract` and `inspect`."""
 
-import os
+import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from harplug.cli.console import note
-from harplug.cli.options import PATH, choosing, jobs_option, reading
+from harplug.cli.console import note, show
+from harplug.cli.options import (
+    PATH,
+    choosing,
+    filter_start_option,
+    jobs_option,
+    json_option,
+    like_option,
+    reading,
+)
 from harplug.errors import InputError, count
 
 if TYPE_CHECKING:
-    from harplug.choosing import Choice
-    from harplug.recordings.model import Options
+    from harplug.choosing import Wishes
 
 
 @click.command()
@@ -24,17 +31,11 @@ if TYPE_CHECKING:
     metavar="TABLE|DIR",
     help="A .csv, .tsv, .parquet or .npy file; or a folder, for a table of each recording.",
 )
+@like_option
 @reading
-@click.option(
-    "--filter-start",
-    type=click.Choice(["settled", "zero"]),
-    default="settled",
-    show_default=True,
-    help="Start the filters at the first window's mean, or at zero as the published values do.",
-)
-@click.option(
-    "--scale", default="none", metavar="none|published|fit|FILE", help="Map each feature's range to -1..1."
-)
+@filter_start_option
+@click.option("--scale", metavar="none|published|fit|FILE", help="Map each feature's range to -1..1.")
+@click.option("--clock", is_flag=True, help="Add each window's date and time.")
 @click.option(
     "--format", "kind", type=click.Choice(["csv", "tsv", "parquet", "npy"]), help="Of the tables in a folder."
 )
@@ -47,56 +48,48 @@ def extract(
     *,
     inputs: tuple[Path, ...],
     output: str,
+    like: str | None,
     gyro: Path | None,
     labels: Path | None,
-    options: "Options",
-    filter_start: str,
-    scale: str,
+    reading: dict[str, Any],
+    filter_start: str | None,
+    scale: str | None,
+    clock: bool,
     kind: str | None,
     jobs: int | None,
     scheduler: str | None,
     skip_bad: bool,
     quiet: bool,
-    choice: "Choice",
+    wishes: "Wishes",
 ) -> None:
     """Compute features from recordings.
 
     An INPUT is a sensor export, a folder or zip of them, the HAPT recordings, or the UCI HAR data set.
     """
-    from harplug.extraction.one_table import ranges_file
-    from harplug.extraction.finding import find_origins
-    from harplug.extraction.request import make_request, ranges_path
-    from harplug.extraction.to_files import Run
     from harplug.cli.reporter import Reporter
-    from harplug.tables.writers import FORMATS
+    from harplug.extraction.finding import find_inputs
+    from harplug.extraction.one_table import ranges_file
+    from harplug.extraction.request import make_request
+    from harplug.extraction.to_files import Run
+    from harplug.recordings.options import make_options
+    from harplug.tables.ranges import ranges_path
 
-    target, request = Path(output), make_request(choice, filter_start, scale)
-    names_table = target.suffix.lower().removeprefix(".") in FORMATS
-    to_folder = output.endswith(("/", os.sep)) or not target.suffix or (target.is_dir() and not names_table)
-    if kind and not to_folder and target.suffix.lower() != f".{kind}":
-        raise InputError(f"--format {kind} contradicts the name {target.name}")
+    target, request = Path(output), make_request(wishes, like, scale, filter_start, clock)
     if scheduler:  # the workers have other working directories
         inputs, gyro = tuple(path.absolute() for path in inputs), gyro and gyro.absolute()
-    origins = find_origins(inputs, gyro, options, labels, target)
-    reporter = Reporter(len(origins), quiet)
-    run = Run(
-        origins,
-        request,
-        reporter,
-        list(filter(None, [labels, ranges_path(scale)])),
-        jobs,
-        scheduler,
-        skip_bad,
-    )
+    found = find_inputs(inputs, gyro, make_options(request.choice.spec.plugins, **reading), labels, target)
+    reporter = Reporter(len(found), quiet)
+    others = [labels, ranges_path(scale), reading["devices"], Path(like) if like else None]
     with reporter.bar:
-        if to_folder:
-            run.to_folder(target, kind or "csv")
-        else:
-            run.to_table(target)
-    if reporter.skipped == len(origins):
+        Run(found, request, reporter, list(filter(None, others)), jobs, scheduler, skip_bad).write(
+            output, kind
+        )
+    if reporter.skipped == len(found):
         raise InputError("every recording was skipped, so nothing was written")
     if not quiet:
-        parts = [f"{target}: {count(reporter.windows, 'window')} × {count(len(choice.names), 'feature')}"]
+        parts = [
+            f"{target}: {count(reporter.windows, 'window')} × {count(len(request.choice.names), 'feature')}"
+        ]
         parts += [f"ranges in {ranges_file(target)}"] if request.fit else []
         parts += (
             [f"{count(reporter.up_to_date, 'recording')} already up to date"] if reporter.up_to_date else []
@@ -110,27 +103,31 @@ def extract(
 @click.command()
 @reading
 @click.option("--plot", type=PATH, metavar="FILE.png", help="Draw the signals and the windows (an extra).")
+@json_option
 @choosing("snake")
 def inspect(
     *,
     inputs: tuple[Path, ...],
     gyro: Path | None,
     labels: Path | None,
-    options: "Options",
+    reading: dict[str, Any],
     plot: Path | None,
-    choice: "Choice",
+    as_json: bool,
+    wishes: "Wishes",
 ) -> None:
     """Say how recordings would be read.
 
-    Gives each one's columns, units, rate, gaps, repairs and windows, and computes no feature.
+    Gives each one's columns, units, rate, gaps, repairs and orientation, and computes no feature.
     """
-    from harplug.extraction.inspection import inspect_origins
-    from harplug.extraction.finding import find_origins
+    from harplug.extraction.finding import find_inputs
+    from harplug.extraction.inspection import inspect_inputs
+    from harplug.recordings.options import make_options
 
-    failed = False
-    for account in inspect_origins(find_origins(inputs, gyro, options, labels), choice, plot):
-        if account.facts:
-            click.echo(account.summary())
+    choice, failed = wishes.choose("snake"), False
+    found = find_inputs(inputs, gyro, make_options(choice.spec.plugins, **reading), labels)
+    for account in inspect_inputs(found, choice, plot):
+        if as_json or account.facts:
+            show(json.dumps(account.as_data()) if as_json else account.summary())
         for warning in account.warnings:
             note(f"warning: {account.name}: {warning}")
         if account.failure:

@@ -1,19 +1,24 @@
-"""`list`, `validate` and `rename`."""
+"""`list`, `validate`, `rename` and `diff`."""
 
 import json
 import sys
+from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from harplug.cli.console import note
-from harplug.cli.options import PATH, choosing
-from harplug.errors import count
+from harplug.cli.console import note, show
+from harplug.cli.options import PATH, choosing, encoding_option, json_option, plugin_option
+from harplug.errors import count, some
 
 if TYPE_CHECKING:
-    from harplug.choosing import Choice
+    from harplug.choosing import Wishes
+    from harplug.validation.verdict import Verdict
+
+# A longer report shows only the first few findings of each kind.
+LONG_REPORT, OF_EACH_KIND = 30, 8
 
 
 @click.command("list")
@@ -21,65 +26,132 @@ if TYPE_CHECKING:
     "--json", "as_json", is_flag=True, help="Each feature's number, name, parts, unit and description."
 )
 @choosing("original")
-def list_names(as_json: bool, choice: "Choice") -> None:
+def list_names(as_json: bool, wishes: "Wishes") -> None:
     """Print the features' names, one a line."""
+    choice = wishes.choose()
     if not as_json:
         click.echo("\n".join(choice.names))
         return
-    from harplug.codebook.book import describe
+    from harplug.codebook.variables import variables_of
+    from harplug.tables.scaling import Scale
 
-    variables = describe(choice.spec, choice.features, choice.style).variables
     entries = [
         {
             **{key: getattr(variable, key) for key in ("number", "name", "signal", "estimator")},
             **{key: getattr(feature, key) for key in ("axes", "output", "other", "parameters")},
             **{key: getattr(variable, key) for key in ("unit", "description", "plugin", "names")},
         }
-        for feature, variable in zip(choice.features, variables, strict=True)
+        for feature, variable in zip(
+            choice.features, variables_of(choice, choice.style, Scale()), strict=True
+        )
     ]
     click.echo("[\n" + ",\n".join(json.dumps(entry, default=repr) for entry in entries) + "\n]")
 
 
 @click.command()
-@click.argument("file", type=PATH)
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
 @click.option("--subset", is_flag=True, help="Accept any of the features, in any order.")
-@click.option("--strict", is_flag=True, help="Demand the exact spelling of --style.")
-@click.option("--json", "as_json", is_flag=True, help="Print the verdict for a script.")
+@click.option("--strict", is_flag=True, help="Demand the exact spelling of --style, and fail on doubts.")
+@click.option("--against", type=PATH, metavar="UCI_HAR|TABLE", help="Compare the table's values with these.")
+@click.option(
+    "--repeats", is_flag=True, help="List the names that several features share, with their places."
+)
+@json_option
+@encoding_option
 @choosing("original")
-def validate(file: Path, subset: bool, strict: bool, as_json: bool, choice: "Choice") -> None:
-    """Check a list of features against the spec.
+def validate(
+    files: tuple[Path, ...],
+    subset: bool,
+    strict: bool,
+    against: Path | None,
+    repeats: bool,
+    as_json: bool,
+    encoding: str | None,
+    wishes: "Wishes",
+) -> None:
+    """Check a list of features against the spec, and a table's values against a reference.
 
-    FILE is a list, a wide or long table, or a codebook. Exits with 1 if anything is found.
+    A FILE is a list, a wide or long table, or a codebook. Exits with 1 if anything is found.
     """
-    from harplug.choosing import read_entries
-    from harplug.validation.verdict import judge
+    from harplug.validation import validating
 
-    entries = read_entries(file, choice.lookup)
-    verdict = judge(entries, choice.lookup, choice.features, subset=subset, strict=strict, style=choice.style)
-    if as_json:
-        click.echo(json.dumps({"valid": verdict.valid, **asdict(verdict)}))
-    else:
-        for finding in verdict.findings:
-            click.echo(finding)
-        for remark in verdict.notes:
-            note(f"note: {remark}")
-        outcome = "valid" if verdict else f"not valid, {count(len(verdict.findings), 'finding')}"
-        share = f"{len(verdict.numbers)} of {count(verdict.expected, 'feature')}"
-        spelling = f"in style {verdict.style}" if verdict.style else "in a spelling of its own"
-        click.echo(f"{file}: {outcome}; it has {share}, {spelling}")
-    if not verdict:
+    valid = True
+    for file in files:
+        chosen = {name: getattr(wishes, name) for name in ("spec", "select", "style", "plugins", "order")}
+        verdict = validating.validate(
+            file, subset=subset, strict=strict, against=against, encoding=encoding, **chosen
+        )
+        valid &= verdict.valid
+        if as_json:
+            click.echo(json.dumps({"valid": verdict.valid, **asdict(verdict)}))
+        else:
+            _report(file, verdict, repeats)
+    if not valid:
         sys.exit(1)
+
+
+def _report(file: Path, verdict: "Verdict", repeats: bool) -> None:
+    if not verdict.numbers and verdict.findings[0].kind == "no-names":
+        show(f"{file}: not valid: {verdict.findings[0].message}")
+        return
+    everything, shown = list(dict.fromkeys([*verdict.findings, *verdict.doubts])), Counter[str]()
+    for finding in everything:
+        shown[finding.kind] += 1
+        if len(everything) <= LONG_REPORT or shown[finding.kind] <= OF_EACH_KIND:
+            show(finding)
+    if len(everything) > LONG_REPORT and (
+        more := [f"{n - OF_EACH_KIND:,} more {k}" for k, n in shown.items() if n > OF_EACH_KIND]
+    ):
+        show(f"and {', '.join(more)}; --json has them all")
+    for name, places in verdict.repeats if repeats else ():
+        show(f"{name} stands at {', '.join(map(str, places))}")
+    for remark in verdict.notes:
+        note(f"note: {remark}")
+    outcome = "valid" if verdict else f"not valid, {count(len(verdict.findings), 'finding')}"
+    outcome += f", with {count(len(verdict.doubts), 'doubt')}" if verdict.doubts else ""
+    share = f"{len(verdict.numbers)} of {count(verdict.expected, 'feature')}"
+    spelling = f"in style {verdict.style}" if verdict.style else "in a spelling of its own"
+    lines = [str(first) if first == last else f"{first} to {last}" for first, last in verdict.lines]
+    one = len(lines) == 1 and lines[0].isdecimal()
+    show(
+        f"{file}: {outcome}; it has {share}, {spelling}, read from line{'' if one else 's'} {some(lines, 4)}"
+    )
 
 
 @click.command()
 @click.argument("file", type=PATH)
 @click.option("-o", "--output", required=True, type=PATH, metavar="FILE", help="The copy to write.")
+@encoding_option
 @choosing("snake")
-def rename(file: Path, output: Path, choice: "Choice") -> None:
+def rename(file: Path, output: Path, encoding: str | None, wishes: "Wishes") -> None:
     """Copy a list or a table with its features named in another style.
 
     Every other byte stays as it is.
     """
-    from harplug.validation import lists
+    from harplug.validation import renaming
 
-    note(f"{output}: {count(lists.rename(file, output, choice), 'name')} in style {choice.style}")
+    note(
+        f"{output}: {count(renaming.rename(file, output, wishes, encoding), 'name')} in style {wishes.style or 'snake'}"
+    )
+
+
+@click.command()
+@click.argument("a")
+@click.argument("b")
+@json_option
+@plugin_option
+def diff(a: str, b: str, as_json: bool, plugins: tuple[str, ...]) -> None:
+    """Compare two specs or tables: features added, removed, moved, renamed or redefined, by cause.
+
+    Exits with 1 if they differ.
+    """
+    from harplug.choosing import Wishes
+    from harplug.validation import comparing
+
+    found = comparing.diff(a, b, Wishes(plugins=plugins))
+    if as_json:
+        click.echo(json.dumps({"same": not found, "differences": list(map(asdict, found))}))
+    else:
+        show("\n".join(map(str, found)) or "no differences")
+    if found:
+        sys.exit(1)

@@ -13,9 +13,8 @@ PATH = click.Path(path_type=Path, readable=False)
 
 spec_option = click.option(
     "--spec",
-    default="uci-har",
     metavar="NAME|FILE",
-    help="uci-har (the default), as-documented or a YAML file.",
+    help="uci-har (the default), as-documented, any-orientation or a YAML file.",
 )
 plugin_option = click.option(
     "--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load a plugin. Repeatable."
@@ -25,34 +24,56 @@ templates_option = click.option(
     "--templates", type=PATH, metavar="DIR", help="Templates that replace the built-in ones."
 )
 scaled_option = click.option(
-    "--scale", metavar="published|FILE", help="The ranges that the values were scaled by."
+    "--scale", metavar="none|published|FILE", help="The ranges that the values were scaled by."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result for a script.")
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="The code page of text that is not Unicode or Windows-1252."
+)
+select_option = click.option(
+    "--select",
+    multiple=True,
+    metavar="NAME|PATTERN",
+    help="A selection such as mean-std, a glob, a feature or a file of names. Repeatable.",
+)
+like_option = click.option(
+    "--like", metavar="TABLE|published", help="Exactly this table's columns, in its order and on its scale."
+)
+filter_start_option = click.option(
+    "--filter-start",
+    type=click.Choice(["settled", "zero"]),
+    help="Start the filters at the first window's mean (the default), or at zero as the published values do.",
+)
+rows_option = click.option(
+    "--rows", type=click.Choice(["windows", "averages"]), help="What a row is, if the table does not show it."
 )
 
 
-def choosing(style: str, selection: tuple[str, ...] = ()) -> Callable[[Command], Command]:
-    """Adds --spec, --select, --style and --plugin, and gives the command their outcome as `choice`."""
+def choosing(default_style: str) -> Callable[[Command], Command]:
+    """Adds --spec, --select, --order, --style and --plugin, and gives them to the command as `wishes`."""
 
     def decorate(command: Command) -> Command:
         @spec_option
+        @select_option
         @click.option(
-            "--select",
-            multiple=True,
-            default=selection,
-            show_default=bool(selection),
-            metavar="NAME|PATTERN",
-            help="A selection such as mean-std, a glob, a feature or a file of names. Repeatable.",
+            "--order",
+            type=click.Choice(["spec", "given"]),
+            help="The spec's (the default), or that of --select.",
         )
-        @click.option(
-            "--style", default=style, show_default=True, metavar="STYLE", help="How features are named."
-        )
+        @click.option("--style", metavar="STYLE", help=f"How features are named: {default_style} by default.")
         @plugin_option
         @functools.wraps(command)
         def chosen(
-            spec: str, select: tuple[str, ...], style: str, plugins: tuple[str, ...], **others: Any
+            spec: str | None,
+            select: tuple[str, ...],
+            order: str | None,
+            style: str | None,
+            plugins: tuple[str, ...],
+            **others: Any,
         ) -> Any:
-            from harplug.choosing import choose
+            from harplug.choosing import Wishes
 
-            return command(choice=choose(spec, plugins, select, style), **others)
+            return command(wishes=Wishes(spec, plugins, select or None, style, order), **others)
 
         return chosen
 
@@ -60,12 +81,19 @@ def choosing(style: str, selection: tuple[str, ...] = ()) -> Callable[[Command],
 
 
 def reading(command: Command) -> Command:
-    """Adds what says how recordings are read, and gives the command its outcome as `options`."""
+    """Adds what says how recordings are read, and gives it to the command as `reading`, for `make_options`."""
 
     @click.option("--rate", type=float, metavar="HZ", help="The sampling rate of files that have no times.")
     @click.option("--acc-unit", metavar="g|m/s2|mg", help="Overrides what the file says or suggests.")
     @click.option("--gyro-unit", metavar="rad/s|deg/s", help="Likewise.")
     @click.option("--time-unit", metavar="s|ms|us|ns", help="Likewise.")
+    @click.option("--counts-per-g", type=float, metavar="N", help="For an accelerometer in raw counts.")
+    @click.option(
+        "--counts-per-dps", type=float, metavar="N", help="For a gyroscope in raw counts: so many to 1 deg/s."
+    )
+    @click.option("--sensor", metavar="NAME", help="Which one, of a file that has several, such as wrist.")
+    @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How 03/04/2024 is meant.")
+    @click.option("--devices", type=PATH, metavar="FILE.yaml", help="Profiles of your own devices.")
     @click.option(
         "--columns",
         multiple=True,
@@ -76,9 +104,7 @@ def reading(command: Command) -> Command:
     @click.option(
         "--axes", default="", metavar="Y,-X,Z", help="Which of the device's axes become X (up), Y and Z."
     )
-    @click.option(
-        "--encoding", metavar="NAME", help="The code page of text that is not Unicode or Windows-1252."
-    )
+    @encoding_option
     @click.option(
         "--mixed",
         type=click.Choice(["majority", "blank", "drop"]),
@@ -88,25 +114,22 @@ def reading(command: Command) -> Command:
     )
     @click.option("--no-gravity-check", is_flag=True, help="Accept acceleration that does not average 1 g.")
     @functools.wraps(command)
-    def read(columns: tuple[str, ...], axes: str, no_gravity_check: bool, **others: Any) -> Any:
-        from harplug.extraction.finding import make_options
-
+    def read(columns: tuple[str, ...], no_gravity_check: bool, **others: Any) -> Any:
         roles = dict(item.partition("=")[::2] for item in columns)
         if len(roles) < len(columns) or not all(roles.values()):
             raise click.UsageError("--columns takes ROLE=COLUMNS, as in acc=ax,ay,az, once for each role")
-        plain = {
-            name: others.pop(name)
-            for name in ("rate", "acc_unit", "gyro_unit", "time_unit", "encoding", "mixed")
-        }
-        return command(
-            options=make_options(roles, axes, gravity_check=not no_gravity_check, **plain), **others
-        )
+        plain = "rate acc_unit gyro_unit time_unit counts_per_g counts_per_dps sensor dates devices axes encoding mixed"
+        given = {name: others.pop(name) for name in plain.split()}
+        return command(reading={**given, "columns": roles, "gravity_check": not no_gravity_check}, **others)
 
     gyro = click.option(
         "--gyro", type=PATH, metavar="FILE", help="The gyroscope's file, if INPUT is the accelerometer's."
     )
     labels = click.option(
-        "--labels", type=PATH, metavar="FILE", help="Intervals to label the windows by: start, end, label."
+        "--labels",
+        type=PATH,
+        metavar="FILE",
+        help="Intervals to label the windows by: start, end (in seconds or as dates), label.",
     )
     return click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")(
         gyro(labels(read))

@@ -8,7 +8,8 @@ import click
 
 from harplug.cli.console import note
 from harplug.cli.options import PATH, plugin_option, spec_option
-from harplug.errors import PluginError, count, suggest
+from harplug.errors import count
+from harplug.plugins.declarations import Reader
 from harplug.plugins.loading import load_catalogue
 
 
@@ -23,8 +24,11 @@ def list_plugins(plugins: tuple[str, ...]) -> None:
     """Show what is loaded, and from where."""
     for plugin in load_catalogue(plugins).plugins:
         click.echo(f"{plugin.name} ({plugin.origin}){': failed to load' if plugin.failure else ''}")
-        for kind in ("estimator", "transform"):
-            if names := [record.name for record in plugin.records if record.kind == kind]:
+        for kind in ("estimator", "transform", "reader"):
+            records = [record for record in plugin.records if record.kind == kind]
+            if names := [
+                f"{r.name} ({' '.join(r.endings)})" if isinstance(r, Reader) else r.name for r in records
+            ]:
                 click.echo(textwrap.fill(f"  {kind}s: {', '.join(names)}", 100, subsequent_indent="    "))
 
 
@@ -32,23 +36,16 @@ def list_plugins(plugins: tuple[str, ...]) -> None:
 @click.argument("targets", nargs=-1, metavar="[NAME|FILE.py]...")
 @spec_option
 @plugin_option
-def check(targets: tuple[str, ...], spec: str, plugins: tuple[str, ...]) -> None:
+def check(targets: tuple[str, ...], spec: str | None, plugins: tuple[str, ...]) -> None:
     """Run the named checks on the given plugins, or on all that are loaded.
 
     Parameters that have no default are taken from --spec. Exits with 1 if a check fails.
     """
-    from harplug.authoring.checking import check_records
-    from harplug.plugins.checks import CHECKS
-    from harplug.spec.loading import read_spec
+    from harplug.authoring.checking import CHECK_NAMES, check_records, plugins_to_check
 
-    files = [*plugins, *(target for target in targets if target.endswith(".py"))]
-    wanted = {Path(file).stem for file in files} | {target for target in targets if target not in files}
-    catalogue = load_catalogue(files)
-    loaded = [plugin.name for plugin in catalogue.plugins]
-    if unknown := sorted(wanted - set(loaded)):
-        raise PluginError(f"no plugin {unknown[0]!r} is loaded{suggest(unknown[0], loaded)}")
-    used, failed = read_spec(spec, catalogue), 0
-    for plugin in (plugin for plugin in catalogue.plugins if plugin.name in (wanted or loaded)):
+    chosen, used = plugins_to_check(targets, plugins, spec or "uci-har")
+    failed = 0
+    for plugin in chosen:
         if plugin.failure:
             failed += 1
             click.echo(f"FAIL  {plugin.failure}")
@@ -57,7 +54,7 @@ def check(targets: tuple[str, ...], spec: str, plugins: tuple[str, ...]) -> None
             subject = f"{plugin.name}: {record.kind} {record.name}"
             lines = [f"FAIL  {subject}: {name}: {why}" for name, why in problems.items()]
             click.echo("\n".join(lines) or f"ok    {subject}")
-    click.echo(f"{count(failed, 'check')} failed" if failed else f"all passed: {', '.join(CHECKS)}")
+    click.echo(f"{count(failed, 'check')} failed" if failed else f"all passed: {', '.join(CHECK_NAMES)}")
     if failed:
         sys.exit(1)
 
@@ -69,7 +66,7 @@ def check(targets: tuple[str, ...], spec: str, plugins: tuple[str, ...]) -> None
 )
 def new(name: str, output: Path | None) -> None:
     """Write an installable package with an estimator, a spec and a test."""
-    from harplug.authoring.checking import new_plugin
+    from harplug.authoring.scaffold import new_plugin
 
     folder = output or Path(name)
     note(f"{folder}: wrote {', '.join(path.name for path in new_plugin(name, folder))}")

@@ -1,13 +1,11 @@
 """Telling the user what was understood of each recording, as the work goes on."""
 
-from dataclasses import replace
-
-from harplug.extraction.pipeline import Watcher
 from harplug.cli.console import note, progress
-from harplug.recordings.model import Account
+from harplug.extraction.pipeline import Watcher
+from harplug.recordings.account import Account
 
 # What is usually the same from one recording to the next is said only when it changes.
-_ROUTINE = ("time", "acc", "gyro", "rate", "labels")
+_ROUTINE = ("time", "acc", "gyro", "rate", "labels", "up")
 
 
 class Reporter(Watcher):
@@ -35,15 +33,13 @@ class Reporter(Watcher):
         self.windows += account.windows
         self.up_to_date += account.up_to_date
         if not (self._quiet or account.up_to_date):
-            note(replace(account, facts=self._news(account)).summary())
+            note(account.summary(without=_ROUTINE if self._is_as_before(account) else ()))
             self._previous = account
         for warning in account.warnings:
             note(f"warning: {account.name}: {warning}")
 
-    def _news(self, account: Account) -> list[tuple[str, str]]:
+    def _is_as_before(self, account: Account) -> bool:
         def routine(of: Account) -> list[tuple[str, str]]:
             return [(topic, fact.replace(of.name, "")) for topic, fact in of.facts if topic in _ROUTINE]
 
-        if self._previous and routine(self._previous) == routine(account):
-            return [fact for fact in account.facts if fact[0] not in _ROUTINE]
-        return account.facts
+        return self._previous is not None and routine(self._previous) == routine(account)

@@ -1,55 +1,23 @@
 """All that the templates are given. Users' templates rely on these fields: add to them, but change none."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from harplug.aliases import Array
+from harplug.choosing import Choice
+from harplug.codebook import contents, narrative
+from harplug.codebook.contents import OtherColumn
 from harplug.codebook.diagram import Diagram, draw
-from harplug.codebook.prose import copies, quirks_of, sentence
-from harplug.tables.scaling import Ranges
-from harplug.naming.styles import name_of, names_of
-from harplug.spec.binding import text_of, unit_of
-from harplug.spec.records import Feature, Signal, Spec, lineage, signals_of
+from harplug.codebook.variables import Group, Term, Variable, glossary_of, groups_of, variables_of
+from harplug.spec.binding import text_of
+from harplug.spec.records import Signal, lineage, signals_of
+from harplug.tables.scaling import Scale
 from harplug.version import __version__
 
+if TYPE_CHECKING:
+    from harplug.tables.reading import StoredTable
+
 FORMAT = 1
-HISTOGRAM_BINS = 24
-HISTOGRAM_HEIGHT = 20
-
-
-@dataclass(frozen=True)
-class Scaling:
-    ranges: Ranges | None  # None if the values are scaled, but it is not known how
-    published: bool
-
-
-@dataclass(frozen=True)
-class Summary:
-    count: int
-    missing: int
-    quartiles: Sequence[float]  # the minimum, the three quartiles and the maximum; empty with no values
-    histogram: Sequence[int]  # heights, up to HISTOGRAM_HEIGHT
-
-
-@dataclass(frozen=True)
-class Variable:
-    number: int
-    name: str
-    names: Mapping[str, str]  # by style
-    signal: str
-    estimator: str
-    description: str
-    formula: str
-    unit: str  # empty if it has none, as when it is scaled
-    real_unit: str
-    range: tuple[float, float] | None  # in the real unit, of the values scaled to −1 and 1
-    undefined: str
-    plugin: str
-    notes: Sequence[str]
-    summary: Summary | None
-    _feature: Feature = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -65,6 +33,22 @@ class SignalEntry:
 
 
 @dataclass(frozen=True)
+class TableFacts:
+    """What is known of the table that is described."""
+
+    row: str  # window, mean or unknown
+    long: bool
+    has_recipe: bool
+    spec_known: bool  # else only its names fit the spec
+    source: str  # uci-har, hapt, uci-har windows, hapt recordings, recordings, or empty if it is not known
+    filter_start: str
+    reading: Mapping[str, Any]  # the options that its recordings were read with
+    steps: Mapping[str, Any]  # that `tidy` took
+    within_one: bool  # no value lies outside −1 to 1
+    activities_coded: bool  # as the spec's codes
+
+
+@dataclass(frozen=True)
 class Book:
     format: int
     version: str
@@ -73,63 +57,46 @@ class Book:
     title: str
     description: str
     citation: str
+    study: str
     rate: float
     window: int
     step: int
     window_seconds: float
     step_seconds: float
     scale: str  # none, published, fitted or unknown
+    scaled: bool | None  # None if not even that is known
     style: str
     styles: Mapping[str, str]  # each one's description
     activities: Mapping[str, str]  # names by code
+    processing: Sequence[str]
+    departures: Sequence[str]
+    key: Mapping[str, str]
     signals: Sequence[SignalEntry]
     diagram: Diagram
+    glossary: Sequence[Term]
     variables: Sequence[Variable]
+    groups: Sequence[Group]
+    columns: Sequence[OtherColumn]
+    looks: Sequence[str]
+    table: TableFacts | None
     rows: int | None  # of the table described, if there is one
-    tidy: str  # wide or long for a tidy table, else empty
+    tidy: str  # wide or long for a table of averages, else empty
     subjects: int
 
 
 def describe(
-    spec: Spec,
-    features: Sequence[Feature],
-    style: str,
-    scaling: Scaling | None = None,
-    values: Array | None = None,
-    groups: Sequence[tuple[str, str]] = (),
-    long: bool = False,
+    choice: Choice, scale: Scale, table: "StoredTable | None" = None, style: str | None = None
 ) -> Book:
-    """`values` are summarised. `groups` are the subjects and activities of a tidy table."""
-    names = {name: names_of(spec, features, name) for name in spec.styles}
-    originals, variables = copies(spec.features), []
-    for at, feature in enumerate(features):
-        bound, notes = feature.call.estimator, quirks_of(spec, feature)
-        if first := originals.get(feature):
-            notes.append(f"An exact copy of feature {first.number}, {name_of(first, spec.styles[style])}.")
-        unit, ranges = unit_of(bound, output=feature.output), scaling.ranges if scaling else None
-        variable = Variable(
-            number=feature.number,
-            name=names[style][at],
-            names={name: spelled[at] for name, spelled in names.items()},
-            signal=feature.signal,
-            estimator=feature.estimator,
-            description=sentence(feature, averaged=bool(groups)),
-            formula=text_of(bound, bound.record.formula, output=feature.output),
-            unit="" if scaling else unit,
-            real_unit=unit,
-            range=(float(ranges.low[at]), float(ranges.high[at])) if ranges else None,
-            undefined=text_of(bound, bound.record.undefined, output=feature.output),
-            plugin=bound.plugin,
-            notes=notes,
-            summary=None if values is None else _summary(values[:, at]),
-            _feature=feature,
-        )
-        variables.append(variable)
-
+    """`style` is that of the variables' names, if it is not the choice's."""
+    spec, features, style = choice.spec, choice.features, style or choice.style
+    summaries = contents.summaries(table) if table else []
+    facts = _facts(table, summaries) if table else None
+    averaged = bool(facts and facts.row == "mean")
+    variables = variables_of(choice, style, scale, averaged, summaries)
     used = set(lineage(signals_of(features)))
     signals = [signal for signal in spec.signals.values() if signal in used]
+    named = table.activity_names() if table and averaged else None
     codes = {name: code for code, name in spec.activities.items()}
-    present = list(dict.fromkeys(activity for _, activity in groups))
     return Book(
         format=FORMAT,
         version=__version__,
@@ -138,28 +105,50 @@ def describe(
         title=spec.title,
         description=spec.description,
         citation=spec.citation,
+        study=spec.document.get("study", ""),
         rate=spec.rate,
         window=spec.window,
         step=spec.step,
         window_seconds=spec.window / spec.rate,
         step_seconds=spec.step / spec.rate,
-        scale=_scale_name(scaling),
+        scale="unknown" if scale.name == "scaled" else scale.name,
+        scaled=None if scale.name == "unknown" else scale.name != "none",
         style=style,
         styles={name: entry.description for name, entry in spec.styles.items()},
-        activities={codes.get(name, name): name for name in present} if groups else spec.activities,
+        activities={codes.get(name, name): name for name in named.levels if name}
+        if named
+        else spec.activities,
+        processing=narrative.processing(spec, signals),
+        departures=narrative.departures(spec, features, signals),
+        key=narrative.key(spec, features, choice.style if choice.spelled else style),
         signals=[_signal_entry(signal) for signal in signals],
         diagram=draw(signals, set(signals_of(features))),
+        glossary=glossary_of(variables),
         variables=variables,
-        rows=len(groups) * (len(features) if long else 1) or (None if values is None else len(values)),
-        tidy="" if not groups else "long" if long else "wide",
-        subjects=len({subject for subject, _ in groups}),
+        groups=groups_of(variables),
+        columns=contents.other_columns(table),
+        looks=list(contents.worth_a_look(table, summaries)) if table else [],
+        table=facts,
+        rows=(table.contents.file_rows or len(table.values)) if table else None,
+        tidy="" if not (facts and averaged) else "long" if facts.long else "wide",
+        subjects=len(set(table.subject.levels) - {""}) if table and table.subject else 0,
     )
 
 
-def _scale_name(scaling: Scaling | None) -> str:
-    if scaling is None:
-        return "none"
-    return "published" if scaling.published else "fitted" if scaling.ranges else "unknown"
+def _facts(table: "StoredTable", summaries: Sequence[contents.Summary]) -> TableFacts:
+    recipe, levels = table.recipe or {}, set(table.activity.levels) if table.activity else {""}
+    return TableFacts(
+        row=table.rows,
+        long=bool(table.contents.name_column),
+        has_recipe=bool(recipe),
+        spec_known=table.spec_known,
+        source=recipe.get("source", ""),
+        filter_start=recipe.get("filter_start", ""),
+        reading=recipe.get("reading", {}),
+        steps=recipe.get("steps", {}),
+        within_one=all(max(-s.quartiles[0], s.quartiles[-1]) <= 1 for s in summaries if s.count),
+        activities_coded=not recipe and levels <= set(table.choice.spec.activities),
+    )
 
 
 def _signal_entry(signal: Signal) -> SignalEntry:
@@ -168,14 +157,3 @@ def _signal_entry(signal: Signal) -> SignalEntry:
     return SignalEntry(
         signal.name, signal.label, signal.method, formula, signal.unit, signal.axes, sources, signal.quirk
     )
-
-
-def _summary(column: Array) -> Summary:
-    known = column[~np.isnan(column)]
-    if not len(known):
-        return Summary(0, len(column), [], [])
-    quartiles = np.quantile(known, [0, 0.25, 0.5, 0.75, 1])
-    bins = (known - quartiles[0]) / (quartiles[-1] - quartiles[0] or 1) * HISTOGRAM_BINS
-    counts = np.bincount(bins.astype(int).clip(0, HISTOGRAM_BINS - 1), minlength=HISTOGRAM_BINS)
-    heights = np.ceil(counts / counts.max() * HISTOGRAM_HEIGHT).astype(int)
-    return Summary(len(known), len(column) - len(known), quartiles.tolist(), heights.tolist())

@@ -1,23 +1,50 @@
-"""Generating codebooks and the tidy table."""
+"""Generating the lists, the codebooks and the data packages."""
 
 import difflib
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from harplug.aliases import PathLike
-from harplug.extraction.request import ranges_for, ranges_path
-from harplug.choosing import Choice, Plugins, Select, choose
-from harplug.codebook.book import Scaling, describe
-from harplug.codebook.package import table_package
+from harplug.choosing import Choice, Select, Wishes
+from harplug.codebook.book import describe
+from harplug.codebook.package import Package, expected_package, table_package
 from harplug.codebook.rendering import DOCUMENTS, Renderer
-from harplug.errors import InputError, count, suggest, warn
+from harplug.errors import InputError, suggest, warn
 from harplug.files.output import protect, write_files
-from harplug.spec.records import Spec
+from harplug.naming.styles import find_style
+from harplug.spec.loading import Plugins, SpecLike
+from harplug.tables.ranges import ranges_path, scale_for
+from harplug.tables.scaling import Scale
 
 if TYPE_CHECKING:
-    from harplug.datasets.tables import FeatureTable
+    from harplug.tables.reading import StoredTable
+
+_OF_THE_FILE = ("datapackage.json", "croissant.json")
+
+
+@dataclass(frozen=True)
+class Documents:
+    texts: dict[str, str]  # by file name
+    inputs: Sequence[Path]  # that they were made from
+
+    def save(self, folder: Path) -> list[Path]:
+        protect([folder / name for name in self.texts], self.inputs)
+        return write_files(folder, self.texts)
+
+    def stale(self, folder: Path) -> dict[str, list[str]]:
+        """For each file that is not as it would be generated, the lines of a diff. A missing one has none."""
+        found: dict[str, list[str]] = {}
+        for name, text in self.texts.items():
+            path = folder / name
+            if not path.is_file():
+                found[name] = []
+            elif (present := path.read_bytes()) != text.encode(errors="replace"):
+                old, new = present.decode(errors="replace").splitlines(), text.splitlines()
+                diff = list(difflib.unified_diff(old, new, n=0, lineterm=""))[2:]
+                found[name] = diff or ["only the line endings differ"]
+        return found
 
 
 def generate(
@@ -26,129 +53,116 @@ def generate(
     data: PathLike | None = None,
     templates: PathLike | None = None,
     scale: PathLike | None = None,
-    spec: PathLike | Spec = "uci-har",
+    spec: SpecLike | None = None,
     select: Select = None,
     style: str | None = None,
     plugins: Plugins = (),
+    order: str | None = None,
+    rows: str | None = None,
+    encoding: str | None = None,
 ) -> dict[str, str]:
     """Make `features.txt`, the renames, the codebooks and the rest. Returns each file's text by its name.
 
     Args:
         output: The folder to write them to, if any.
-        data: A table of features. The documents then cover its columns, with a summary of each.
+        data: A table of features. The documents then cover its columns, with a summary of each. If it has
+            a recipe, nothing else needs to be said of it.
         templates: A folder whose templates replace the built-in ones of the same names.
-        scale: "published" or a ranges file, if the values that are described were scaled.
+        scale: "none", "published" or a ranges file: how the values that are described were scaled.
+        spec: "uci-har", unless the table's recipe says otherwise.
         style: By default the lists and codebooks are in `original`, and `datapackage.json` in `snake`.
+        rows: "windows" or "averages", for a table that does not show which it holds.
     """
-    choice = choose(spec, plugins, select, style or "original")
     folder = None if output is None else Path(output)
-    documents, inputs = render_documents(choice, style or "snake", folder, data, templates, scale)
+    documents = render_documents(
+        Wishes(spec, plugins, select, style, order), folder, data, templates, scale, rows, encoding
+    )
     if folder:
-        save(folder, documents, inputs)
-    return documents
+        documents.save(folder)
+    return documents.texts
 
 
 def render_documents(
-    choice: Choice,
-    table_style: str,
+    wishes: Wishes,
     folder: Path | None,
     data: PathLike | None,
     templates: PathLike | None,
     scale: PathLike | None,
-    only: tuple[str, ...] = (),
-) -> tuple[dict[str, str], list[Path]]:
-    """The documents, and the files that they were made from."""
+    rows: str | None,
+    encoding: str | None,
+    only: Sequence[str] = (),
+) -> Documents:
     if unknown := [name for name in only if name not in DOCUMENTS]:
         raise InputError(f"there is no document {unknown[0]!r}{suggest(unknown[0], DOCUMENTS)}")
-    renderer, table = Renderer(Path(templates) if templates else None), None
-    if data is not None:
-        from harplug.datasets.tables import read_table
-
-        table = read_table(Path(data), choice.lookup, choice.features if choice.terms else None)
-        choice = replace(choice, features=list(table.features))
-    scaling = _scaling(choice, table, scale)
-    book = describe(
-        choice.spec, choice.features, choice.style, scaling, None if table is None else table.values
-    )
-    if table and table.header and data is not None:
-        path = Path(data).resolve()
-        inside = folder and path.is_relative_to(folder.resolve())
-        location = path.relative_to(folder.resolve()).as_posix() if folder and inside else path.name
-        package = table_package(book, table.header, location, table.separator)
+    renderer, style = Renderer(Path(templates) if templates else None), wishes.style or "original"
+    if data is None:
+        choice, table = wishes.choose(style), None
+        book = describe(choice, scale_for(choice, scale))
     else:
-        columns = zip(replace(choice, style=table_style).names, choice.features, strict=True)
-        package = table_package(book, [("recording", None), ("start", None), *columns], "features.csv", ",")
-    documents = {name: renderer.render(name, book, package=package) for name in only or DOCUMENTS}
-    return documents, [*_inputs(choice, table, scale), *renderer.files]
+        from harplug.datasets.tables import open_table
+        from harplug.tables.reading import Told
+
+        table = open_table(Path(data), Told(wishes, scale, rows, encoding))
+        choice = table.choice if table.contents.header else replace(table.choice, style=style)
+        find_style(choice.spec, style)
+        review(table)
+        book = describe(choice, table.scale, table, style)
+    package: Package | None
+    if table and table.contents.header:
+        package = table_package(book, table, folder)
+    else:
+        package = expected_package(
+            book, replace(choice, style=wishes.style or "snake").names, choice.features
+        )
+    names = [name for name in only or DOCUMENTS if package or name not in _OF_THE_FILE]
+    if len(names) < len(only or DOCUMENTS):
+        warn(f"{data} is no plain table, so no data package describes it")
+    if not (book.activities or only or renderer.is_replaced("activity_labels.txt")):
+        names.remove("activity_labels.txt")
+    package = package or expected_package(book, choice.names, choice.features)
+    texts = {name: renderer.render(name, book, package=package) for name in names}
+    return Documents(texts, [*inputs_of(choice, table, scale), *renderer.files])
 
 
-def render_tidy(
-    path: Path, choice: Choice, long: bool, real_units: bool, scale: PathLike | None, templates: Path | None
-) -> tuple[dict[str, str], list[Path]]:
-    from harplug.datasets.tables import read_table
-    from harplug.codebook.tidy import average, tidy_csv
+def review(table: "StoredTable") -> None:
+    """Refuse a table that no codebook could be true of, and name the flags for what is not known."""
+    from harplug.tables import evidence
 
-    renderer, table = Renderer(templates), read_table(path, choice.lookup, choice.features)
-    if absent := [name for name in ("subject", "activity") if name not in table.labels]:
-        raise InputError(f"{path}: it has no {' and no '.join(absent)} column to average by")
-    scaling, values = _scaling(choice, table, scale), table.values
-    if real_units and scaling:
-        if scaling.ranges is None:
-            raise InputError(
-                f"{path}: --real-units needs --scale published or --scale FILE, to undo the scaling"
-            )
-        values, scaling = scaling.ranges.unscale(values), None
-    means = average(values, table.labels["subject"], table.labels["activity"], choice.spec.activities)
-    if not means.groups:
-        raise InputError(f"{path}: no row has both a subject and an activity")
-    if means.unlabelled:
-        warn(f"left out {count(means.unlabelled, 'row')} with no subject or no activity")
-    book = describe(choice.spec, choice.features, choice.style, scaling, None, means.groups, long)
-    documents = {
-        "tidy.csv": tidy_csv(means, choice.names, long),
-        "CodeBook.md": renderer.render("CodeBook.md", book),
+    if name := evidence.label_copies(table.contents, table.subject):
+        raise InputError(
+            f"{table.origin}: column {name!r} holds the subjects' numbers, so the values do not stand under their "
+            "names; `harplug validate --against` the data set says where they belong"
+        )
+    doubts = {
+        "the table is described as scaled, for it has negative spreads; --scale says by which ranges": table.scale.name
+        == "scaled",
+        "it is not known whether the table is scaled; say so with --scale none, published or FILE": table.scale.name
+        == "unknown",
+        "it is not known what a row of the table is; say so with --rows windows or --rows averages": table.rows
+        == "unknown",
+        f"the table is not as spec {table.choice.spec.name} would make it; name its own with --spec": bool(
+            evidence.unequal_copies(table.contents)
+        ),
     }
-    return documents, [*_inputs(choice, table, scale), *renderer.files]
+    for message in filter(doubts.__getitem__, doubts):
+        warn(message)
 
 
-def explain(choice: Choice, scale: PathLike | None) -> str:
-    return Renderer(None).render(
-        "entry.txt", describe(choice.spec, choice.features, choice.style, _scaling(choice, None, scale))
-    )
+def inputs_of(choice: Choice, table: "StoredTable | None", scale: PathLike | None) -> list[Path]:
+    return [*choice.files, *(table.files if table else ()), *filter(None, [ranges_path(scale)])]
 
 
-def _scaling(choice: Choice, table: "FeatureTable | None", scale: PathLike | None) -> Scaling | None:
-    if table and not table.header:
-        if scale not in (None, "published"):
-            raise InputError("the published data set is scaled by the published ranges; leave out --scale")
-        scale = "published"
-    if ranges := ranges_for(choice, scale):
-        return Scaling(ranges, published=scale == "published")
-    if table and scale is None and table.looks_scaled:
-        warn("the table is described as scaled, for it has negative spreads; --scale says by which ranges")
-        return Scaling(None, published=False)
-    return None
+def explain(wishes: Wishes, name: str, scale: PathLike | None) -> tuple[str, int]:
+    """The codebook's entry for a name, and how many features that name fits."""
+    choice = wishes.choose()
+    if not (features := choice.lookup.find(name.strip())):
+        raise InputError(f"no feature is called {name!r}{choice.lookup.hint(name)}")
+    choice = replace(choice, features=features)
+    return Renderer(None).render("entry.txt", describe(choice, scale_for(choice, scale))), len(features)
 
 
-def _inputs(choice: Choice, table: "FeatureTable | None", scale: PathLike | None) -> list[Path]:
-    tables = {source.path for source in table.sources} if table else ()
-    return [*choice.files, *tables, *filter(None, [ranges_path(scale)])]
-
-
-def save(folder: Path, documents: Mapping[str, str], inputs: list[Path]) -> list[Path]:
-    protect([folder / name for name in documents], inputs)
-    return write_files(folder, documents)
-
-
-def stale(folder: Path, documents: Mapping[str, str]) -> dict[str, list[str]]:
-    """For each file that is not as it would be generated, the lines of a diff. A missing one has none."""
-    found: dict[str, list[str]] = {}
-    for name, text in documents.items():
-        path = folder / name
-        if not path.is_file():
-            found[name] = []
-        elif (present := path.read_bytes()) != text.encode():
-            old, new = present.decode(errors="replace").splitlines(), text.splitlines()
-            diff = list(difflib.unified_diff(old, new, n=0, lineterm=""))[2:]
-            found[name] = diff or ["only the line endings differ"]
-    return found
+def data_set_lists(choice: Choice, scale: Scale, activities: Mapping[str, str]) -> dict[str, str]:
+    """The lists that the data set has beside its tables."""
+    book = replace(describe(choice, scale), activities=activities)
+    names = ("features.txt", "features_info.txt", *(["activity_labels.txt"] if activities else []))
+    return {name: Renderer(None).render(name, book) for name in names}

@@ -1,12 +1,18 @@
-"""The table that `datapackage.json` describes."""
+"""The table's file, as `datapackage.json` and `croissant.json` describe it."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import PurePosixPath
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from harplug.codebook.book import Book, Variable
+from harplug.codebook.book import Book
+from harplug.codebook.variables import Variable
 from harplug.spec.records import Feature
+
+if TYPE_CHECKING:
+    from harplug.tables.reading import StoredTable
 
 
 @dataclass(frozen=True)
@@ -14,6 +20,8 @@ class Column:
     name: str
     variable: Variable | None  # None for `recording`, `start` and labels
     numeric: bool
+    description: str
+    loaded_as: str  # what pandas calls it, and so Croissant's loader
 
 
 @dataclass(frozen=True)
@@ -23,17 +31,76 @@ class Package:
     separator: str
     columns: Sequence[Column]
     header_fits: bool  # false if the table's names repeat or are blank, which a schema's cannot be
+    lines_above: int = 1  # the rows, which are the header and any titles and units
+    na_is_missing: bool = False  # in a column of text
+    sha256: str = ""  # empty if there is no file yet
+    media_type: str = "text/csv"  # empty if Croissant cannot read it
 
 
-def table_package(
-    book: Book, header: Sequence[tuple[str, Feature | None]], path: str, separator: str
-) -> Package:
-    variables = {variable._feature: variable for variable in book.variables}
-    taken, columns = Counter(name for name, _ in header), []
-    for place, (name, feature) in enumerate(header, 1):
-        distinct = name if name and taken[name] == 1 else f"{name} (column {place})".lstrip()
-        columns.append(
-            Column(distinct, variables.get(feature) if feature else None, bool(feature) or name == "start")
+def expected_package(book: Book, names: Sequence[str], features: Sequence[Feature]) -> Package:
+    """For the unlabelled table that `extract` would write."""
+    columns, fits = _columns(book, [("recording", None), ("start", None), *zip(names, features, strict=True)])
+    return Package("features.csv", "csv", ",", columns, fits)
+
+
+def table_package(book: Book, table: "StoredTable", folder: Path | None) -> Package | None:
+    """None for a file that a data package cannot describe, such as a workbook or a console's print."""
+    from harplug.formats.arrow import ParquetSheet
+    from harplug.formats.delimited import TextSheet
+
+    sheet, path = table.contents.sheet, table.files[0].resolve()
+    inside = folder and path.is_relative_to(folder.resolve())
+    location = path.relative_to(folder.resolve()).as_posix() if folder and inside else path.name
+    columns, fits = _columns(book, table.contents.header, table.contents.value_column)
+    with path.open("rb") as file:
+        package = Package(
+            location, "parquet", ",", columns, fits, sha256=hashlib.file_digest(file, "sha256").hexdigest()
         )
-    kind = "parquet" if PurePosixPath(path).suffix.lower() == ".parquet" else "csv"
-    return Package(path, kind, separator, columns, all(taken) and len(taken) == len(header))
+    if isinstance(sheet, ParquetSheet):
+        return replace(package, media_type="application/x-parquet")
+    if not isinstance(sheet, TextSheet) or path.suffix.lower().startswith((".xls", ".ods")):
+        return None
+    dialect = sheet.dialect
+    fits = (
+        fits and dialect.first_line == 2 and dialect.cells(dialect.header_line) == [c.name for c in columns]
+    )
+    plain = (
+        dialect.first_line == 2
+        and len(dialect.cells(dialect.header_line)) == len(columns)
+        and not dialect.decimal_comma
+    )
+    return replace(
+        package,
+        format="csv",
+        separator=dialect.separator,
+        header_fits=fits,
+        lines_above=dialect.first_line - 1,
+        na_is_missing=table.contents.na_is_missing,
+        media_type={",": "text/csv", "\t": "text/tab-separated-values"}.get(dialect.separator, "")
+        if plain
+        else "",
+    )
+
+
+def _columns(
+    book: Book, header: Sequence[tuple[str, Feature | None]], values: str = ""
+) -> tuple[list[Column], bool]:
+    variables = {variable._feature: variable for variable in book.variables}
+    others = {column.name: column.description for column in book.columns}
+    taken, seen, columns = Counter(name for name, _ in header), Counter[str](), []
+    for place, (name, feature) in enumerate(header, 1):
+        variable = variables.get(feature) if feature else None
+        distinct = name if name and taken[name] == 1 else f"{name} (column {place})".lstrip()
+        loaded = f"{name}.{seen[name]}" if seen[name] else name or f"Unnamed: {place - 1}"
+        seen[name] += 1
+        numeric = bool(feature) or (bool(name) and name in ("start", values))
+        columns.append(
+            Column(
+                distinct,
+                variable,
+                numeric,
+                variable.description if variable else others.get(name, ""),
+                loaded,
+            )
+        )
+    return columns, all(taken) and len(taken) == len(header)

@@ -15,10 +15,12 @@ from jinja2 import (
     StrictUndefined,
     TemplateSyntaxError,
 )
+from jinja2.runtime import BlockReference, Context, Macro
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from harplug.codebook.book import Book
+from harplug.codebook.narrative import listed
 from harplug.errors import InputError, SpecError, suggest, warn
 from harplug.files.output import spreadsheet_cell
 from harplug.resources import TEMPLATES
@@ -31,6 +33,7 @@ DOCUMENTS = (
     "CodeBook.md",
     "CodeBook.html",
     "datapackage.json",
+    "croissant.json",
 )
 SUFFIX = ".j2"
 
@@ -62,6 +65,14 @@ def _paragraph(text: str, indent: int = 0) -> str:
 _ESCAPES: dict[str, Callable[[str], str]] = {".md": markdown_text, ".csv": spreadsheet_cell}
 
 
+class _EscapingOnce(SandboxedEnvironment):
+    """What a macro or `super()` returns has been escaped on its way, and must not be again."""
+
+    def call(self, context: Context, function: Any, /, *args: Any, **kwargs: Any) -> Any:
+        result = super().call(context, function, *args, **kwargs)
+        return Markup(result) if isinstance(function, Macro | BlockReference) else result
+
+
 class Renderer:
     def __init__(self, folder: Path | None) -> None:
         built_in = FileSystemLoader(TEMPLATES)
@@ -74,13 +85,16 @@ class Renderer:
         own = [FileSystemLoader(folder, encoding="utf-8-sig")] if folder else []
         self._loader = ChoiceLoader([*own, built_in, PrefixLoader({"default": built_in})])
 
+    def is_replaced(self, name: str) -> bool:
+        return any(path.name == name + SUFFIX for path in self.files)
+
     def render(self, name: str, book: Book, **more: Any) -> str:
         escape = _ESCAPES.get(Path(name).suffix)
 
         def finalize(value: Any) -> Any:
             return value if escape is None or isinstance(value, Markup) else escape(str(value))
 
-        environment = SandboxedEnvironment(
+        environment = (_EscapingOnce if escape else SandboxedEnvironment)(
             loader=self._loader,
             autoescape=name.endswith(".html"),
             finalize=finalize,
@@ -89,7 +103,12 @@ class Renderer:
             lstrip_blocks=True,
             keep_trailing_newline=True,
         )
-        environment.filters |= {"code": markdown_code, "number": _number, "paragraph": _paragraph}
+        environment.filters |= {
+            "code": markdown_code,
+            "number": _number,
+            "paragraph": _paragraph,
+            "listed": listed,
+        }
         context = {field.name: getattr(book, field.name) for field in fields(book)}
         try:
             return environment.get_template(name + SUFFIX).render(context, **more)

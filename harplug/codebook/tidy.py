@@ -1,45 +1,102 @@
-"""The tidy table: each feature's mean by subject and activity."""
+"""The tidy table: each feature's mean by subject and activity, with its recipe and its codebook."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from harplug.aliases import Array
+from harplug.choosing import Choice
+from harplug.codebook.book import describe
+from harplug.codebook.documents import Documents, inputs_of, review
+from harplug.codebook.rendering import Renderer
+from harplug.datasets.tables import open_table
+from harplug.errors import InputError, count, warn
 from harplug.files.output import spreadsheet_cell
+from harplug.spec.records import Feature
+from harplug.tables.averaging import Means, average
+from harplug.tables.columns import Labels, Values
+from harplug.tables.layouts import Contents
+from harplug.tables.reading import StoredTable, Told
+from harplug.tables.recipe import make_recipe, recipe_text
+from harplug.tables.scaling import Scale
+from harplug.tables.sidecars import sidecar_for
 from harplug.tables.writers import number_rows
 
-
-@dataclass(frozen=True, eq=False)
-class Means:
-    groups: Sequence[tuple[str, str]]  # subject and activity
-    values: Array
-    unlabelled: int  # rows that were left out
+TABLE = "tidy.csv"
 
 
-def average(
-    values: Array, subjects: Sequence[str], activities: Sequence[str], names: Mapping[str, str]
-) -> Means:
-    """Undefined values are left out of their mean. `names` gives the activities' names by code, in order."""
-    rows: dict[tuple[str, str], list[int]] = {}
-    for row, (subject, activity) in enumerate(zip(subjects, activities, strict=True)):
-        if subject and activity:
-            rows.setdefault((subject, names.get(activity.removesuffix(".0"), activity)), []).append(row)
-    ranks = {name: rank for rank, name in enumerate(names.values())}
+def render_tidy(
+    path: Path, folder: Path, told: Told, long: bool, real_units: bool, templates: Path | None
+) -> Documents:
+    renderer, table = Renderer(templates), open_table(path, replace(told, by_default=_means_and_deviations))
+    subject, activity, scale = table.subject, table.activity_names(), table.scale
+    if not (subject and activity):
+        absent = [name for name, labels in (("subject", subject), ("activity", activity)) if not labels]
+        raise InputError(f"{path}: it has no {' and no '.join(absent)} column to average by")
+    review(table)
+    means = average(table.values, subject, activity, list(table.choice.spec.activities.values()))
+    if not means.groups:
+        raise InputError(f"{path}: no row has both a subject and an activity")
+    if means.unlabelled:
+        warn(f"left out {count(means.unlabelled, 'row')} with no subject or no activity")
+    if unscaled := real_units and scale.name != "none":
+        if scale.ranges is None:
+            raise InputError(
+                f"{path}: --real-units needs --scale none, published or FILE, to undo any scaling"
+            )
+        means, scale = replace(means, values=scale.ranges.unscale(means.values)), Scale()
 
-    def order(group: tuple[str, str]) -> tuple[object, ...]:
-        subject, activity = group
-        return len(subject) if subject.isdecimal() else np.inf, subject, ranks.get(activity, np.inf), activity
+    choice = replace(table.choice, style=told.wishes.style or "snake", spelled=None)
+    steps = {
+        "merged": table.published,
+        "selected_from": len(table.recipe["features"])
+        if table.recipe
+        else sum(bool(f) for _, f in table.contents.header),
+        "labelled": table.published
+        or list(activity.levels) != list(table.activity.levels if table.activity else ()),
+        "unscaled": unscaled,
+        "of": table.rows,
+    }
+    facts: dict[str, Any] = {key: (table.recipe or {}).get(key, "") for key in ("source", "filter_start")}
+    facts |= {"reading": (table.recipe or {}).get("reading", {}), "spec_known": table.spec_known}
+    recipe = make_recipe(choice, scale, rows="mean", layout="long" if long else "wide", steps=steps, **facts)
+    result = replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
+    texts = {
+        TABLE: _csv(means, choice.names, long),
+        "CodeBook.md": renderer.render("CodeBook.md", describe(choice, scale, result)),
+        sidecar_for(folder / TABLE, recipe).name: recipe_text(recipe),
+    }
+    return Documents(texts, [*inputs_of(choice, table, told.scale), *renderer.files])
 
-    groups = sorted(rows, key=order)
-    means = np.empty((len(groups), values.shape[1]))
-    for mean, group in zip(means, groups, strict=True):
-        known = (~np.isnan(block := values[rows[group]])).sum(axis=0)
-        mean[:] = np.nansum(block, axis=0) / np.where(known, known, np.nan)
-    return Means(groups, means, len(values) - sum(map(len, rows.values())))
+
+def _means_and_deviations(present: Choice) -> Sequence[Feature]:
+    """Those of the selection mean-std that the table has, or else all that it has."""
+    features, selection = (
+        sorted(present.features, key=lambda f: f.number),
+        present.spec.selections.get("mean-std"),
+    )
+    return list(filter(selection.matches, features) if selection else ()) or features
 
 
-def tidy_csv(means: Means, names: Sequence[str], long: bool) -> str:
+def _as_table(means: Means, choice: Choice, source: StoredTable, long: bool) -> StoredTable:
+    values = Values(len(choice.features))
+    values.append(means.values)
+    subject, activity = map(Labels.of, ("subject", "activity"), zip(*means.groups, strict=True))
+    contents = Contents(list(choice.features), choice.names, values, [subject, activity], header=[])
+    if long:
+        contents.name_column, contents.value_column, contents.file_rows = "feature", "mean", means.values.size
+    return replace(
+        source,
+        choice=choice,
+        contents=contents,
+        subject=subject,
+        activity=activity,
+        rows="mean",
+        published=False,
+    )
+
+
+def _csv(means: Means, names: Sequence[str], long: bool) -> str:
     cells = [spreadsheet_cell(name) for name in names]
     lines = [",".join(["subject", "activity", *(["feature", "mean"] if long else cells)])]
     for group, row in zip(means.groups, number_rows(means.values, ","), strict=True):

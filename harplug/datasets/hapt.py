@@ -4,10 +4,11 @@ import math
 import re
 from dataclasses import replace
 
-from harplug.datasets.layout import Folder, read_matrix
+from harplug.datasets.folders import Folder, read_matrix
 from harplug.errors import InputError
 from harplug.files.sources import Source
-from harplug.recordings.model import Interval, Options, Part, Recording
+from harplug.recordings.options import Options
+from harplug.recordings.recording import Interval, Part, Recording
 
 RATE = 50.0
 
@@ -28,8 +29,8 @@ def hapt_recordings(folder: Folder, options: Options) -> list[Recording]:
     options = replace(
         options,
         rate=options.rate or RATE,
-        acc_unit=options.acc_unit or "g",
-        gyro_unit=options.gyro_unit or "rad/s",
+        acc_unit=options.acc_unit or (None if options.counts_per_g else "g"),
+        gyro_unit=options.gyro_unit or (None if options.counts_per_dps else "rad/s"),
     )
     activities, recordings = _activities(folder, options.rate or RATE), []
     for number, (name, subject) in experiments(folder).items():
@@ -37,8 +38,8 @@ def hapt_recordings(folder: Folder, options: Options) -> list[Recording]:
         intervals = {"subject": [(-math.inf, math.inf, str(subject))]}
         if activities is not None:
             intervals["activity"] = sorted(activities.get(number, []))
-        parts = tuple(Part(source, sensor) for sensor, source in files.items() if source)
-        recordings.append(Recording(name, parts, options, intervals))
+        parts = tuple(Part(source, options, sensor) for sensor, source in files.items() if source)
+        recordings.append(Recording(name, parts, options, intervals, from_study=True))
     return recordings
 
 

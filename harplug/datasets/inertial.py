@@ -1,12 +1,12 @@
 """Features from the published windows under `Inertial Signals`, which are already filtered."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.datasets.layout import Folder, published_spec, read_matrix
+from harplug.datasets.folders import Folder, published_spec, read_matrix
 from harplug.datasets.uci import SPLITS, read_labels
 from harplug.engine.planning import Batch, Plan, make_plan
 from harplug.engine.windows import filter_windows
@@ -64,7 +64,7 @@ def with_gravity(given: Mapping[str, Array]) -> dict[str, Array]:
     return {**given, _key(GRAVITY): forced + np.vecdot(weights[..., None, :], basis)}
 
 
-def inertial_plan(spec: Spec, features: list[Feature]) -> Plan:
+def inertial_plan(spec: Spec, features: Sequence[Feature]) -> Plan:
     keys = [_key(name) for name in (*SIGNALS.values(), GRAVITY)]
     plan = make_plan(spec, features, keys)
     if spec.window != published_spec().window or any(leaf.key not in keys for leaf in plan.leaves):

@@ -1,49 +1,32 @@
 """Rebuilding the UCI HAR data set from the raw recordings, and comparing it with the published one."""
 
-import csv
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from harplug.aliases import Array
 from harplug.datasets import hapt
-from harplug.datasets.layout import Folder, published_spec, read_matrix
+from harplug.datasets.editions import Window
+from harplug.datasets.folders import Folder, published_spec, read_matrix
 from harplug.datasets.uci import SPLITS, Split, published_columns, read_split
 from harplug.engine.planning import compute, make_plan
-from harplug.tables.scaling import Ranges, fit_ranges
 from harplug.engine.threads import ordered_map
 from harplug.engine.windows import cut_at
 from harplug.errors import InputError
-from harplug.resources import REGISTRY
 from harplug.spec.records import Feature, Spec
+from harplug.tables.scaling import Ranges, fit_ranges
 
 # The published values are printed with eight significant digits.
 TOLERANCE = 1e-7
 
 
-@dataclass(frozen=True)
-class Window:
-    split: str
-    experiment: int
-    subject: str
-    activity: str
-    first_sample: int
-
-
-def published_windows() -> list[Window]:
-    """Where each published row lies in the raw recordings, in published order."""
-    step = published_spec().step
-    with (REGISTRY / "segments.csv").open(newline="") as file:
-        return [
-            Window(run["split"], int(run["experiment"]), run["subject"], run["activity"], first)
-            for run in csv.DictReader(file)
-            for first in range(int(run["first_sample"]), 2**31, step)[: int(run["windows"])]
-        ]
-
-
 def rebuild(
-    folder: Folder, spec: Spec, features: Sequence[Feature], jobs: int, tick: Callable[[int], object]
+    folder: Folder,
+    windows: Sequence[Window],
+    spec: Spec,
+    features: Sequence[Feature],
+    jobs: int,
+    tick: Callable[[int], object],
 ) -> tuple[dict[str, Split], Ranges]:
     """The scaled splits, and the ranges in real units that scaled them."""
     plan, original = make_plan(spec, features), published_spec()
@@ -52,7 +35,7 @@ def rebuild(
         raise InputError(
             f"spec {spec.name} must keep the inputs, rate and window of uci-har to be reproduced"
         )
-    windows, known = published_windows(), hapt.experiments(folder)
+    known = hapt.experiments(folder)
     rows: dict[int, list[int]] = {}
     for row, window in enumerate(windows):
         rows.setdefault(window.experiment, []).append(row)

@@ -1,93 +1,88 @@
-"""Tables of features that already exist: a file with a header in any style, or the published data set."""
+"""Opening whatever is given as a table: a file, or the data set in its published layout."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
+from harplug.choosing import Choice
+from harplug.datasets.folders import Folder, open_folder, published_spec, read_matrix
+from harplug.datasets.rebuilding import RECIPE
+from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, read_labels
+from harplug.errors import InputError
+from harplug.files.sources import is_container
+from harplug.tables.columns import Labels, Values
+from harplug.tables.layouts import Contents
+from harplug.tables.ranges import scale_for
+from harplug.tables.reading import StoredTable, Told, read_table, wanted_features
+from harplug.tables.recipe import Recipe, make_recipe
+from harplug.tables.restoring import check_scale, described_by, scale_in
+from harplug.tables.scaling import Scale
+from harplug.tables.sidecars import RECEIPTS, find_recipe, parse_recipe
 
-from harplug.aliases import Array
-from harplug.datasets.layout import open_folder
-from harplug.datasets.uci import SPLITS, published_columns, read_split
-from harplug.errors import InputError, count, some, warn
-from harplug.formats.opening import open_sheet
-from harplug.files.sources import Source, is_container
-from harplug.naming.matching import Lookup
-from harplug.naming.resolution import Entry, resolve
-from harplug.naming.styles import names_of
-from harplug.recordings.columns.headings import headings_of, label_role
-from harplug.spec.records import Feature
-
-_NEVER_NEGATIVE = ("std", "mad", "iqr", "energy", "sma", "entropy", "bandsEnergy")
-
-
-@dataclass(frozen=True, eq=False)
-class FeatureTable:
-    features: Sequence[Feature]
-    values: Array
-    labels: Mapping[str, Sequence[str]]  # `subject` and `activity`, where it has them
-    header: Sequence[tuple[str, Feature | None]]  # every column of the file; empty for the published data set
-    sources: Sequence[Source]
-    separator: str = ","
-
-    @property
-    def looks_scaled(self) -> bool:
-        """Whether something is negative that cannot be so in real units."""
-        names = [feature.call.estimator.record.name for feature in self.features]
-        return any(name in _NEVER_NEGATIVE and (self.values[:, i] < 0).any() for i, name in enumerate(names))
+SPLIT = "split"  # the column that says whether a row is of train or test
 
 
-def read_table(path: Path, lookup: Lookup, wanted: Sequence[Feature] | None) -> FeatureTable:
-    """The wanted features or, with None, all that the table has."""
-    if is_container(path):
-        return _published(path, lookup, wanted or lookup.spec.features)
-    sheet = open_sheet(Source(path))
-    names = list(sheet.names or ())[: sheet.width]
-    resolved, _ = resolve([Entry(name, 1, column) for column, name in enumerate(names, 1)], lookup)
-    columns: dict[Feature, int] = {}
-    for item in resolved:
-        if item.feature in columns:
-            raise InputError(f"{path}: two columns are {item.entry.name!r}; see `harplug validate --subset`")
-        if item.feature and item.entry.column:
-            columns[item.feature] = item.entry.column - 1
-    if not columns:
-        raise InputError(f"{path}: it has no header with the names of features")
-    if unknown := [repr(item.entry.name) for item in resolved if not item.feature]:
-        warn(f"{path}: left out {some(unknown, 3)}, which spec {lookup.spec.name} does not have")
-    features = sorted(columns, key=lambda feature: feature.number) if wanted is None else wanted
-    if absent := [feature for feature in features if feature not in columns]:
-        shown = some(names_of(lookup.spec, absent, "original"), 3)
-        raise InputError(f"{path}: it lacks {count(len(absent), 'selected feature')} ({shown}); see --select")
-
-    owners = {column: feature for feature, column in columns.items()}
-    others = [heading for heading in headings_of(sheet) if heading.index not in owners]
-    others.sort(key=lambda heading: heading.name.lower() not in ("subject", "activity"))
-    labelled = {
-        name: found.index
-        for name, role in (("subject", "subject"), ("activity", "label"))
-        if (found := next((heading for heading in others if label_role(heading) == role), None))
-    }
-    blocks, labels = [], {name: list[str]() for name in labelled}
-    for rows in sheet.read([*(columns[feature] for feature in features), *labelled.values()], numeric=owners):
-        blocks.append(rows.matrix([columns[feature] for feature in features]))
-        for name, column in labelled.items():
-            labels[name].extend(rows.texts(column))
-    if not blocks:
-        raise InputError(f"{path}: it has no rows")
-    for warning in sheet.warnings:
-        warn(warning)
-    header = [(name, owners.get(column)) for column, name in enumerate(names)]
-    return FeatureTable(features, np.concatenate(blocks), labels, header, [sheet.source], sheet.separator)
+def open_table(path: Path, told: Told) -> StoredTable:
+    if not is_container(path):
+        return read_table(path, told)
+    if (path / RECEIPTS).is_dir():
+        raise InputError(
+            f"{path}: this is a folder of tables; give one of them, or extract them all to one table"
+        )
+    return _data_set(open_folder(path), told)
 
 
-def _published(path: Path, lookup: Lookup, features: Sequence[Feature]) -> FeatureTable:
-    folder = open_folder(path)
-    columns = published_columns(features, names_of(lookup.spec, features, "original"), same_definition=True)
-    splits, names = [read_split(folder, split) for split in SPLITS], folder.activities()
-    labels = {
-        "subject": [subject for split in splits for subject in split.subjects],
-        "activity": [names.get(code, code) for split in splits for code in split.activities],
-    }
-    return FeatureTable(
-        features, np.concatenate([s.values[:, columns] for s in splits]), labels, [], folder.sources
+def recipe_of(path: Path) -> Recipe | None:
+    """Of a table, a folder of tables, a recipe's own file, the data set, or the word `published`."""
+    if str(path) == "published":
+        return published_recipe()
+    if not is_container(path) or (path / RECEIPTS).is_dir():
+        return find_recipe(path)
+    return _folder_recipe(open_folder(path))
+
+
+def published_recipe() -> Recipe:
+    choice = Choice(published_spec(), published_spec().features, "snake")
+    return make_recipe(choice, scale_for(choice, "published"), source="uci-har", filter_start="zero")
+
+
+def _folder_recipe(folder: Folder) -> Recipe:
+    """The layout says nothing of how it was filled, so one that `reproduce` wrote has a recipe of its own."""
+    folder.need("X_train.txt", "UCI HAR")
+    if source := folder.find(RECIPE):
+        return parse_recipe(source.contents(), source)
+    if is_hapt_edition(folder):  # scaled by its own ranges, which are not published
+        choice = Choice(published_spec(), published_spec().features, "snake")
+        return make_recipe(choice, Scale("scaled"), source="hapt", filter_start="zero")
+    return published_recipe()
+
+
+def _data_set(folder: Folder, told: Told) -> StoredTable:
+    recipe, wishes = _folder_recipe(folder), told.wishes
+    whole = described_by(recipe, folder.path)
+    if wishes.spec is not None and not folder.find(
+        RECIPE
+    ):  # a spec of one's own may select from the published ones
+        chosen = wishes.choose("snake")
+        features = chosen.features if wishes.terms else told.by_default(chosen)
+        choice = replace(chosen, features=features)
+        columns = published_columns(features, choice.names, same_definition=True)
+    else:
+        whole = described_by(recipe, folder.path, wishes)
+        features = wanted_features(folder.path, whole, whole.features, told)
+        columns = [whole.features.index(feature) for feature in features]
+        choice = Choice(whole.spec, features, wishes.style or whole.style, wishes.terms)
+    values, names = Values(len(columns)), folder.activities()
+    subject, activity, split = Labels("subject"), Labels("activity"), Labels(SPLIT)
+    for name in SPLITS:
+        matrix = read_matrix(folder.need(f"X_{name}.txt", "UCI HAR"), len(whole.features))
+        subjects, codes = read_labels(folder, name, len(matrix))
+        values.append(matrix[:, columns])
+        subject.extend(subjects)
+        activity.extend(names.get(code, code) for code in codes)
+        split.extend([name] * len(matrix))
+    scale = check_scale(scale_in(recipe, folder.path).of(columns), choice, told.scale, folder.path)
+    contents = Contents(list(features), choice.names, values, [subject, activity, split], header=[])
+    files = list({source.path: None for source in folder.sources})
+    return StoredTable(
+        str(folder.path), choice, contents, subject, activity, "window", scale, recipe, files, published=True
     )

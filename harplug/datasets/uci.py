@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.datasets.layout import Folder, published_spec, read_matrix
+from harplug.datasets.folders import Folder, published_spec, read_matrix
 from harplug.errors import InputError, some
 from harplug.spec.records import Feature
 
@@ -20,13 +20,18 @@ class Split:
     activities: list[str]  # as codes
 
 
+def is_hapt_edition(folder: Folder) -> bool:
+    return any(folder.find(f"subject_id_{split}.txt") for split in SPLITS)
+
+
 def read_labels(folder: Folder, split: str, rows: int) -> tuple[list[str], list[str]]:
     """Each row's subject, and its activity's code."""
 
     def codes(name: str) -> list[str]:
         return [f"{code:g}" for code in read_matrix(folder.need(name, "UCI HAR"), 1, rows)[:, 0].tolist()]
 
-    return codes(f"subject_{split}.txt"), codes(f"y_{split}.txt")
+    subjects = f"subject_id_{split}.txt" if is_hapt_edition(folder) else f"subject_{split}.txt"
+    return codes(subjects), codes(f"y_{split}.txt")
 
 
 def read_split(folder: Folder, split: str) -> Split:
@@ -38,8 +43,7 @@ def published_columns(features: Sequence[Feature], names: Sequence[str], same_de
     """Where the features are in the published files: by their definitions, or only by their names."""
 
     def identity(feature: Feature) -> object:
-        called = (feature.signal, feature.estimator, feature.axes, feature.output, feature.other)
-        return (called, feature.definition) if same_definition else called
+        return (feature.identity, feature.definition) if same_definition else feature.identity
 
     columns = {identity(feature): feature.number - 1 for feature in published_spec().features}
     if absent := [
@@ -47,6 +51,20 @@ def published_columns(features: Sequence[Feature], names: Sequence[str], same_de
     ]:
         raise InputError(f"the published files do not hold {some(absent, 3)} as this spec defines them")
     return [columns[identity(feature)] for feature in features]
+
+
+def hapt_split_files(name: str, split: Split) -> dict[str, str]:
+    """HAPT has other names for the files, and prints every digit."""
+    from harplug.tables.writers import number_rows
+
+    folder = name.title()
+    return {
+        f"{folder}/X_{name}.txt": "".join(
+            f"{row.decode()}\n" for row in number_rows(split.values, " ", b"NaN")
+        ),
+        f"{folder}/y_{name}.txt": "".join(f"{code}\n" for code in split.activities),
+        f"{folder}/subject_id_{name}.txt": "".join(f"{code}\n" for code in split.subjects),
+    }
 
 
 def split_files(name: str, split: Split) -> dict[str, str]:

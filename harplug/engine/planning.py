@@ -98,7 +98,7 @@ def _keep_freed_memory() -> None:
     np.empty(31 << 20, dtype=np.uint8)
 
 
-def compute(plan: Plan, batch: Batch) -> Array:
+def compute(plan: Plan, batch: Batch, out: Array | None = None) -> Array:
     """The features of a batch, (windows, features). What is undefined is NaN."""
     _keep_freed_memory()
     # Filled feature by feature, so that each estimator's values are written side by side.
@@ -114,7 +114,9 @@ def compute(plan: Plan, batch: Batch) -> Array:
                     values[target] = result[source]
             memo.forget(x)
     values[np.isinf(values)] = np.nan
-    return values.T
+    if out is not None:
+        out[:] = values.T
+    return values.T if out is None else out
 
 
 class _Windows:

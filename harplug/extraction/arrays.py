@@ -8,13 +8,15 @@ from numpy.typing import ArrayLike
 
 from harplug import limits
 from harplug.aliases import Array
-from harplug.extraction.request import Request
 from harplug.engine.planning import Batch, Plan
 from harplug.engine.resampling import Resampler, slowness_warning
 from harplug.engine.windows import Cutter, piece_size
 from harplug.errors import InputError, suggest, warn
+from harplug.extraction.request import Request
+from harplug.recordings import physics
+from harplug.recordings.options import Options, quantity_of, turn_of
 from harplug.spec.records import Signal
-from harplug.units import STANDARD_GRAVITY, divisor, known_unit
+from harplug.units import STANDARD_GRAVITY, divisor
 from harplug.words import split_words
 
 
@@ -27,6 +29,13 @@ def as_numbers(given: ArrayLike, name: str) -> Array:
             np.ma.filled(given.astype(float), np.nan) if np.ma.isMaskedArray(given) else raw, float
         )
     except (TypeError, ValueError) as error:
+        if "inhomogeneous" in str(error) or "with a sequence" in str(error):
+            items: Any = given
+            lengths = sorted({len(item) for item in items if hasattr(item, "__len__")})
+            unequal = f"lengths, from {lengths[0]} to {lengths[-1]}" if len(lengths) > 1 else "shapes"
+            raise InputError(
+                f"{name} must be one regular array, but its items have unequal {unequal}"
+            ) from error
         raise InputError(f"{name} must be an array of real numbers ({error})") from error
     if array.ndim and array.size and not max(-array.min(), array.max()) <= limits.SAMPLE_SIZE:
         place = tuple(int(index) for index in np.argwhere(~(np.abs(array) <= limits.SAMPLE_SIZE))[0])
@@ -46,23 +55,37 @@ def axis_order(frame: Any) -> list[int] | None:
     return [axes.index(axis) for axis in "xyz"] if sorted(axes) == ["x", "y", "z"] else None
 
 
-def unit_divisor(signal: Signal, units: Mapping[str, str | None]) -> float:
-    """Arrays are in the spec's units unless the caller says otherwise."""
-    unit = units.get(signal.name)
-    return divisor(signal.name, unit, signal.unit) if unit else 1.0
+class Conversion:
+    """From one sensor's values as they were given to the spec's unit and axes."""
+
+    def __init__(self, signal: Signal, options: Options) -> None:
+        """Arrays are in the spec's units unless the caller says otherwise."""
+        counts, unit = options.counts(signal.name), options.unit(signal.name)
+        unit = {"acc": "g", "gyro": "deg/s"}[signal.name] if counts else unit
+        self._size = (counts or 1) * divisor(signal.name, unit, signal.unit) if unit else 1.0
+        order, signs = turn_of(options.axes)
+        turns = options.axes and signal.width == 3 and (signal.sources or quantity_of(signal))
+        self._turn = (order, np.array(signs)[:, None]) if turns else None
+
+    def __call__(self, samples: Array) -> Array:
+        """Of (..., axes, samples)."""
+        if self._turn:
+            samples = samples[..., self._turn[0], :] * self._turn[1]
+        return samples if self._size == 1 else samples / self._size
 
 
-def doubt_units(signal: Signal, samples: Array, rate: float) -> None:
-    """Warn about (samples, 3) values, in the spec's unit, that cannot be in it."""
-    from harplug.recordings.columns import units as physics
-
+def doubt_values(signal: Signal, samples: Array, rate: float, request: Request, options: Options) -> None:
+    """Warn about (samples, 3) values, in the spec's unit, that cannot be in it or are turned another way."""
     if signal.name == "acc":
-        size = np.median(physics.gravity_sizes([samples], rate)) / divisor("acc", "g", signal.unit)
+        in_g = samples / divisor("acc", "g", signal.unit)
+        size = physics.quantiles(physics.steady_size([in_g], rate), [0.5])[0]
         if not physics.GRAVITY_POSSIBLE[0] < size < physics.GRAVITY_POSSIBLE[1]:
             least, most = physics.GRAVITY_TELLS_UNIT
             metric = least < size / STANDARD_GRAVITY < most
             cause = "in m/s2, pass acc_unit='m/s2'" if metric else "without gravity, add that"
             warn(f"acc averages {size:.3g} g, where gravity gives 1; if it is {cause}")
+        elif request.scale.name == "published" and (up := physics.up_axis([in_g], rate)) not in ("", "X"):
+            warn(physics.orientation_warning(up, f"axes={physics.axes_to_match(up, options.axes)!r}"))
     elif signal.name == "gyro" and (
         doubt := physics.turns_too_fast(samples / divisor("gyro", "rad/s", signal.unit))
     ):
@@ -72,16 +95,14 @@ def doubt_units(signal: Signal, samples: Array, rate: float) -> None:
 class Intake:
     """From evenly sampled arrays, in as many pieces as they come, to batches of windows."""
 
-    def __init__(self, request: Request, rate: float | None, units: Mapping[str, str | None]) -> None:
-        spec = request.choice.spec
-        if not isinstance(rate, int | float | np.integer | np.floating):
+    def __init__(self, request: Request, options: Options) -> None:
+        spec, rate = request.choice.spec, options.rate
+        if rate is None:
             raise InputError(f"arrays do not tell their rate: pass it in Hz, as in rate={spec.rate:g}")
-        for quantity, unit in units.items():
-            if unit:
-                known_unit(unit, quantity)
-        self._request, self._rate, self._units = request, float(rate), units
+        self._request, self._rate, self._options = request, float(rate), options
         self._plan: Plan = request.plan
         self._resamplers = {s: Resampler(self._rate, spec.rate, s.width) for s in self._plan.leaves}
+        self._conversions = {signal: Conversion(signal, options) for signal in self._plan.leaves}
         self._cutter = Cutter(self._plan, request.settled)
         self._opening: dict[Signal, Array] | None = {s: np.empty((0, s.width)) for s in self._plan.leaves}
         if warning := slowness_warning(self._rate, spec.rate):
@@ -123,8 +144,7 @@ class Intake:
             end, leaves = last and first + size >= total, {}
             for signal, array in arrays.items():
                 samples = self._resamplers[signal].push(array[first : first + size], end)
-                by = unit_divisor(signal, self._units)
-                leaves[signal.key] = samples if by == 1 else samples / by
+                leaves[signal.key] = self._conversions[signal](samples)
             yield from self._cutter.push(leaves, end)
 
     def _doubt(self, arrays: Mapping[Signal, Array]) -> None:
@@ -134,4 +154,6 @@ class Intake:
             enough = len(next(iter(opening.values()))) >= min(4096, self._plan.window)
             self._opening = None if enough else opening
             for signal, samples in opening.items() if enough else ():
-                doubt_units(signal, samples / unit_divisor(signal, self._units), self._rate)
+                doubt_values(
+                    signal, self._conversions[signal](samples.T).T, self._rate, self._request, self._options
+                )

@@ -6,18 +6,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.extraction.arrays import as_numbers, doubt_units, unit_divisor
-from harplug.extraction.in_memory import fill, finished
-from harplug.extraction.request import Request, make_request
-from harplug.choosing import Plugins, Select, choose
-from harplug.tables.table import Table
+from harplug.choosing import Select, Wishes
 from harplug.datasets import inertial
-from harplug.datasets.layout import published_spec
+from harplug.datasets.folders import published_spec
 from harplug.engine.planning import make_plan
 from harplug.engine.threads import job_count
 from harplug.engine.windows import filter_windows, window_starts
 from harplug.errors import InputError, suggest
-from harplug.spec.records import Signal, Spec
+from harplug.extraction.arrays import Conversion, as_numbers, doubt_values
+from harplug.extraction.in_memory import fill, finished
+from harplug.extraction.like import Like
+from harplug.extraction.request import Request, make_request
+from harplug.recordings.options import Options, make_options
+from harplug.spec.loading import Plugins, SpecLike
+from harplug.spec.records import Signal
+from harplug.tables.table import Table
+
+EACH_WINDOW = "each window"  # in a recipe, as the filter start
 
 
 def extract_windows(
@@ -27,41 +32,48 @@ def extract_windows(
     acc_unit: str | None = None,
     gyro_unit: str | None = None,
     scale: PathLike | None = None,
-    spec: PathLike | Spec = "uci-har",
+    spec: SpecLike | None = None,
     select: Select = None,
-    style: str = "snake",
+    style: str | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
+    like: Like = None,
+    order: str | None = None,
+    axes: str | Sequence[str] = (),
+    channels_first: bool = False,
 ) -> Table:
     """Compute the features of (windows, samples, channels) at the spec's rate, each window by itself.
 
     `channels` names the signals along the last axis, a name for all of a signal's axes: the spec's inputs by
     default, or any of its signals. The published files' `total_acc`, `body_acc` and `body_gyro` are known.
     Slow filters cannot settle within one window, so whole recordings give truer values. The table's `starts`
-    take the windows to be consecutive. The other arguments are those of `extract`.
+    take the windows to be consecutive. With `channels_first` the array is (windows, channels, samples).
+    The other arguments are those of `extract`.
     """
-    request = make_request(choose(spec, plugins, select, style), "settled", scale)
-    values = window_values(request, windows, channels, {"acc": acc_unit, "gyro": gyro_unit}, job_count(jobs))
-    return finished(
-        request, Table(values, request.choice.names, window_starts(request.choice.spec, 0, len(values)))
-    )
+    request = make_request(Wishes(spec, plugins, select, style, order), like, scale, None)
+    options = make_options((), axes=axes, acc_unit=acc_unit, gyro_unit=gyro_unit)
+    values = window_values(request, as_windows(windows, channels_first), channels, options, job_count(jobs))
+    table = Table(values, list(request.choice.names), window_starts(request.choice.spec, 0, len(values)))
+    return finished(request, table, filter_start=EACH_WINDOW, reading=options.given())
+
+
+def as_windows(windows: ArrayLike, channels_first: bool) -> Array:
+    """As (windows, samples, channels)."""
+    array = as_numbers(windows, "windows")
+    return array.swapaxes(1, 2) if channels_first and array.ndim == 3 else array
 
 
 def window_values(
-    request: Request,
-    windows: ArrayLike,
-    channels: Sequence[str] | None,
-    units: dict[str, str | None],
-    jobs: int,
+    request: Request, array: Array, channels: Sequence[str] | None, options: Options, jobs: int
 ) -> Array:
-    spec, array = request.choice.spec, as_numbers(windows, "windows")
-    signals = channel_signals(request, array.shape, channels)
+    spec, signals = request.choice.spec, channel_signals(request, array.shape, channels)
     given, first = {}, 0
     for signal in signals:
         stop = first + signal.width
-        samples, first = array[:, :, first:stop] / unit_divisor(signal, units), stop
-        doubt_units(signal, samples[:: max(1, len(samples) // 32)].reshape(-1, samples.shape[-1]), spec.rate)
-        given[signal.key] = np.ascontiguousarray(samples.swapaxes(1, 2))
+        samples, first = Conversion(signal, options)(array[:, :, first:stop].swapaxes(1, 2)), stop
+        some = samples[:: max(1, len(samples) // 32)].swapaxes(1, 2).reshape(-1, signal.width)
+        doubt_values(signal, some, spec.rate, request, options)
+        given[signal.key] = np.ascontiguousarray(samples)
     given = inertial.with_gravity(given)
     plan = make_plan(spec, request.choice.features, given)
     if absent := [leaf.name for leaf in plan.leaves if leaf.key not in given]:
@@ -71,7 +83,9 @@ def window_values(
         )
     batches = (
         filter_windows(
-            plan, {key: x[first : first + plan.batch_size] for key, x in given.items()}, settled=True
+            plan,
+            {key: x[first : first + plan.batch_size] for key, x in given.items()},
+            settled=request.settled,
         )
         for first in range(0, len(array), plan.batch_size)
     )
@@ -91,8 +105,14 @@ def channel_signals(request: Request, shape: tuple[int, ...], channels: Sequence
     readings = [[known[name] for name in names]] if names else [inputs, needed, inputs[:1]]
     widths = [sum(signal.width for signal in signals) for signals in readings]
     if len(shape) != 3 or not shape[0] or shape[1] != spec.window or shape[2] not in widths:
+        swapped = len(shape) == 3 and shape[2] == spec.window and shape[1] in widths
+        advice = (
+            "if the channels come before the samples, say so with channels_first="
+            if swapped
+            else "name others with channels="
+        )
         raise InputError(
             f"the windows have shape {shape}, but must be (windows, {spec.window}, {widths[0]}) for "
-            f"{', '.join(names or spec.inputs)}; name others with channels="
+            f"{', '.join(names or spec.inputs)}; {advice}"
         )
     return readings[widths.index(shape[2])]

@@ -1,42 +1,35 @@
 """From the paths or data frames that a user gives to the recordings in them."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from harplug.datasets.folders import Folder
 from harplug.datasets.hapt import experiments, hapt_recordings
 from harplug.datasets.inertial import InertialSplit, inertial_splits
-from harplug.datasets.layout import Folder
-from harplug.errors import InputError
-from harplug.formats.opening import FrameSheet
+from harplug.errors import InputError, some
 from harplug.files.sources import Source, is_container, members_of, walk
-from harplug.recordings.grouping.names import distinct_names, group_files
-from harplug.recordings.labels import with_labels
-from harplug.recordings.model import Options, Part, Recording
+from harplug.formats.arrow import FrameSheet
+from harplug.formats.opening import reader_for
+from harplug.recordings.grouping.files import group_files
+from harplug.recordings.grouping.naming import distinct_names
+from harplug.recordings.intervals import with_labels
+from harplug.recordings.options import Options
+from harplug.recordings.recording import Part, Recording
 
-Origin: TypeAlias = Recording | InertialSplit
-
-
-def make_options(
-    columns: Mapping[str, str | Sequence[str]] | None, axes: str | Sequence[str], **others: Any
-) -> Options:
-    def items(given: str | Sequence[str]) -> tuple[str, ...]:
-        return tuple(str(item).strip() for item in (given.split(",") if isinstance(given, str) else given))
-
-    mapped = {role: items(names) for role, names in (columns or {}).items()}
-    return Options(columns=mapped, axes=items(axes) if axes else (), **others)
+# The published windows stand where a recording would.
+Input: TypeAlias = Recording | InertialSplit
 
 
-def find_origins(
+def find_inputs(
     paths: Sequence[Path],
     gyro: Path | None,
     options: Options,
     labels: Path | None,
     output: Path | None = None,
-) -> list[Origin]:
+) -> list[Input]:
     """`output` is left out of any folder that holds it, as is the file of `labels`."""
-    contents = [(path, walk(path) if path.is_dir() else members_of(Source(path))) for path in paths]
+    contents = [(path, _files_in(path, options)) for path in paths]
     containers = [(path, sources) for path, sources in contents if sources is not None]
     files = [Source(path) for path, sources in contents if sources is None]
     recordings: list[Recording] = []
@@ -46,9 +39,12 @@ def find_origins(
             raise InputError("--gyro goes with exactly one file, the accelerometer's")
         if is_container(gyro) or gyro.resolve() == paths[0].resolve():
             raise InputError(f"{gyro}: --gyro takes the gyroscope's own file")
-        recordings = [Recording(files[0].stem, (Part(files[0], "acc"), Part(Source(gyro), "gyro")), options)]
+        parts = Part(files[0], options, "acc"), Part(Source(gyro), options, "gyro")
+        recordings = [Recording(files[0].stem, parts, options)]
     else:
         recordings = group_files(files, None, options)
+        if files and not recordings:  # as in a workbook whose sheets are all notes
+            raise InputError(f"{files[0]}: there is no recording in it")
     for path, everything in containers:
         sources = _without(everything, path, labels, output)
         folder = Folder(path, sources)
@@ -56,10 +52,12 @@ def find_origins(
             recordings += hapt_recordings(folder, options)
         elif published := inertial_splits(folder):
             splits += published
-        elif found := group_files(sources, path, options):
+        elif found := group_files(sources, Source(path), options):
             recordings += found
         else:
-            raise InputError(f"{path}: there is no recording in it")
+            raise InputError(
+                f"{path}: there is no recording in it, only {some(s.name for s in sources) or 'nothing'}"
+            )
     if splits and (recordings or labels or len(containers) > 1 or options != Options()):
         raise InputError(
             f"{splits[0].folder.path}: the published windows are read alone, with no options for reading"
@@ -69,7 +67,15 @@ def find_origins(
         key=lambda r: next(places[p] for p in (r.sources[0].path, *r.sources[0].path.parents) if p in places)
     )
     recordings = distinct_names(recordings) if recordings else []
-    return [*splits, *(with_labels(recordings, labels, options.encoding) if labels else recordings)]
+    return [*splits, *(with_labels(recordings, labels, options) if labels else recordings)]
+
+
+def _files_in(path: Path, options: Options) -> list[Source] | None:
+    """None for a single file, as a zip is if a plugin's reader claims it."""
+    if path.is_dir():
+        return walk(Source(path))
+    members = members_of(source := Source(path))
+    return None if members is not None and reader_for(source, options.readers) in options.readers else members
 
 
 def _without(sources: list[Source], root: Path, labels: Path | None, output: Path | None) -> list[Source]:
@@ -79,14 +85,22 @@ def _without(sources: list[Source], root: Path, labels: Path | None, output: Pat
     return [s for s in sources if not (left_out and any(map(s.path.resolve().is_relative_to, left_out)))]
 
 
-def origins_of(acc: Any, gyro: Any, options: Options, labels: Path | None) -> list[Origin]:
-    """For `harplug.extract`: two paths, or two data frames."""
-    if isinstance(acc, str | os.PathLike):
-        if gyro is not None and not isinstance(gyro, str | os.PathLike):
-            raise InputError("acc is a path, so gyro must be one too")
-        return find_origins([Path(acc)], None if gyro is None else Path(gyro), options, labels)
-    frames = {"the data frame": acc} if gyro is None else {"acc": acc, "gyro": gyro}
-    sheets = {name: FrameSheet(frame, name) for name, frame in frames.items()}
-    parts = tuple(Part(sheet.source, None if gyro is None else name, sheet) for name, sheet in sheets.items())
-    recordings = [Recording("", parts, options)]
-    return [*(with_labels(recordings, labels, options.encoding) if labels else recordings)]
+def frames_as_input(frames: dict[str, Any], options: Options, labels: Path | None) -> list[Input]:
+    """One data frame that holds everything, or one for `acc` and one for `gyro`."""
+    parts = []
+    for kind, frame in frames.items():
+        sheet = FrameSheet(frame, kind if len(frames) > 1 else "the data frame")
+        parts.append(Part(sheet.source, options, kind if len(frames) > 1 else None, sheet))
+    recordings = [Recording("", tuple(parts), options)]
+    return [*(with_labels(recordings, labels, options) if labels else recordings)]
+
+
+def source_of(inputs: Sequence[Input]) -> str:
+    """For a recipe: whether the rows are the study's own."""
+    if not isinstance(inputs[0], Recording):
+        return "uci-har windows"
+    return (
+        "hapt recordings"
+        if all(isinstance(one, Recording) and one.from_study for one in inputs)
+        else "recordings"
+    )

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.extraction.arrays import Intake
-from harplug.extraction.request import Request, make_request, warn_undefined
-from harplug.choosing import Plugins, Select, choose
-from harplug.tables.table import Table
+from harplug.choosing import Select, Wishes
 from harplug.engine.planning import Batch, Plan, batch_length
-from harplug.tables.scaling import fit_ranges
 from harplug.engine.threads import for_each, job_count
 from harplug.engine.windows import window_starts
 from harplug.errors import InputError, count
-from harplug.spec.records import Spec
+from harplug.extraction.arrays import Intake, as_numbers, axis_order
+from harplug.extraction.like import Like
+from harplug.extraction.request import Request, make_request, warn_undefined
+from harplug.recordings.options import Options, make_options
+from harplug.spec.loading import Plugins, SpecLike
+from harplug.tables.scaling import fit_ranges
+from harplug.tables.table import Table
 
 
 def extract(
@@ -28,11 +32,11 @@ def extract(
     rate: float | None = None,
     acc_unit: str | None = None,
     gyro_unit: str | None = None,
-    filter_start: str = "settled",
+    filter_start: str | None = None,
     scale: PathLike | None = None,
-    spec: PathLike | Spec = "uci-har",
+    spec: SpecLike | None = None,
     select: Select = None,
-    style: str = "snake",
+    style: str | None = None,
     plugins: Plugins = (),
     jobs: int | None = None,
     inputs: Mapping[str, ArrayLike] | None = None,
@@ -43,6 +47,14 @@ def extract(
     labels: PathLike | None = None,
     mixed: str = "majority",
     gravity_check: bool = True,
+    like: Like = None,
+    order: str | None = None,
+    counts_per_g: float | None = None,
+    counts_per_dps: float | None = None,
+    clock: bool = False,
+    sensor: str | None = None,
+    dates: str | None = None,
+    devices: PathLike | None = None,
 ) -> Table:
     """Compute the features of each window of a recording.
 
@@ -52,55 +64,98 @@ def extract(
         gyro: (samples, 3) angular velocity, or the gyroscope's own data frame or file.
         rate: In Hz. Needed unless there are times.
         acc_unit, gyro_unit: Arrays are otherwise taken to be in the spec's units, g and rad/s.
-        filter_start: "settled", as if the first window's mean had always been there, or "zero", as published.
+        filter_start: "settled" (the default), as if the first window's mean had always been there, or
+            "zero", as published.
         scale: "none", "published", "fit" or the path of a ranges file.
+        spec, style: "uci-har" and "snake", unless `like` says otherwise.
+        like: A `Table`, a recipe, the path of either, or "published". The result has exactly its columns.
+        order: "spec", or "given" for the order of `select`.
+        axes: Which of the device's axes become X, Y and Z, such as "y,-x,z".
         jobs: How many threads. The values do not depend on it.
         inputs: Arrays for those of a spec's inputs that are neither `acc` nor `gyro`.
 
-    The arguments from `time_unit` on apply to files and data frames, like the flags of the same names.
+    The others are as the flags of the same names. Those about columns, times and labels need files or frames.
     """
-    request = make_request(choose(spec, plugins, select, style), filter_start, scale)
-    reading = {
+    request = make_request(Wishes(spec, plugins, select, style, order), like, scale, filter_start, clock)
+    of_files: dict[str, Any] = {
         "time_unit": time_unit,
         "columns": columns,
-        "axes": axes,
         "encoding": encoding,
-        "labels": labels,
+        "sensor": sensor,
+        "dates": dates,
+        "devices": devices,
     }
-    if _is_recording(acc):
-        from harplug.extraction.finding import make_options, origins_of
-        from harplug.extraction.pipeline import collect
-
+    of_values: dict[str, Any] = {
+        "acc_unit": acc_unit,
+        "gyro_unit": gyro_unit,
+        "counts_per_g": counts_per_g,
+        "counts_per_dps": counts_per_dps,
+    }
+    options = make_options(
+        request.choice.spec.plugins,
+        axes=axes,
+        rate=rate,
+        mixed=mixed,
+        gravity_check=gravity_check,
+        **of_files,
+        **of_values,
+    )
+    if isinstance(acc, str | os.PathLike) or _is_recording(acc, with_arrays=bool(inputs)):
         if inputs:
             raise InputError("inputs= goes with arrays; a file or a data frame holds all of its own")
-        units: dict[str, Any] = {"acc_unit": acc_unit, "gyro_unit": gyro_unit, "time_unit": time_unit}
-        options = make_options(
-            columns, axes, rate=rate, encoding=encoding, mixed=mixed, gravity_check=gravity_check, **units
+        return _from_recordings(
+            request, acc, gyro, options, Path(labels) if labels else None, job_count(jobs)
         )
-        origins = origins_of(acc, gyro, options, Path(labels) if labels else None)
-        return finished(request, collect(origins, request, job_count(jobs)))
-    if unused := [name for name, value in reading.items() if value]:
-        raise InputError(f"{unused[0]}= applies to files and to data frames with more than three columns")
-    intake = Intake(request, rate, {"acc": acc_unit, "gyro": gyro_unit})
-    arrays = intake.check({"acc": acc, "gyro": gyro, **(inputs or {})})  # type: ignore[dict-item]
-    samples, chosen = len(next(iter(arrays.values()))), request.choice.spec
-    most = int(samples * chosen.rate / (rate or 1)) // chosen.step + 1
-    jobs = job_count(jobs)
-    values = fill(request, request.plan, intake.batches(arrays, last=True, jobs=jobs), most, jobs)
+    if unused := [name for name, value in {**of_files, "labels": labels, "clock": clock}.items() if value]:
+        raise InputError(f"{unused[0]}= applies to files and to data frames with named columns")
+    return _from_arrays(request, {"acc": acc, "gyro": gyro, **(inputs or {})}, options, job_count(jobs))
+
+
+def _is_recording(given: Any, with_arrays: bool) -> bool:
+    """A data frame is read like a file, unless it is just three columns whose names do not tell their axes."""
+    if not (hasattr(given, "__arrow_c_stream__") and hasattr(given, "columns")):
+        return False
+    timed = hasattr(given, "index") and given.index.dtype.kind in "mM"
+    return timed or len(given.columns) != 3 or (bool(axis_order(given)) and not with_arrays)
+
+
+def _from_arrays(request: Request, given: Mapping[str, Any], options: Options, threads: int) -> Table:
+    intake, spec, rate = Intake(request, options), request.choice.spec, options.rate or 1
+    arrays = intake.check(given)
+    samples = len(next(iter(arrays.values())))
+    most = int(samples * spec.rate / rate) // spec.step + 1
+    values = fill(request, request.plan, intake.batches(arrays, last=True, jobs=threads), most, threads)
     if not len(values):
         raise InputError(
             f"too short: {count(samples, 'sample')} at {rate:g} Hz, and one window takes "
-            f"{chosen.window} at {chosen.rate:g} Hz ({chosen.window / chosen.rate:.3g} s)"
+            f"{spec.window} at {spec.rate:g} Hz ({spec.window / spec.rate:.3g} s)"
         )
-    return finished(request, Table(values, request.choice.names, window_starts(chosen, 0, len(values))))
+    table = Table(values, list(request.choice.names), window_starts(spec, 0, len(values)))
+    return finished(request, table, reading=options.given())
 
 
-def _is_recording(given: Any) -> bool:
-    """A data frame of three columns and no times is one sensor's array. Any other is read like a file."""
-    if not (hasattr(given, "__arrow_c_stream__") and hasattr(given, "columns")):
-        return isinstance(given, str | os.PathLike)
-    timed = hasattr(given, "index") and given.index.dtype.kind in "mM"
-    return timed or len(given.columns) != 3
+def _from_recordings(
+    request: Request, acc: Any, gyro: Any, options: Options, labels: Path | None, threads: int
+) -> Table:
+    from harplug.extraction.collecting import collect
+    from harplug.extraction.finding import find_inputs, frames_as_input
+    from harplug.extraction.pipeline import recipe_facts
+
+    if isinstance(acc, str | os.PathLike):
+        if gyro is not None and not isinstance(gyro, str | os.PathLike):
+            raise InputError("acc is a path, so gyro must be one too")
+        inputs = find_inputs([Path(acc)], None if gyro is None else Path(gyro), options, labels)
+    elif gyro is None:
+        inputs = frames_as_input({"acc": acc}, options, labels)
+    else:
+        if not _is_recording(gyro, with_arrays=False):  # an array, which is in the spec's unit
+            gyro = dict(zip(("gyro_x", "gyro_y", "gyro_z"), as_numbers(gyro, "gyro").T, strict=False))
+            stated = options.gyro_unit or options.counts_per_dps or "gyro" not in request.choice.spec.inputs
+            options = (
+                options if stated else replace(options, gyro_unit=request.choice.spec.inputs["gyro"].unit)
+            )
+        inputs = frames_as_input({"acc": acc, "gyro": gyro}, options, labels)
+    return finished(request, collect(inputs, request, threads), **recipe_facts(inputs))
 
 
 def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs: int) -> Array:
@@ -114,16 +169,17 @@ def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs
             done += batch_length(batch)
 
     def work(item: tuple[int, Batch]) -> None:
-        block = request.values(plan, item[1])
-        values[item[0] : item[0] + len(block)] = block
+        first, batch = item
+        request.values(plan, batch, out=values[first : first + batch_length(batch)])
 
     for_each(work, placed(), jobs)
     return values[:done]
 
 
-def finished(request: Request, table: Table) -> Table:
-    """Fit the scale if that was asked for, and warn once about all undefined values."""
+def finished(request: Request, table: Table, **facts: Any) -> Table:
+    """Fit the scale if that was asked for, warn once about all undefined values, and attach the recipe."""
     if request.fit and len(table):
-        table.values[:] = fit_ranges([table.values]).scale(table.values)
+        request = request.fitted(ranges := fit_ranges([table.values]))
+        table.values[:] = ranges.scale(table.values)
     warn_undefined(table.names, table.values)
-    return table
+    return replace(table, _recipe=partial(request.recipe, **facts))

@@ -4,29 +4,31 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from harplug.extraction.finding import Origin
-from harplug.extraction.pipeline import Watcher, read, windows_of
-from harplug.extraction.request import make_request
 from harplug.choosing import Choice
 from harplug.errors import InputError
+from harplug.extraction.finding import Input
+from harplug.extraction.pipeline import Job, Watcher
+from harplug.extraction.plot import plot_samples
+from harplug.extraction.request import Request
 from harplug.files.output import protect
-from harplug.recordings.model import Account, Recording
-from harplug.extraction.plot import plot_reading
+from harplug.recordings.account import Account
+from harplug.recordings.recording import Recording
+from harplug.tables.scaling import Scale
 
 
-def inspect_origins(origins: Sequence[Origin], choice: Choice, plot: Path | None) -> Iterator[Account]:
+def inspect_inputs(inputs: Sequence[Input], choice: Choice, plot: Path | None) -> Iterator[Account]:
     """A bad recording's account holds its failure, after whatever was understood up to there."""
-    request = make_request(choice, "settled", None)
+    request, quiet = Request(choice, Scale()), Watcher()
     if plot:
-        if len(origins) > 1 or not isinstance(origins[0], Recording):
+        if len(inputs) > 1 or not isinstance(inputs[0], Recording):
             raise InputError("--plot draws one recording; give only its file or files")
-        protect([plot], [source.path for source in origins[0].sources])
-    for origin in origins:
-        account = Account(origin.name)
+        protect([plot], [source.path for source in inputs[0].sources])
+    for job in (Job(given, request) for given in inputs):
         try:
-            deque(windows_of(origin, request, account, Watcher()), maxlen=0)
+            samples = job.read(quiet) if plot else None
+            deque(job.windows(quiet, samples), maxlen=0)
         except InputError as error:
-            account.failure = str(error)
-        yield account
-        if plot and isinstance(origin, Recording) and not account.failure:
-            plot_reading(read(origin, request, Account(""), Watcher()), choice.spec, choice.features, plot)
+            job.account.failure, samples = str(error), None
+        yield job.account
+        if plot and samples:
+            plot_samples(samples, choice.spec, choice.features, plot)

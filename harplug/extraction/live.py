@@ -1,19 +1,23 @@
 """Features from a recording that is still going on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.extraction.arrays import Intake
-from harplug.extraction.in_memory import finished
-from harplug.extraction.request import Request, ranges_for
-from harplug.choosing import Plugins, Select, choose
-from harplug.tables.table import Table
-from harplug.engine.windows import is_settled, window_starts
+from harplug.choosing import Select, Wishes
+from harplug.engine.windows import window_starts
 from harplug.errors import InputError
-from harplug.spec.records import Signal, Spec
+from harplug.extraction.arrays import Intake
+from harplug.extraction.like import Like
+from harplug.extraction.request import make_request, warn_undefined
+from harplug.recordings.options import make_options
+from harplug.spec.loading import Plugins, SpecLike
+from harplug.spec.records import Signal
+from harplug.tables.ranges import NEEDS_ALL_WINDOWS
+from harplug.tables.table import Table
 
 
 class Stream:
@@ -29,16 +33,30 @@ class Stream:
         rate: float,
         acc_unit: str | None = None,
         gyro_unit: str | None = None,
-        filter_start: str = "settled",
+        filter_start: str | None = None,
         scale: PathLike | None = None,
-        spec: PathLike | Spec = "uci-har",
+        spec: SpecLike | None = None,
         select: Select = None,
-        style: str = "snake",
+        style: str | None = None,
         plugins: Plugins = (),
+        like: Like = None,
+        order: str | None = None,
+        axes: str | Sequence[str] = (),
+        counts_per_g: float | None = None,
+        counts_per_dps: float | None = None,
     ) -> None:
-        choice = choose(spec, plugins, select, style)
-        self._request = Request(choice, is_settled(filter_start), ranges_for(choice, scale), fit=False)
-        self._intake = Intake(self._request, rate, {"acc": acc_unit, "gyro": gyro_unit})
+        self._request = make_request(Wishes(spec, plugins, select, style, order), like, scale, filter_start)
+        if self._request.fit:
+            raise InputError(NEEDS_ALL_WINDOWS)
+        units = {
+            "acc_unit": acc_unit,
+            "gyro_unit": gyro_unit,
+            "counts_per_g": counts_per_g,
+            "counts_per_dps": counts_per_dps,
+        }
+        options = make_options((), axes=axes, rate=rate, **units)  # type: ignore[arg-type]
+        self._intake = Intake(self._request, options)
+        self._recipe = partial(self._request.recipe, reading=options.given())
         self._windows, self._closed = 0, False
 
     def push(
@@ -61,8 +79,11 @@ class Stream:
         request, choice = self._request, self._request.choice
         batches = () if self._closed else self._intake.batches(arrays, last=arrays is None)
         blocks = [request.values(request.plan, batch) for batch in batches]
-        values = np.concatenate([np.empty((0, len(choice.names))), *blocks])
+        values = (
+            blocks[0] if len(blocks) == 1 else np.concatenate([np.empty((0, len(choice.names))), *blocks])
+        )
         first, self._windows, self._closed = self._windows, self._windows + len(values), arrays is None
-        return finished(
-            request, Table(values, list(choice.names), window_starts(choice.spec, first, self._windows))
+        warn_undefined(choice.names, values)
+        return Table(
+            values, list(choice.names), window_starts(choice.spec, first, self._windows), _recipe=self._recipe
         )

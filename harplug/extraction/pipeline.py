@@ -2,27 +2,32 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.extraction.finding import Origin
-from harplug.extraction.request import Request
-from harplug.tables.table import Table
 from harplug.datasets import inertial
 from harplug.engine.planning import Batch, Plan, batch_length
 from harplug.engine.threads import ordered_map
 from harplug.engine.windows import Cutter, piece_size, window_starts
-from harplug.errors import InputError, warn
-from harplug.tables.writers import Block
-from harplug.recordings.columns.layout import MissingSensor
+from harplug.errors import InputError
+from harplug.extraction.finding import Input, source_of
+from harplug.extraction.request import Request
+from harplug.recordings.account import Account
+from harplug.recordings.columns.choosing import MissingSensor
+from harplug.recordings.columns.layout import Layout, lay_out
 from harplug.recordings.labels import Labeller
-from harplug.recordings.model import Account, Recording
-from harplug.recordings.reading import Reading, label_names, read_recording
+from harplug.recordings.physics import orientation_warning
+from harplug.recordings.reading import Samples, read_recording
+from harplug.recordings.recording import Recording
+from harplug.tables.writers import Block
 
 T = TypeVar("T")
+
+CLOCK = "clock"  # the column that --clock adds
 
 
 class Watcher:
@@ -49,83 +54,115 @@ class Windows:
     batch: Batch
 
 
-def read(recording: Recording, request: Request, account: Account, watcher: Watcher) -> Reading:
-    try:
-        return read_recording(recording, request.choice.spec, request.plan.leaves, account, watcher.read)
-    except MissingSensor as error:
-        raise InputError(f"{error}{request.way_without(error.sensor, '--select {}')}") from None
+class Job:
+    """One recording on its way. What its files' heads show is worked out once, for the header and the rows."""
 
+    def __init__(self, given: Input, request: Request) -> None:
+        self.given, self.request = given, request
+        self.account = Account(given.name, unused_files=list(getattr(given, "unused_files", ())))
 
-def label_columns(origins: Sequence[Origin], request: Request) -> list[str]:
-    """The label columns of all the recordings together."""
-    names: dict[str, None] = {}
-    for origin in origins:
+    @cached_property
+    def layout(self) -> Layout:
+        assert isinstance(self.given, Recording)
         try:
-            known = (
-                inertial.LABELS
-                if not isinstance(origin, Recording)
-                else label_names(origin, request.choice.spec, request.plan.leaves)
-            )
+            return lay_out(self.given, self.request.choice.spec, self.request.plan.leaves)
+        except MissingSensor as error:
+            raise InputError(f"{error}{self.request.way_without(error.sensor, '--select {}')}") from None
+
+    def label_names(self) -> list[str]:
+        if not isinstance(self.given, Recording):
+            return inertial.LABELS
+        try:
+            return [*self.layout.label_columns, *self.given.intervals]
         except InputError:
-            continue  # it is reported, or skipped, when its turn comes
-        names |= dict.fromkeys(known)
+            return []  # it is reported, or skipped, when its turn comes
+
+    def release(self) -> None:
+        for part in getattr(self.given, "parts", ()):
+            part.release()
+
+    def read(self, watcher: Watcher) -> Samples:
+        request, account = self.request, self.account
+        try:
+            samples = read_recording(
+                self.layout, request.choice.spec, request.plan.leaves, account, watcher.read
+            )
+        finally:
+            self.release()
+        if request.scale.name == "published" and account.up not in ("", "X"):
+            account.warn(orientation_warning(account.up, f"--axes {account.matching_axes}"))
+        if request.clock and samples.epoch is None:
+            account.warn("it has no dates, so its clock column is empty")
+        return samples
+
+    def windows(self, watcher: Watcher, samples: Samples | None = None) -> Iterator[Windows]:
+        """Bad input is refused before the first batch, so a recording is never half in a table."""
+        if isinstance(self.given, Recording):
+            found = self._recorded(samples or self.read(watcher))
+        else:
+            found = self._published(self.given)
+        for windows in found:
+            self.account.windows += len(windows.starts)
+            yield windows
+
+    def _published(self, split: inertial.InertialSplit) -> Iterator[Windows]:
+        spec = self.request.choice.spec
+        plan = inertial.inertial_plan(spec, self.request.choice.features)
+        self.account.note(
+            "signals", "the published Inertial Signals, already cut; `start` only counts the rows"
+        )
+        for rows, labels, batch in inertial.read_inertial(split, plan):
+            yield Windows(split.name, window_starts(spec, rows.start, rows.stop), labels, plan, batch)
+
+    def _recorded(self, samples: Samples) -> Iterator[Windows]:
+        request, plan, labeller = self.request, self.request.plan, Labeller(samples.layout.recording)
+        for stretch in samples.stretches:
+            cutter, steps, done = Cutter(plan, request.settled), samples.labels(stretch), 0
+            pieces = samples.pieces(stretch, piece_size(plan))
+            for batch in (batch for leaves, last in pieces for batch in cutter.push(leaves, last)):
+                firsts = np.arange(done, done := done + batch_length(batch)) * plan.step
+                kept, labels = labeller.label(steps, firsts.tolist(), plan.window)
+                if kept:
+                    starts = np.round(stretch.start + firsts[kept] / samples.rate, 9) + 0.0  # and never −0
+                    chosen = batch if len(kept) == len(firsts) else {key: x[kept] for key, x in batch.items()}
+                    clock = {CLOCK: samples.moments(stretch, firsts[kept])} if request.clock else {}
+                    yield Windows(self.given.name, starts, {**clock, **labels}, plan, chosen)
+        labeller.report(self.account)
+
+
+def label_columns(jobs: Sequence[Job]) -> list[str]:
+    """The label columns of all the recordings together."""
+    names = dict.fromkeys([CLOCK] if jobs[0].request.clock else [])
+    for job in jobs:
+        names |= dict.fromkeys(job.label_names())
+        if job is not jobs[0]:  # the first is about to be read
+            job.release()
     return list(names)
 
 
-def windows_of(origin: Origin, request: Request, account: Account, watcher: Watcher) -> Iterator[Windows]:
-    """Bad input is refused before the first batch, so a recording is never half in a table."""
-    if isinstance(origin, Recording):
-        found = _recorded_windows(read(origin, request, account, watcher), request, account)
-    else:
-        found = _published_windows(origin, request, account)
-    for windows in found:
-        account.windows += len(windows.starts)
-        yield windows
+def recipe_facts(inputs: Sequence[Input]) -> dict[str, Any]:
+    """What a recipe says of where the rows are from, and of how they were read."""
+    source, first = source_of(inputs), inputs[0]
+    if not isinstance(first, Recording):
+        return {"source": source, "filter_start": "published"}
+    return {"source": source, "reading": first.options.given()}
 
 
-def _published_windows(
-    split: inertial.InertialSplit, request: Request, account: Account
-) -> Iterator[Windows]:
-    spec = request.choice.spec
-    plan = inertial.inertial_plan(spec, request.choice.features)
-    account.note("signals", "the published Inertial Signals, already cut; `start` only counts the rows")
-    for rows, labels, batch in inertial.read_inertial(split, plan):
-        yield Windows(split.name, window_starts(spec, rows.start, rows.stop), labels, plan, batch)
-
-
-def _recorded_windows(reading: Reading, request: Request, account: Account) -> Iterator[Windows]:
-    plan, labeller = request.plan, Labeller(reading.recording)
-    for stretch in reading.stretches:
-        cutter, steps, done = Cutter(plan, request.settled), reading.labels(stretch), 0
-        pieces = reading.pieces(stretch, piece_size(plan))
-        for batch in (batch for leaves, last in pieces for batch in cutter.push(leaves, last)):
-            firsts = np.arange(done, done := done + batch_length(batch)) * plan.step
-            kept, labels = labeller.label(steps, firsts.tolist(), plan.window)
-            if kept:
-                starts = np.round(stretch.start + firsts[kept] / reading.rate, 9) + 0.0  # and never −0
-                chosen = batch if len(kept) == len(firsts) else {key: x[kept] for key, x in batch.items()}
-                yield Windows(reading.recording.name, starts, labels, plan, chosen)
-    labeller.report(account)
-
-
-def all_windows(
-    origins: Iterable[Origin], request: Request, watcher: Watcher, skip_bad: bool
-) -> Iterator[Windows]:
-    for origin in origins:
-        account = Account(origin.name)
+def all_windows(jobs: Iterable[Job], watcher: Watcher, skip_bad: bool) -> Iterator[Windows]:
+    for job in jobs:
         try:
-            yield from windows_of(origin, request, account, watcher)
+            yield from job.windows(watcher)
         except InputError as error:
             if not skip_bad:
                 raise
-            account.failure = str(error)
-        watcher.finished(account)
+            job.account.failure = str(error)
+        watcher.finished(job.account)
 
 
 def computed(
-    windows: Iterable[Windows], request: Request, jobs: int, then: Callable[[Block], T]
+    windows: Iterable[Windows], request: Request, threads: int, encode: Callable[[Block], T]
 ) -> Iterator[T]:
-    """`then` runs on the same thread as the estimators."""
+    """Each block of features as `encode` gives it, which runs on the same thread as the estimators."""
 
     def work(items: list[Windows]) -> list[T]:
         first, ends = items[0], np.cumsum([len(item.starts) for item in items])
@@ -136,10 +173,10 @@ def computed(
         )
         parts = np.split(request.values(first.plan, batch), ends[:-1])
         return [
-            then(Block(i.recording, i.starts, i.labels, part)) for i, part in zip(items, parts, strict=True)
+            encode(Block(i.recording, i.starts, i.labels, part)) for i, part in zip(items, parts, strict=True)
         ]
 
-    return chain.from_iterable(ordered_map(work, _in_full_batches(windows), jobs))
+    return chain.from_iterable(ordered_map(work, _in_full_batches(windows), threads))
 
 
 def _in_full_batches(windows: Iterable[Windows]) -> Iterator[list[Windows]]:
@@ -161,26 +198,3 @@ def _in_full_batches(windows: Iterable[Windows]) -> Iterator[list[Windows]]:
 
 def _stacked(parts: list[Array]) -> Array:
     return np.concatenate(parts, out=np.empty((sum(map(len, parts)), *parts[0].shape[1:])))
-
-
-class _Warner(Watcher):
-    """A caller in Python sees no account, so gaps and repairs become warnings."""
-
-    def finished(self, account: Account) -> None:
-        notable = [f"{topic}: {fact}" for topic, fact in account.facts if topic in ("breaks", "repairs")]
-        for message in (*account.warnings, *notable):
-            warn(f"{account.name}: {message}" if account.name else message)
-
-
-def collect(origins: Sequence[Origin], request: Request, jobs: int) -> Table:
-    blocks = list(
-        computed(all_windows(origins, request, _Warner(), False), request, jobs, lambda block: block)
-    )
-    names, columns = request.choice.names, dict.fromkeys(name for block in blocks for name in block.labels)
-    return Table(
-        values=np.concatenate([np.empty((0, len(names))), *(block.values for block in blocks)]),
-        names=names,
-        starts=np.concatenate([np.empty(0), *(block.starts for block in blocks)]),
-        recordings=[block.recording for block in blocks if block.recording for _ in block.starts],
-        labels={name: [text for block in blocks for text in block.label(name)] for name in columns},
-    )

@@ -1,6 +1,6 @@
 """A picture of what was read: the inputs, the signals made from them, and the windows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,32 +9,27 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.engine.planning import make_plan
 from harplug.engine.windows import start_graph, window_count, window_starts
-from harplug.errors import InputError, require
-from harplug.files.output import atomic
-from harplug.recordings.reading import Reading
+from harplug.files.pictures import new_figure, save_figure
+from harplug.recordings.reading import Samples
 from harplug.spec.records import Feature, Signal, Spec, lineage, signals_of
 
-KINDS = ("png", "svg", "pdf")
 MOST_POINTS = 20_000
 MOST_PANELS = 6
 PIECE = 1 << 16
 
 
-def plot_reading(reading: Reading, spec: Spec, features: list[Feature], path: Path) -> None:
-    kind = path.suffix.lower().removeprefix(".")
-    if kind not in KINDS:
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    figure_module = require("matplotlib.figure", "plot")
+def plot_samples(samples: Samples, spec: Spec, features: Sequence[Feature], path: Path) -> None:
+    figure = new_figure(path)
     plan, read = make_plan(spec, features), [s for s in signals_of(features) if not s.windowed]
     # The first signals that estimators read: body and gravity, but not their jerks and magnitudes.
     first = [s for s in read if not set(read).intersection(lineage(s.sources[:1]))]
     shown = list(dict.fromkeys([*plan.leaves, *first]))[:MOST_PANELS]
-    figure = figure_module.Figure(figsize=(12, 1.9 * len(shown) + 0.6), layout="constrained")
+    figure.set_size_inches(12, 1.9 * len(shown) + 0.6)
     panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
-    stride = max(1, sum(stretch.samples for stretch in reading.stretches) // MOST_POINTS)
-    for stretch in reading.stretches:
+    stride = max(1, sum(stretch.samples for stretch in samples.stretches) // MOST_POINTS)
+    for stretch in samples.stretches:
         graph, done = None, dict.fromkeys(shown, 0)
-        for leaves, last in reading.pieces(stretch, max(PIECE, plan.window * 200)):
+        for leaves, last in samples.pieces(stretch, max(PIECE, plan.window * 200)):
             graph = graph or start_graph(plan, leaves, settled=True)
             fresh = graph.push(leaves, last)
             for signal, panel in zip(shown, panels, strict=True):
@@ -51,9 +46,8 @@ def plot_reading(reading: Reading, spec: Spec, features: list[Feature], path: Pa
                 panel.hlines(
                     [height] * len(begins), begins, ends, "0.3", transform=panel.get_xaxis_transform()
                 )
-    _annotate(figure, dict(zip(shown, panels, strict=True)), reading.recording.name)
-    with atomic(path) as file:
-        figure.savefig(file, format=kind, dpi=110)
+    _annotate(figure, dict(zip(shown, panels, strict=True)), samples.layout.recording.name)
+    save_figure(figure, path)
 
 
 def _annotate(figure: Any, panels: Mapping[Signal, Any], title: str) -> None:

@@ -1,38 +1,53 @@
 """What is to be computed and how it is scaled, whatever it is computed from."""
 
-import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Choice
+from harplug.choosing import Choice, Wishes
 from harplug.engine.planning import Batch, Plan, compute, make_plan
-from harplug.tables.scaling import Ranges
 from harplug.engine.windows import is_settled
-from harplug.errors import InputError, count, some, suggest, warn
-from harplug.tables.ranges import PUBLISHED, read_ranges
+from harplug.errors import count, some, warn
+from harplug.extraction.like import Like, follow
 from harplug.naming.selection import selections
-
-SCALES = ("none", "published", "fit")
+from harplug.tables.ranges import scale_for
+from harplug.tables.recipe import Recipe, make_recipe
+from harplug.tables.scaling import Ranges, Scale
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
     choice: Choice
-    settled: bool
-    ranges: Ranges | None
-    fit: bool  # the ranges are to come from the values themselves
+    scale: Scale
+    filter_start: str = "settled"
+    fit: bool = False  # the ranges are still to come from the values themselves
+    clock: bool = False  # each window is to have its date and time
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Request, (self.choice, self.scale, self.filter_start, self.fit, self.clock)  # without the plan
+
+    @property
+    def settled(self) -> bool:
+        return self.filter_start == "settled"
 
     @cached_property
     def plan(self) -> Plan:
         return make_plan(self.choice.spec, self.choice.features)
 
-    def values(self, plan: Plan, batch: Batch) -> Array:
-        values = compute(plan, batch)
-        return self.ranges.scale(values) if self.ranges else values
+    def values(self, plan: Plan, batch: Batch, out: Array | None = None) -> Array:
+        values = compute(plan, batch, out)
+        if self.scale.ranges:
+            values[:] = self.scale.ranges.scale(values)
+        return values
+
+    def fitted(self, ranges: Ranges) -> "Request":
+        return replace(self, scale=Scale("fitted", ranges), fit=False)
+
+    def recipe(self, **facts: Any) -> Recipe:
+        return make_recipe(self.choice, self.scale, **{"filter_start": self.filter_start, **facts})
 
     def way_without(self, sensor: str, flag: str) -> str:
         """The end of a message about a missing sensor: the selection that needs only another."""
@@ -44,26 +59,23 @@ class Request:
         return f"; without it, {flag.format(others[0])} gives the {left} that remain"
 
 
-def make_request(choice: Choice, filter_start: str, scale: PathLike | None) -> Request:
-    fit = scale == "fit"
-    return Request(choice, is_settled(filter_start), None if fit else ranges_for(choice, scale), fit)
-
-
-def ranges_path(scale: PathLike | None) -> Path | None:
-    if scale is None or scale in ("none", "fit"):
-        return None
-    if scale == "published":
-        return PUBLISHED
-    if not Path(scale).is_file():
-        raise InputError(f"scale {os.fspath(scale)!r} is not a file of ranges{suggest(scale, SCALES)}")
-    return Path(scale)
-
-
-def ranges_for(choice: Choice, scale: PathLike | None) -> Ranges | None:
-    if scale == "fit":
-        raise InputError("scale 'fit' needs all the windows at once; give the ranges file of an earlier fit")
-    path = ranges_path(scale)
-    return Ranges(*read_ranges(path, choice.features, choice.names)) if path else None
+def make_request(
+    wishes: Wishes, like: Like, scale: PathLike | None, filter_start: str | None, clock: bool = False
+) -> Request:
+    is_settled(filter_start or "settled")
+    if like is not None:
+        request = Request(*follow(like, wishes, scale, filter_start), clock=clock)
+    else:
+        choice, fit = wishes.choose("snake"), scale == "fit"
+        request = Request(
+            choice, Scale() if fit else scale_for(choice, scale), filter_start or "settled", fit, clock
+        )
+    if request.choice.reordered:
+        warn(
+            f"the features come in the {'spec' if like is None else 'table'}'s order, and not as they were listed; "
+            "choose with --order given or --order spec (order= in Python)"
+        )
+    return request
 
 
 class Undefined:
@@ -88,8 +100,8 @@ class Undefined:
         )
 
 
-def warn_undefined(names: list[str], values: Array) -> None:
-    undefined = Undefined(names)
-    undefined.add(values)
-    if message := undefined.message():
-        warn(message)
+def warn_undefined(names: list[str], values: Array, advice: str = "") -> None:
+    if len(values) and np.isnan(values.min()):
+        undefined = Undefined(names)
+        undefined.add(values)
+        warn(undefined.message() + advice)

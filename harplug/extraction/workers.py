@@ -1,19 +1,62 @@
 """Running tasks here, in local processes or on a Dask cluster. Accounts come back in the tasks' order."""
 
-import multiprocessing
+import os
 import pickle
 import signal
+import sys
+import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import repeat
+from pathlib import Path
 
-from harplug.extraction.request import Request
-from harplug.extraction.receipts import Task, run_task
 from harplug.errors import HarplugError, InputError, PluginError, require
-from harplug.recordings.model import Account
+from harplug.extraction.finding import Input
+from harplug.extraction.one_table import write_table
+from harplug.extraction.pipeline import Job, Watcher, computed, label_columns, recipe_facts
+from harplug.extraction.receipts import write_receipt
+from harplug.extraction.request import Request
+from harplug.files.output import atomic
+from harplug.recordings.account import Account
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 600
+MOST_PROCESSES_ON_WINDOWS = 61
+
+
+@dataclass(frozen=True)
+class Task:
+    """One recording for another process or machine, which reads and writes the files itself."""
+
+    given: Input
+    output: Path
+    scratch: Path  # for drafts; whoever made the task clears it
+    stamp: str = ""  # set for a table of its own. Without it, the output is blocks to be merged
+    threads: int = 1
+
+
+_unpacked = lru_cache(maxsize=1)(pickle.loads)
+
+
+def run_task(task: Task, request: Request | bytes) -> Account:
+    """Safe to run twice, for the output appears whole. A bad recording is reported in the account."""
+    job, quiet = Job(task.given, _unpacked(request) if isinstance(request, bytes) else request), Watcher()
+    blocks = partial(computed, job.windows(quiet), job.request, task.threads)
+    try:
+        if task.stamp:
+            facts = recipe_facts([task.given])
+            written = write_table(
+                blocks, task.output, label_columns([job]), job.request, facts, quiet, task.scratch
+            )
+            write_receipt(task.output, task.stamp, written, job.account.windows, task.scratch)
+            job.account.warn(written.warning)
+        else:
+            with atomic(task.output, task.scratch) as file:
+                file.writelines(blocks(pickle.dumps))
+    except InputError as error:
+        job.account.failure = str(error)
+    return job.account
 
 
 def run_tasks(
@@ -22,7 +65,7 @@ def run_tasks(
     if scheduler and tasks:
         yield from _on_cluster(tasks, _packed(request), scheduler)
     elif processes > 1 and len(tasks) > 1:
-        yield from _in_processes(tasks, _packed(request), min(processes, len(tasks)))
+        yield from _in_processes(tasks, _packed(request), pool_size(processes, len(tasks)))
     else:
         yield from (run_task(task, request) for task in tasks)
 
@@ -35,13 +78,32 @@ def _packed(request: Request) -> bytes:
         raise PluginError(f"a plugin cannot be sent to the workers ({error}); use --jobs 1") from error
 
 
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def pool_size(processes: int, tasks: int) -> int:
+    return min(processes, tasks, MOST_PROCESSES_ON_WINDOWS if sys.platform == "win32" else processes)
+
+
+def _start_worker() -> None:
+    """Ctrl-C and a closed terminal are for the parent to act on. Once that is gone, however, so is the worker."""
+    import multiprocessing
+
+    for name in ("SIGINT", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _in_processes(tasks: Sequence[Task], request: bytes, processes: int) -> Generator[Account, None, None]:
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _ignore_interrupts)
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start_worker)
     try:
         yield from pool.map(run_task, tasks, repeat(request))
     except BrokenExecutor as error:

@@ -1,15 +1,18 @@
 """Writing files so that they appear whole or not at all, and never replace an input."""
 
 import re
-import secrets
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
 from harplug.errors import InputError, OutputError
+from harplug.files.drafts import draft_file, sweep
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+_FORMULA_MARKS = ("=", "+", "-", "@")
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
 
 
 def protect(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -42,14 +45,13 @@ def atomic(path: Path, scratch: Path | None = None) -> Iterator[IO[bytes]]:
         target = path.resolve()
         if scratch is None:  # one that is gone means that its run is over
             target.parent.mkdir(parents=True, exist_ok=True)
-        draft = (scratch or target.parent) / f".{secrets.token_hex(8)}.part"
-        try:
-            with draft.open("xb") as file:
+            sweep(target.parent)
+        with draft_file(scratch or target.parent) as draft:
+            with draft.open("wb") as file:
+                if target.exists():  # before any data is in it, for the old file may be private
+                    shutil.copymode(target, draft)
                 yield file
             draft.replace(target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
 
 
 def write_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:
@@ -57,16 +59,28 @@ def write_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:
     with ExitStack() as stack:
         for name, content in contents.items():
             file = stack.enter_context(atomic(folder / name))
-            file.write(content.encode())
+            file.write(content.encode(errors="replace"))
             file.flush()
     return [folder / name for name in contents]
 
 
 def spreadsheet_cell(text: str, separator: str = ",") -> str:
     """A CSV cell that a spreadsheet shows as text and never runs as a formula."""
-    if text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text):
+    if text.lstrip().startswith(_FORMULA_MARKS) and not _PLAIN_NUMBER.fullmatch(text):
         text = f"'{text}"
     # A semicolon or a tab would start a new cell, and so a formula, where it is the usual separator.
-    if any(character in text for character in f'{separator};\t"\r\n'):
+    # A row that opens with # would be a comment to many readers.
+    if any(character in text for character in f'{separator};\t"\r\n') or text.startswith(("#", "%", "//")):
         return '"' + text.replace('"', '""') + '"'
     return text
+
+
+def cell_text(cell: str) -> str:
+    """The text that `spreadsheet_cell` was given, from the cell as a CSV reader returns it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_MARKS) else cell
+
+
+def portable_name(text: str) -> str:
+    """The end of a text, as a file name that is visible and that Windows accepts. It may be empty."""
+    name = re.sub(r"[^\w.+-]+", "_", text).strip("._")[-60:].lstrip("._")
+    return f"_{name}" if _WINDOWS_DEVICE.fullmatch(name.partition(".")[0]) else name

@@ -18,20 +18,28 @@ from harplug.errors import InputError
 
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, zlib.error, NotImplementedError, UnicodeDecodeError)
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+# These are zips too, but each is one document and not a bundle of files.
+_DOCUMENTS = (".xlsx", ".xlsm", ".xlsb", ".ods", ".docx", ".odt", ".gt3x")
+OPENING_BYTES = 4096
 
 
 @dataclass(frozen=True)
 class Source:
     path: Path
     members: tuple[str, ...] = ()  # the way down through archives
+    sheet: str = ""  # one of a workbook's several
 
     def __str__(self) -> str:
-        return "/".join([str(self.path), *self.members])
+        return "/".join([str(self.path), *self._inside])
+
+    @property
+    def _inside(self) -> tuple[str, ...]:
+        return (*self.members, self.sheet) if self.sheet else self.members
 
     @cached_property
     def location(self) -> PurePosixPath:
-        return PurePosixPath("/".join([self.path.as_posix(), *self.members]).replace("\\", "/"))
+        """A path for it, in which an archive or a workbook stands as a folder."""
+        return PurePosixPath("/".join([self.path.as_posix(), *self._inside]).replace("\\", "/"))
 
     @cached_property
     def name(self) -> str:
@@ -41,10 +49,12 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return PurePosixPath(self.name).stem
+        return self.sheet or PurePosixPath(self.name).stem
 
     @property
     def suffix(self) -> str:
+        if self.sheet:
+            return Source(self.path, self.members).suffix
         return PurePosixPath(self.name).suffix.lower()
 
     @contextmanager
@@ -69,11 +79,25 @@ class Source:
     def chunks(self, size: int) -> Iterator[bytes]:
         with self.open() as file, reading(self):
             while chunk := file.read(size):
-                _check_size(self, file.tell())
+                check_size(self, file.tell())
                 yield chunk
 
-    def start(self, size: int) -> bytes:
-        return next(self.chunks(size), b"")
+    @cached_property
+    def opening(self) -> bytes:
+        """The first bytes, from which its format is told."""
+        return next(self.chunks(OPENING_BYTES), b"")
+
+    def contents(self) -> bytes:
+        """For formats that must be parsed whole."""
+        with self.open() as file, reading(self):
+            data = bytearray()
+            while chunk := file.read(1 << 24):
+                data += chunk
+                if len(data) > limits.WHOLE_FILE_BYTES:
+                    raise InputError(
+                        f"{self}: it is over the limit of {limits.WHOLE_FILE_BYTES >> 30} GiB for its format"
+                    )
+        return bytes(data)
 
 
 @contextmanager
@@ -86,29 +110,22 @@ def reading(source: Source) -> Iterator[None]:
         raise InputError(f"{source}: {cause}") from error
 
 
-def refuse_packed(source: Source, start: bytes) -> None:
-    """Name a workbook or an archive for what it is, where text was expected. `start` is its first bytes."""
-    if start.startswith(b"\xd0\xcf\x11\xe0") or (start.startswith(b"PK") and source.suffix in _WORKBOOKS):
-        raise InputError(
-            f"{source}: this is an Excel or similar workbook; export the sheet with File > Save As > CSV"
-        )
-    if start.startswith(_ZIP_MARKS):
-        _expand(source)  # names the damage, if there is any
-        raise InputError(f"{source}: this is an archive, where one table was expected")
+def is_zip(source: Source) -> bool:
+    return source.opening.startswith(_ZIP_MARKS)
 
 
 def is_parquet(source: Source) -> bool:
-    return source.start(4) == b"PAR1"
+    return source.opening.startswith(b"PAR1")
 
 
 def is_container(path: Path) -> bool:
     return path.is_dir() or _is_archive(Source(path))
 
 
-def walk(path: Path) -> list[Source]:
+def walk(container: Source) -> list[Source]:
     """Every file in a folder or an archive, at any depth, without the litter that macOS leaves."""
-    if not path.is_dir():
-        return _expand(Source(path))
+    if not (path := container.path).is_dir():
+        return _expand(container)
     found = []
     for folder, folders, files in os.walk(path):
         folders[:] = sorted(name for name in folders if not _is_litter(name))
@@ -127,7 +144,7 @@ def members_of(source: Source) -> list[Source] | None:
 
 
 def _is_archive(source: Source) -> bool:
-    return source.suffix not in _WORKBOOKS and source.start(4) in _ZIP_MARKS
+    return source.suffix not in _DOCUMENTS and is_zip(source)
 
 
 def _is_litter(name: str) -> bool:
@@ -146,14 +163,14 @@ def _expand(source: Source) -> list[Source]:
             with reading(current):
                 entries = [entry for entry in _archive(current).infolist() if not entry.is_dir()]
             size += sum(entry.file_size for entry in entries)
-            _check_size(source, size)
+            check_size(source, size)
             names = sorted((entry.filename for entry in entries), reverse=True)
             kept = [name for name in names if not any(map(_is_litter, name.replace("\\", "/").split("/")))]
             pending += [Source(current.path, (*current.members, name)) for name in kept]
     return found
 
 
-def _check_size(source: Source, size: int) -> None:
+def check_size(source: Source, size: int) -> None:
     if size > limits.UNPACKED_BYTES:
         raise InputError(f"{source}: it unpacks to more than the limit of {limits.UNPACKED_BYTES >> 30} GiB")
 

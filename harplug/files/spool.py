@@ -4,15 +4,17 @@ import pickle
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from harplug.aliases import Array
 from harplug.files.output import writing
-from harplug.tables.writers import Block
 
 MEMORY_BYTES = 8 << 20
 PIECE_BYTES = 2 << 20
+
+T = TypeVar("T")
 
 
 class Spool:
@@ -47,25 +49,25 @@ class Spool:
             yield self.read(at, min(at + size, stop))
 
 
-class BlockSpool:
-    """Blocks of features, to be gone through again once all of them are known."""
+class ObjectSpool(Generic[T]):
+    """Objects, to be gone through again once all of them are known."""
 
     def __init__(self) -> None:
-        self._blocks = 0
+        self._count = 0
         self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115 (closed with the spool)
 
     def __del__(self) -> None:
         self._file.close()
 
     def __len__(self) -> int:
-        return self._blocks
+        return self._count
 
-    def __iter__(self) -> Iterator[Block]:
+    def __iter__(self) -> Iterator[T]:
         self._file.seek(0)
-        return (pickle.load(self._file) for _ in range(self._blocks))
+        return (pickle.load(self._file) for _ in range(self._count))
 
-    def append(self, block: Block) -> None:
+    def append(self, item: T) -> None:
         with writing(Path(tempfile.gettempdir())):
-            pickle.dump(block, self._file)
+            pickle.dump(item, self._file)
             self._file.flush()
-        self._blocks += 1
+        self._count += 1

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from harplug import limits
 from harplug.errors import InputError
-from harplug.files.sources import Source, refuse_packed
+from harplug.files.sources import Source, is_zip, walk
+from harplug.resources import vocabulary
 
 BLOCK_BYTES = 1 << 20
 
@@ -31,8 +32,8 @@ class Text:
     guessed: bool = False  # some of it was not UTF-8
 
     def __post_init__(self) -> None:
-        start = self.source.start(4096)
-        refuse_packed(self.source, start)
+        start = self.source.opening
+        refuse_binary(self.source)
         self.mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
         half = len(start) / 2
         if self.mark:
@@ -46,7 +47,7 @@ class Text:
             self.encoding = "utf-16-le"
         elif start[::2].count(0) > 0.8 * half > 4 * start[1::2].count(0):
             self.encoding = "utf-16-be"
-        elif b"\0" in start.rstrip(b"\0") or (start and not start.strip(b"\0")):
+        elif _is_binary(start):
             raise InputError(f"{self.source}: this is not a text file")
 
     def blocks(self, size: int | None = None) -> Iterator[bytes]:
@@ -54,6 +55,8 @@ class Text:
         for block in self.raw_blocks(size):
             if not block.isascii() and not self.encoding:
                 block = self.decode(block).encode()
+            if b"\0" in block:  # some loggers pad their fields with it
+                block = block.replace(b"\0", b" ")
             if b"\r" in block:
                 block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             yield block
@@ -74,7 +77,8 @@ class Text:
                 raise InputError(f"{self.source}: it is not {self.encoding} text throughout") from error
             # A final CR may be the first half of CRLF, so it waits for the next chunk.
             end = rest.rfind(b"\n") + 1 or rest.rstrip(b"\r").rfind(b"\r") + 1
-            if len(rest) - end > limits.LINE_BYTES:
+            # Chunks are shorter than the limit, so only the first line can have outgrown it.
+            if len(rest) > limits.LINE_BYTES and not _breaks_within(rest, limits.LINE_BYTES + 1):
                 raise InputError(
                     f"{self.source}: a line is longer than the limit of {limits.LINE_BYTES >> 20} MiB"
                 )
@@ -106,3 +110,28 @@ class Text:
                 at = ending.end()
             if text[at:]:
                 yield text[at:], "", codec
+
+
+def refuse_binary(source: Source) -> None:
+    """Call a file of a known binary format by its name, where text was expected."""
+    for name, known in vocabulary("formats").items():
+        marks = [bytes.fromhex(mark) for mark in known.get("marks", ())]
+        if source.opening.startswith(tuple(marks)) or (
+            source.suffix in known.get("endings", ()) and _is_binary(source.opening)
+        ):
+            way_on = known.get("advice", "export it as CSV, or add a reader as a plugin")
+            raise InputError(f"{source}: this is {name}, which cannot be read here; {way_on}")
+    if is_zip(source):
+        walk(source)  # names the damage, if there is any
+        raise InputError(f"{source}: this is an archive, where one table was expected")
+
+
+def _is_binary(start: bytes) -> bool:
+    """Text has no control characters, except for NULs that pad a field or end the file."""
+    unpadded = re.sub(rb"\0+(?=[\r\n,;]|\Z)", b"", start)
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", start))
+    return b"\0" in unpadded or controls * 50 > len(start) or bool(start and not unpadded)
+
+
+def _breaks_within(data: bytes, length: int) -> bool:
+    return data.find(b"\n", 0, length) >= 0 or data.find(b"\r", 0, length) >= 0

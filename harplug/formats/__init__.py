@@ -1,1 +1,85 @@
-"""."""
+"""A file's bytes go in, and a `Sheet` of named columns comes out, a block of `cells` at a time.
+
+`opening` picks a reader for the file. The built-in ones are declared here, as a plugin like any other, and
+import their modules only when they are used. A reader that yields plain blocks is made a sheet by `blocks`.
+Text goes through `dialect`, which finds its header, and then `delimited`. Last, `devices` recognises known
+exports, and supplies what they leave unsaid.
+"""
+
+from collections.abc import Iterable
+from typing import IO, Any
+
+import harplug
+from harplug.errors import require
+from harplug.files.sources import Source
+from harplug.plugins.declarations import Reader
+
+# A built-in reader also gets, by naming them, the file's `source` and the user's `encoding`. With those it
+# can return a whole `Sheet`, which reads only the columns that are asked for and knows each row's line.
+
+
+@harplug.reader(description="Delimited text", endings=[".csv", ".tsv", ".txt", ".dat", ".log"])
+def text(file: IO[bytes], source: Source, encoding: str | None) -> Iterable[Any]:
+    from harplug.formats.delimited import TextSheet
+
+    return TextSheet(source, encoding)
+
+
+@harplug.reader(description="Parquet", endings=[".parquet"], marks=[b"PAR1"])
+def parquet(file: IO[bytes], source: Source) -> Iterable[Any]:
+    from harplug.formats.arrow import ParquetSheet
+
+    return ParquetSheet(source)
+
+
+@harplug.reader(description="NumPy's NPY, of (samples, columns)", endings=[".npy"], marks=[b"\x93NUMPY"])
+def npy(file: IO[bytes], source: Source) -> Iterable[Any]:
+    from harplug.formats.matrices import NpySheet
+
+    return NpySheet(source)
+
+
+@harplug.reader(description="MATLAB files that hold a plain matrix", endings=[".mat"], marks=[b"MATLAB "])
+def matlab(file: IO[bytes], source: Source) -> Iterable[Any]:
+    from harplug.formats.matrices import matlab_blocks
+
+    return matlab_blocks(source)
+
+
+@harplug.reader(
+    description="Excel and OpenDocument workbooks",
+    endings=[".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"],
+    marks=[b"PK\x03\x04", b"\xd0\xcf\x11\xe0"],
+)
+def workbook(file: IO[bytes], source: Source) -> Iterable[Any]:
+    from harplug.formats.delimited import TextSheet
+    from harplug.formats.workbooks import as_text
+
+    return TextSheet(as_text(source), "utf-8")
+
+
+@harplug.reader(description="JSON and JSON Lines", endings=[".json", ".jsonl", ".ndjson"])
+def json(file: IO[bytes], source: Source, encoding: str | None) -> Iterable[Any]:
+    from harplug.formats.json_records import json_blocks
+
+    return json_blocks(source, encoding)
+
+
+def _logger(file: IO[bytes], source: Source) -> Iterable[Any]:
+    from harplug.formats.loggers import logger_blocks
+
+    return logger_blocks(source, require("actfast", "wearables"))
+
+
+actigraph = harplug.reader(name="actigraph", description="ActiGraph's raw files", endings=[".gt3x"])(_logger)
+axivity = harplug.reader(name="axivity", description="Axivity AX3 and AX6", endings=[".cwa"])(_logger)
+geneactiv = harplug.reader(
+    name="geneactiv", description="GENEActiv's raw files", endings=[".bin"], marks=[b"Device Identity"]
+)(_logger)
+
+READERS = (text, parquet, npy, matlab, workbook, json, actigraph, axivity, geneactiv)
+
+
+@harplug.hookimpl
+def harplug_readers() -> list[Reader]:
+    return list(READERS)

@@ -1,11 +1,10 @@
 """Columns of cells to numbers and text, with errors that name the row."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from harplug import limits
@@ -28,6 +27,12 @@ class Rows:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def only(self, kept: NDArray[np.bool_]) -> "Rows":
+        rows = from_numpy(np.flatnonzero(kept))
+        return replace(
+            self, lines=self.lines[kept], columns={i: x.take(rows) for i, x in self.columns.items()}
+        )
+
     def error(self, row: int, column: int, problem: str) -> InputError:
         value = str(self.columns[column][row].as_py())[:60]
         where = f"{self.file}, {self.counted_in} {self.lines[row]}"
@@ -37,12 +42,19 @@ class Rows:
         """Missing cells are NaN."""
         cells = self.columns[column]
         try:
-            values = to_numpy(pc.cast(cells, pa.float64(), safe=False))
+            values = to_numpy(cells if cells.type == pa.float64() else cells.cast(pa.float64(), safe=False))
         except pa.ArrowException:
             values = self._untidy_numbers(column)
-        if len(values) and np.fmax.reduce(np.abs(values)) > limits.SAMPLE_SIZE:
+        if len(values) and max(np.fmax.reduce(values), -np.fmin.reduce(values)) > limits.SAMPLE_SIZE:
             raise self.error(int(np.nanargmax(np.abs(values))), column, "is not a measurable value")
         return values
+
+    def maybe_numbers(self, column: int) -> Array | None:
+        """None if the column holds anything else."""
+        try:
+            return self.numbers(column)
+        except InputError:
+            return None
 
     def matrix(self, columns: Sequence[int]) -> Array:
         return np.stack([self.numbers(column) for column in columns], axis=1)
@@ -51,16 +63,26 @@ class Rows:
         """Missing cells are empty."""
         return np.array([(cell or "").strip() for cell in self.strings(column).to_pylist()], dtype=object)
 
+    def texts_at(self, column: int, rows: NDArray[np.intp]) -> list[str]:
+        """Like `texts`, for only some rows."""
+        return [(cell or "").strip() for cell in self.strings(column).take(from_numpy(rows)).to_pylist()]
+
     def strings(self, column: int) -> pa.Array:
         cells = self.columns[column]
         try:
             if pa.types.is_dictionary(cells.type):  # Arrow cannot cast polars' categories in one step
-                return cells.dictionary.cast(pa.string()).take(cells.indices)
+                return replace(self, columns={column: cells.dictionary}).strings(column).take(cells.indices)
+            if pa.types.is_floating(cells.type):  # Arrow would print a large whole number with an exponent
+                values = to_numpy(cells.cast(pa.float64()))
+                if (np.isnan(values) | (np.abs(values) < 2**62) & (values == np.floor(values))).all():
+                    cells = pa.array(values, from_pandas=True).cast(pa.int64())
             return cells.cast(pa.string())
         except pa.ArrowException as error:
             raise self.error(0, column, "is neither a number nor text") from error
 
     def _untidy_numbers(self, column: int) -> Array:
+        import pyarrow.compute as pc
+
         cells = pc.utf8_trim_whitespace(self.strings(column))
         if self.decimal_comma:
             cells = pc.replace_substring(cells, ",", ".")
@@ -86,3 +108,22 @@ def to_numpy(array: pa.Array) -> Array:
     if array.null_count or not len(array):
         return np.array(array.to_numpy(zero_copy_only=False), dtype=float)
     return np.frombuffer(array.buffers()[1], np.float64, len(array), array.offset * 8)
+
+
+def from_numpy(array: NDArray[np.generic]) -> pa.Array:
+    """Numbers are taken as they lie, for the same reason."""
+    native = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
+    if native.dtype.kind not in "fiu":
+        return pa.array(native)
+    return pa.Array.from_buffers(pa.from_numpy_dtype(native.dtype), len(native), [None, pa.py_buffer(native)])
+
+
+def from_texts(texts: Sequence[str | None]) -> pa.Array:
+    """Likewise. What is not Unicode, as a file's name may be, becomes a question mark."""
+    encoded = {text: (text or "").encode(errors="replace") for text in set(texts)}
+    cells = [encoded[text] for text in texts]
+    offsets = np.cumsum([0, *map(len, cells)], dtype=np.int32)
+    present = np.packbits([text is not None for text in texts], bitorder="little")
+    return pa.Array.from_buffers(
+        pa.string(), len(texts), [pa.py_buffer(b) for b in (present, offsets, b"".join(cells))]
+    )

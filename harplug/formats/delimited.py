@@ -1,42 +1,94 @@
 """Tables in text."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
+from dataclasses import replace
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from harplug.errors import InputError
-from harplug.formats.cells import Rows
-from harplug.formats.dialect import COMMENTS, is_comment, is_number, sniff, split
-from harplug.formats.sheet import Sheet
 from harplug.files.sources import Source
 from harplug.files.text import Text
+from harplug.formats.cells import Rows
+from harplug.formats.dialect import COMMENTS, Dialect, is_marked, is_number, sniff
+from harplug.formats.sheet import Sheet
 
 HEAD_BYTES = 1 << 17
+WIDE_BYTES = 3 << 20  # blocks of a wide table are larger, for each column of each has a fixed cost
+SNIFFED_LINES = 300
+QUOTED_LINES = 20  # the most line breaks within one pair of quotes
 
 
 class TextSheet(Sheet):
-    def __init__(self, source: Source, encoding: str | None) -> None:
+    def __init__(self, source: Source, encoding: str | None, dialect: Dialect | None = None) -> None:
+        """`dialect` is for a caller that knows where the header is."""
         super().__init__(source)
         self.text = Text(source, encoding)
-        self.dialect = dialect = sniff(list(islice(self.text.lines(), 300)), str(source))
+        self._first_blocks: list[bytes] = []
+        if dialect is None:
+            lines: list[str] = []
+            for block in self._whole_rows(self.text.blocks(HEAD_BYTES)):
+                self._first_blocks.append(block)
+                lines += block.decode().removesuffix("\n").split("\n")
+                if len(lines) >= SNIFFED_LINES:
+                    break
+            dialect = sniff(lines[:SNIFFED_LINES], str(source))
+        self.dialect = dialect
         self.names, self.units, self.preamble = dialect.names, dialect.units, dialect.preamble
         self.separator, self.width = dialect.separator, len(self.names or ()) or dialect.width
         if self.names and not self.names[-1]:
             self.width -= 1  # a trailing separator
 
-    def read(
-        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
+    def move_to_preamble(self, rows: int) -> None:
+        """Take the first rows for what they are in some exports: numbers about the recording."""
+        self.preamble = [*self.preamble, *(self.head.texts(0)[:rows])]
+        self.dialect = replace(self.dialect, first_line=int(self.head.lines[rows - 1]) + 1)
+        Sheet.release(self)
+
+    def release(self) -> None:
+        super().release()
+        self._first_blocks = []
+
+    def read(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[Rows]:
+        self.skipped = Counter()
+        return self._parse(
+            self._whole_rows(self.text.blocks(WIDE_BYTES if self.width > 100 else None)), columns, numeric
+        )
+
+    def _head_pieces(self) -> Iterator[Rows]:
+        later = islice(self._whole_rows(self.text.blocks(HEAD_BYTES)), len(self._first_blocks), None)
+        return self._parse(chain(self._first_blocks, later), range(self.width), ())
+
+    @staticmethod
+    def _whole_rows(blocks: Iterable[bytes]) -> Iterator[bytes]:
+        """A row that is still within quotes at a block's end goes into the next block."""
+        held = b""
+        for block in blocks:
+            block, held = held + block, b""
+            if b'"' in block and block.count(b'"') % 2:
+                last = block.rsplit(b"\n", QUOTED_LINES + 1)[-QUOTED_LINES - 1 :]
+                if odd := [at for at, line in enumerate(last) if line.count(b'"') % 2]:
+                    held = b"\n".join(last[odd[-1] :])
+            if len(block) > len(held):
+                yield block[: len(block) - len(held)]
+        if held:
+            yield held
+
+    def _parse(
+        self, blocks: Iterable[bytes], wanted: Sequence[int], numeric: Collection[int]
     ) -> Iterator[Rows]:
-        columns, line, previous = list(dict.fromkeys(columns)), 1, b""
-        for block in self.text.blocks(HEAD_BYTES if head else None):
+        columns, line, previous = list(dict.fromkeys(wanted)), 1, b""
+        for block in blocks:
             while block and line < self.dialect.first_line:
                 block, line = block.partition(b"\n")[2], line + 1
             if not block.endswith(b"\n"):
-                block = self._last_line(block.rstrip(b"\0\x1a"), previous, line)
+                whole, _, last = block.rpartition(b"\n")
+                last = self._last_line(last.rstrip(b" \x1a"), previous + whole, line + block.count(b"\n"))
+                block = block[: len(whole) + bool(whole)] + last
             if block:
                 lines = range(line, line + np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
                 rows = self._parse_regular(block, lines, columns, numeric) if numeric else None
@@ -59,21 +111,19 @@ class TextSheet(Sheet):
         """A line with no ending is kept unless it shows signs of having been cut."""
         if not text.strip():
             return b""
-        cells = self._cells(text.decode())
-        before = [self._cells(row.decode()) for row in previous.rsplit(b"\n", 201)[-201:-1]]
+        cells = self.dialect.cells(text.decode())
+        before = [self.dialect.cells(row.decode()) for row in previous.rsplit(b"\n", 201)[-201:-1]]
         ends = [row[len(cells) - 1] for row in before if len(row) >= len(cells) > 0]
         decimals = {_decimals(end) for end in ends}
         short = len(cells) < min(self.width, self.dialect.width)
         broken = ends and all(map(is_number, ends)) and not is_number(cells[-1])
         clipped = len(ends) >= 100 and len(decimals) == 1 and _decimals(cells[-1]) < min(decimals)
-        if (short or broken or clipped) and not is_comment(text.decode()):
+        if (short or broken or clipped) and not is_marked(text.decode()):
             warning = f"line {line}, the last of {self.source.name}, is cut short and was dropped"
             self.warnings += [] if warning in self.warnings else [warning]
+            self.skipped["cut short"] = 1
             return b""
         return text + b"\n"
-
-    def _cells(self, line: str) -> list[str]:
-        return split(line.rstrip(" ").removesuffix(self.dialect.terminator), self.dialect.separator)
 
     def _rows(self, lines: Sequence[int], columns: dict[int, pa.Array]) -> Rows:
         numbers = np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, np.intp)
@@ -128,15 +178,16 @@ class TextSheet(Sheet):
         lines, rows = [], []
         numbered = enumerate(block.decode().split("\n")[:-1], first)
         for number, line in numbered:
-            opened = not is_comment(line) and f'{self.separator}"' in self.separator + line
-            for _, more in islice(numbered, 20) if opened and line.count('"') % 2 else ():
+            opened = not self.dialect.is_comment(line) and f'{self.separator}"' in self.separator + line
+            for _, more in islice(numbered, QUOTED_LINES) if opened and line.count('"') % 2 else ():
                 line += f"\n{more}"  # a line break within quotes
                 if '"' in more:
                     break
             if opened and line.count('"') % 2:
                 raise InputError(f"{self.source}, line {number}: a quotation mark is not closed")
-            cells = self._cells(line)
-            if not any(cells) or is_comment(line) or line == self.dialect.header_line:
+            cells = self.dialect.cells(line)
+            if kind := self._not_a_row(line, cells):
+                self.skipped[kind] += 1
                 continue
             if len(cells) < self.width or any(cells[self.width :]):
                 raise InputError(
@@ -146,6 +197,13 @@ class TextSheet(Sheet):
             lines.append(number)
             rows.append(cells)
         return self._rows(lines, {i: pa.array([r[i] or None for r in rows], pa.string()) for i in columns})
+
+    def _not_a_row(self, line: str, cells: list[str]) -> str:
+        if not any(cells):
+            return "blank"
+        if line == self.dialect.header_line:
+            return "the header again"
+        return "a comment" if self.dialect.is_comment(line) else ""
 
 
 def _decimals(cell: str) -> int:

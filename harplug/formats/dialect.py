@@ -4,8 +4,9 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from harplug.errors import InputError
 
@@ -14,6 +15,9 @@ COMMENTS = ("#", "//", "%", "```")
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_MOMENT = re.compile(
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _]+|\d+ days? )?\d\d?:\d\d:\d\d\S*( \S+){0,2}|\d{4}-\d\d-\d\d"
+)
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _UNIT = re.compile(
     r"[\[(].*[\])]|(m|rad|deg|°)\w* ?/.*|m?[gG]|[mnuμµ]?s|sec\w*|dps|[mμµu][TV]|Hz|k?Pa|°.?|deg|rad|no_units"
@@ -31,10 +35,24 @@ class Dialect:
     header_line: str
     decimal_comma: bool
     terminator: str  # a ";" that ends each row of a table that is separated otherwise
+    opens_with_text: bool = True  # the first column holds words, which may begin as a comment does
+
+    def cells(self, line: str) -> list[str]:
+        return split(line.rstrip(" ").removesuffix(self.terminator), self.separator)
+
+    def is_comment(self, line: str) -> bool:
+        return is_marked(line) and not _is_full_row(self.cells(line), self.width, self.opens_with_text)
 
 
-def is_comment(line: str) -> bool:
-    """A spreadsheet's #N/A or #DIV/0! begins a row, not a comment."""
+def _is_full_row(cells: list[str], width: int, opens_with_text: bool) -> bool:
+    """Whether a line that begins as a comment does is a row after all."""
+    if len(cells) != width:
+        return False
+    return any(map(is_value, cells[1:])) if opens_with_text else is_value(cells[0].lstrip("#%/ "))
+
+
+def is_marked(line: str) -> bool:
+    """Whether a line begins as a comment does. A spreadsheet's #N/A or #DIV/0! begins a row."""
     return line.lstrip().startswith(COMMENTS) and not re.match(r"\s*#(N/A|[A-Z/0]+[!?])", line)
 
 
@@ -44,6 +62,11 @@ def tidy_number(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell if cell.isascii() else tidy_number(cell)))
+
+
+def is_value(cell: str) -> bool:
+    """A number, a date or a time."""
+    return is_number(cell) or bool(_MOMENT.fullmatch(cell))
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -59,7 +82,10 @@ def split(line: str, separator: str) -> list[str]:
 def sniff(lines: Sequence[str], file: str) -> Dialect:
     """The rows are told from titles, the header and a row of units by how many numbers they hold."""
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\0\x1a')]
-    sample = [line for _, line in filled if not is_comment(line)][-40:]
+    # Marked lines are left out of the sample, unless the table ends in little else.
+    ending = [line for _, line in filled[-40:]]
+    plain = [line for _, line in filled if not is_marked(line)][-40:]
+    sample = plain if len(plain) > 3 or len(ending) < 10 else ending
     if not sample:
         raise InputError(f"{file}: it is empty")
     declared = next(filter(None, (_DECLARATION.fullmatch(line) for _, line in filled[:3])), None)
@@ -70,7 +96,7 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
         return split(line.rstrip().removesuffix(terminator), separator)
 
     rows = [cells(line) for line in sample]
-    numbers_by_row = [list(filter(is_number, row)) for row in rows]
+    numbers_by_row = [list(filter(is_value, row)) for row in rows]
     typical = sorted(map(len, numbers_by_row))[len(rows) // 2]
     widths = Counter(
         len(row) for row, found in zip(rows, numbers_by_row, strict=True) if len(found) >= typical
@@ -79,10 +105,12 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
     if not typical:
         raise InputError(f"{file}: it has no rows of numbers")
 
+    opens_with_text = sum(not is_value(row[0]) for row in rows) * 2 > len(rows)
+
     def is_data(line: str) -> bool:
         row = cells(line)
-        full = len(row) >= width - 1 and not is_comment(line)
-        return full and sum(map(is_number, row)) > typical / 2
+        full = _is_full_row(row, width, opens_with_text) if is_marked(line) else len(row) >= width - 1
+        return full and sum(map(is_value, row)) > typical / 2
 
     first = next((index for index, (_, line) in enumerate(filled) if is_data(line)), 0)
     above = [(n, line, _name_cells(cells(line.lstrip("#/% ")), separator)) for n, line in filled[:first]]
@@ -92,9 +120,15 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
     has_units = above and _share_of_units(above[-1][2]) > (0.3 if len(above) > 1 else 0.6)
     units = above.pop()[2] if has_units else []
     _, header, names = above[-1] if above else (0, "", None)
+    if names and len(above) > 1 and above[-2][0] + 1 == above[-1][0]:
+        names = _under_groups(names, above[-2][2])
+    if names and len(names) == width - 1 and rows[-1][-1] and sample[-1].startswith('"'):
+        names = ["", *names]  # R gives its row names no heading
+    while width > 2 and start < filled[first][0] and len(cells(lines[start - 1])) < 2:
+        start += 1  # more remarks, or a marker such as @DATA
     if names is None and cells(filled[first][1])[-width:] == [str(i) for i in range(width)]:
         start += 1  # pandas' stand-in for a header
-    numbers = [cell for found in numbers_by_row for cell in found]
+    numbers = [cell for found in numbers_by_row for cell in found if is_number(cell)]
     return Dialect(
         separator=separator,
         width=width,
@@ -105,13 +139,22 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
         header_line=header,
         decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
         terminator=terminator,
+        opens_with_text=opens_with_text,
     )
+
+
+def _under_groups(names: list[str], groups: list[str]) -> list[str]:
+    """Names that repeat are told apart by a row above them, in which a blank continues the cell before."""
+    if len(groups) != len(names) or len(set(names)) == len(names):
+        return names
+    filled: Iterable[str] = accumulate(groups, lambda before, cell: cell or before)
+    return [f"{group} {name}".strip() for group, name in zip(filled, names, strict=True)]
 
 
 def _is_row_of_words(row: list[str], numbers: int, width: int) -> bool:
     words = sum(cell.lower() not in MISSING for cell in row)
     enough = words > numbers / 2 or (words > 0 and _share_of_units(row) == 1)
-    return enough and not any(map(is_number, row)) and abs(len(row) - width) <= max(1, width / 3)
+    return enough and not any(map(is_value, row)) and abs(len(row) - width) <= max(1, width / 3)
 
 
 def _share_of_units(row: list[str]) -> float:
@@ -120,9 +163,7 @@ def _share_of_units(row: list[str]) -> float:
 
 
 def _score(lines: list[str], separator: str) -> int:
-    return sum(
-        sum(map(is_number, split(line.rstrip("; "), separator))) for line in lines if separator in line
-    )
+    return sum(sum(map(is_value, split(line.rstrip("; "), separator))) for line in lines if separator in line)
 
 
 def _name_cells(cells: list[str], separator: str) -> list[str]:

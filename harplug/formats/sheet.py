@@ -1,25 +1,42 @@
-"""What every kind of table offers to its readers."""
+"""What every kind of file offers once it is open: named columns, in blocks of rows."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from harplug.errors import InputError
-from harplug.formats.cells import Rows
 from harplug.files.sources import Source
+from harplug.formats.cells import Rows
+
+if TYPE_CHECKING:
+    from harplug.formats.devices import Device
+
+# The head has a fixed size, so that what is concluded from it never varies.
+HEAD_ROWS = 2048
+PIECE_CELLS = 1 << 18
 
 
 class Sheet:
-    """A table. `warnings` grows as it is read."""
+    """`warnings` and `skipped` grow as it is read."""
 
     names: Sequence[str] | None
     width: int
     units: Sequence[str] = ()
     preamble: Sequence[str] = ()
     separator = ","
+    device: "Device | None" = None
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.warnings: list[str] = []
+        self.skipped: Counter[str] = Counter()  # lines that are no rows, by what they are
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """Its blocks, as any reader yields them."""
+        names = self.names or [str(index + 1) for index in range(self.width)]
+        for rows in self.read(range(self.width)):
+            yield {names[index]: cells for index, cells in rows.columns.items() if index < self.width}
 
     def doubt_about(self, labels: Iterable[str]) -> str:
         """A warning if these texts depend on a guess at the file's code page."""
@@ -31,16 +48,23 @@ class Sheet:
         names = [*(self.names or ()), *[""] * self.width][: self.width]
         return [f"column {name!r}" if name else f"column {index}" for index, name in enumerate(names, 1)]
 
-    def read(
-        self, columns: Sequence[int], head: bool = False, numeric: Collection[int] = ()
-    ) -> Iterator[Rows]:
-        """With `head`, the first piece has a fixed size, so that what is concluded from it never varies.
+    def read(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[Rows]:
+        """`numeric` columns will only be asked for as numbers, which lets them be parsed faster."""
+        return self._pieces(columns, max(1, PIECE_CELLS // max(1, len(columns))))
 
-        `numeric` columns will only be asked for as numbers, which lets them be parsed faster.
-        """
-        raise NotImplementedError
-
-    def head(self, columns: Sequence[int]) -> Rows:
-        for rows in self.read(columns, head=True):
+    @cached_property
+    def head(self) -> Rows:
+        """The first rows of every column. They are read once, and kept until `release`."""
+        for rows in self._head_pieces():
             return rows
         raise InputError(f"{self.source}: it has no rows")
+
+    def release(self) -> None:
+        """Let go of the head, which counts when thousands of files are open."""
+        vars(self).pop("head", None)
+
+    def _head_pieces(self) -> Iterator[Rows]:
+        return self._pieces(range(self.width), HEAD_ROWS)
+
+    def _pieces(self, columns: Sequence[int], size: int) -> Iterator[Rows]:
+        raise NotImplementedError

@@ -7,18 +7,17 @@ to match. Similarity only ever makes suggestions, so a near miss is never taken 
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from harplug.errors import InputError
+from harplug.naming.labels import LONGEST_NAME
 from harplug.naming.styles import name_of
 from harplug.resources import vocabulary
 from harplug.spec.records import Feature, Spec
-from harplug.words import split_words
 
 _SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_)(\d{1,6})\)?")
 _PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
 _LATEX = re.compile(r"\\(?:math|text)\w{0,2}(?=\{)|\\bf\b")  # in codebooks converted from PDF
-LONGEST_NAME = 500
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,7 @@ class Lookup:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self._names: dict[str, dict[str, list[Feature]]] = {}
+        self._remembered = lru_cache(maxsize=1 << 14)(self._match)
 
     def names(self, style: str) -> dict[str, list[Feature]]:
         if style not in self._names:
@@ -43,8 +43,9 @@ class Lookup:
         return self._names[style]
 
     def match(self, name: str) -> Match:
-        if len(name) > LONGEST_NAME:
-            return Match()
+        return self._remembered(name) if len(name) <= LONGEST_NAME else Match()
+
+    def _match(self, name: str) -> Match:
         if features := self._plain(name):
             return Match(features)
         if (parts := _SUFFIX.fullmatch(name)) and (features := self._plain(parts[1])):
@@ -92,8 +93,17 @@ class Lookup:
         return f"; did you mean {names[0]!r}?" if names else ""
 
     def resembles_feature(self, name: str) -> bool:
+        return self.has_signal(name) or bool(self.nearest(name))
+
+    def has_signal(self, text: str) -> bool:
+        """Whether a signal's name is somewhere in it."""
+        key = name_key(text[:LONGEST_NAME])
+        return any(stem in key for stem in self._stems)
+
+    def is_signal(self, name: str) -> bool:
+        """Whether it names a signal, its axes or its mean vector, as codebooks do beside the features."""
         key = name_key(name[:LONGEST_NAME])
-        return any(stem in key for stem in self._stems) or bool(self.nearest(name))
+        return re.sub("(xyz|[xyz]|mean)$", "", key) in self._signals or key in self._signals
 
     def _plain(self, name: str) -> tuple[Feature, ...]:
         # The styles are tried in turn because most lists need only the first, and each takes time to build.
@@ -104,7 +114,13 @@ class Lookup:
 
     @cached_property
     def _stems(self) -> set[str]:
-        return {key[1:] for feature in self.spec.features if len(key := name_key(feature.signal)) > 5}
+        keys = {name_key(signal)[1:] for signal in {feature.signal for feature in self.spec.features}}
+        return {key for key in keys if len(key) > 4}
+
+    @cached_property
+    def _signals(self) -> set[str]:
+        keys = {name_key(name) for name in self.spec.signals}
+        return keys | {key[1:] for key in keys}
 
     @cached_property
     def _keys(self) -> dict[str, tuple[Feature, ...]]:
@@ -122,13 +138,11 @@ class Lookup:
                 signal, axes, output = feature.signal, "".join(feature.axes), feature.output
                 for parts in ([feature.estimator, output, axes], [axes, feature.estimator, output]):
                     looser.setdefault(name_key(" ".join([signal, *parts])), set()).add(feature)
+        for word, short in vocabulary("names")["shortenings"].items():
+            for key, features in list((looser | keys).items()):
+                if word in key:
+                    looser.setdefault(key.replace(word, short), set()).update(features)
         return {key: tuple(sorted(fs, key=lambda f: f.number)) for key, fs in (looser | keys).items()}
-
-
-def is_label(name: str) -> bool:
-    """Whether a column's name says that it labels the rows."""
-    words = split_words(name[:LONGEST_NAME])
-    return len(words) <= 3 and any(word in vocabulary("names")["labels"] for word in words or ["index"])
 
 
 def name_key(name: str) -> str:

@@ -1,13 +1,15 @@
 """Tying each entry of a list to one feature, using the list itself where a name fits several."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harplug.naming.matching import Lookup, Match, is_label, name_key
+from harplug.naming.labels import is_label
+from harplug.naming.matching import Lookup, Match, name_key
 from harplug.spec.records import Feature
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """A name as it stands in a list."""
 
@@ -15,6 +17,8 @@ class Entry:
     line: int
     column: int | None = None  # set if the list is a table's header
     number: int | None = None  # as written beside it
+    opens_list: bool = False  # its number may start afresh
+    description: str = ""  # what the document says of it
 
     @property
     def place(self) -> str:
@@ -102,3 +106,18 @@ def _tie_by_neighbours(matches: list[Match], tied: list[Feature | None]) -> bool
         if feature := tied[index]:
             behind = feature.number
     return progress
+
+
+def longest_rising(numbers: list[int]) -> set[int]:
+    """The most numbers that are already in order. Moving the others is the least that mends the list."""
+    tails: list[int] = []
+    before: dict[int, int] = {}
+    for number in numbers:
+        at = bisect_left(tails, number)
+        before[number] = tails[at - 1] if at else 0
+        tails[at : at + 1] = [number]
+    kept, number = set(), tails[-1] if tails else 0
+    while number:
+        kept.add(number)
+        number = before[number]
+    return kept

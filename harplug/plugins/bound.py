@@ -11,10 +11,17 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import PluginError
-from harplug.plugins.declarations import Estimator, Record, Transform, resolve
+from harplug.plugins.declarations import Estimator, Step, Transform, resolve
 from harplug.plugins.memo import Memo, read_only
 
-R = TypeVar("R", bound=Record, covariant=True)
+R = TypeVar("R", bound=Step, covariant=True)
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """Stands for a declaration of a plugin that is absent, and gives the answers that it once gave."""
+
+    answer: Callable[["Bound[Any]", str], Any]  # of the bound record and an output
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +56,8 @@ class Bound(Generic[R]):
 
     def ask(self, declared: Any, **more: Any) -> Any:
         """One of the record's declarations, which may be a function of the facts."""
+        if isinstance(declared, Recorded):
+            return self.guard(lambda: declared.answer(self, more.get("output", "")))
         return self.guard(lambda: resolve(declared, {**self.facts, **more}))
 
     def guard(self, work: Callable[[], Any]) -> Any:

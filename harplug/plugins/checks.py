@@ -8,7 +8,7 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.errors import PluginError
 from harplug.plugins.bound import Bound, apply, estimate
-from harplug.plugins.declarations import Estimator, Record, Transform
+from harplug.plugins.declarations import Estimator, Step, Transform
 from harplug.plugins.memo import sharing
 
 
@@ -16,7 +16,7 @@ from harplug.plugins.memo import sharing
 class Trial:
     """A bound function, and made-up windows to try it on."""
 
-    bound: Bound[Record]
+    bound: Bound[Step]
     has_other: bool
 
     def windows(self, count: int = 7) -> list[Array]:

@@ -1,14 +1,14 @@
-"""The `Estimator` and `Transform` records, and the decorators that make them."""
+"""The `Estimator`, `Transform` and `Reader` records, and the decorators that make them."""
 
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeAlias
 
 from harplug.errors import PluginError
-from harplug.plugins.storing import Portable
+from harplug.plugins.storing import as_decorated, code_hash
 
 Function: TypeAlias = Callable[..., Any]
 Text: TypeAlias = str | Callable[..., str]
@@ -21,7 +21,7 @@ IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Record(Portable):
+class Record:
     """A plugin's function together with all that is said about it."""
 
     kind: ClassVar[str]
@@ -29,19 +29,27 @@ class Record(Portable):
     function: Function
     name: str
     description: Text
-    formula: Text
-    unit: Text | None
-    domain: Domain | None
-    check: Function | None
 
     def __post_init__(self) -> None:
         if not IDENTIFIER.fullmatch(self.name):
             raise PluginError(
                 f"{self.kind} {self.name!r} needs a name of letters, digits and _: pass name='...'"
             )
-        self._require("domain", self.domain, (None, "time", "frequency"))
         if len(self.arguments) < self.leading:
-            raise PluginError(f"{self.kind} {self.name!r} must take {self.leading} array argument(s)")
+            raise PluginError(f"{self.kind} {self.name!r} must take {self.leading} argument(s) for its data")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        settings = {field.name: getattr(self, field.name) for field in fields(self)}
+        function = settings.pop("function")
+        return *as_decorated(_DECORATORS[self.kind], function, settings), {"code": self.code}
+
+    def __deepcopy__(self, memo: object) -> "Record":
+        return self  # it never changes
+
+    @cached_property
+    def code(self) -> str:
+        """A hash that changes when the function does."""
+        return code_hash(self.function)
 
     def _require(self, option: str, value: object, choices: Sequence[object]) -> None:
         if value not in choices:
@@ -52,7 +60,7 @@ class Record(Portable):
 
     @property
     def leading(self) -> int:
-        """How many of the first arguments are arrays of the signal."""
+        """How many of the first arguments are its data."""
         return 1
 
     @cached_property
@@ -71,7 +79,22 @@ class Record(Portable):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Estimator(Record):
+class Step(Record):
+    """What estimators and transforms have in common: a spec applies them to signals."""
+
+    formula: Text
+    unit: Text | None
+    domain: Domain | None
+    check: Function | None
+    c: str | None = None
+
+    def __post_init__(self) -> None:
+        self._require("domain", self.domain, (None, "time", "frequency"))
+        super().__post_init__()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Estimator(Step):
     """Reduces windows to numbers. See `estimator`."""
 
     kind: ClassVar[str] = "estimator"
@@ -91,7 +114,7 @@ class Estimator(Record):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Transform(Record):
+class Transform(Step):
     """Makes one signal from another. See `transform`."""
 
     kind: ClassVar[str] = "transform"
@@ -106,6 +129,22 @@ class Transform(Record):
         return "state" in self.arguments
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reader(Record):
+    """Turns a file's bytes into named columns. See `reader`."""
+
+    kind: ClassVar[str] = "reader"
+
+    endings: tuple[str, ...]
+    marks: tuple[bytes, ...]
+    sample: bytes | None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (self.endings or self.marks) or not all(re.fullmatch(r"\.[^./]+", e) for e in self.endings):
+            raise PluginError(f"reader {self.name!r} needs the endings of its files, as in endings=['.acme']")
+
+
 def estimator(
     *,
     description: Text = "",
@@ -118,6 +157,7 @@ def estimator(
     domain: Domain | None = None,
     check: Function | None = None,
     same_if_nonnegative: str | None = None,
+    c: str | None = None,
 ) -> Callable[[Function], Estimator]:
     """Declare a function that reduces a batch of windows, samples along the last axis, to numbers.
 
@@ -138,6 +178,7 @@ def estimator(
         domain: Limits the estimator to signals in "time" or in "frequency".
         check: Raises ValueError, when the spec is loaded, for parameters that cannot work.
         same_if_nonnegative: The estimator that this one equals on one axis that is never negative.
+        c: The same function in C, for `harplug export`. docs/plugins.md gives its form.
 
     Texts may hold `{placeholders}`. They, `outputs` and `check` may be functions, which get the values that
     they name: any parameter, `rate`, `samples`, `frequencies`, `axes`, `other_axes`, `unit` and, for
@@ -157,6 +198,7 @@ def estimator(
             outputs=outputs,
             undefined=undefined,
             same_if_nonnegative=same_if_nonnegative,
+            c=c,
         )
 
     return declare
@@ -174,6 +216,7 @@ def transform(
     nonnegative: bool = False,
     domain: Domain | None = None,
     check: Function | None = None,
+    c: str | None = None,
 ) -> Callable[[Function], Transform]:
     """Declare a function that makes one signal from another, both shaped (..., axes, samples).
 
@@ -206,9 +249,49 @@ def transform(
             context=context,
             frequencies=frequencies,
             nonnegative=nonnegative,
+            c=c,
         )
 
     return declare
+
+
+def reader(
+    *,
+    description: str = "",
+    endings: Sequence[str] = (),
+    marks: Sequence[bytes] = (),
+    sample: bytes | None = None,
+    name: str | None = None,
+) -> Callable[[Function], Reader]:
+    """Declare a function that gets a file, open for reading bytes, and yields blocks of named columns.
+
+    A block is a mapping from names to equally long arrays or lists, and every block has the same names.
+    They are understood as a CSV file's header would be, so say the units: "time (s)", "acc_x (g)". For a
+    file that it cannot read, the function raises ValueError and says why.
+
+    Args:
+        description: What it reads, such as "Logs of the Acme band".
+        endings: Of the files that it is given, such as ".acme". Case does not matter.
+        marks: How its files begin, if that tells them whatever they are called.
+        sample: A small file's bytes, for `harplug plugins check` to try it on.
+    """
+
+    def declare(function: Function) -> Reader:
+        return Reader(
+            function=function,
+            name=name or getattr(function, "__name__", ""),
+            description=description,
+            endings=tuple(ending.lower() for ending in ([endings] if isinstance(endings, str) else endings)),
+            marks=(marks,) if isinstance(marks, bytes) else tuple(marks),
+            sample=sample,
+        )
+
+    return declare
+
+
+_DECORATORS: dict[str, Function] = {"estimator": estimator, "transform": transform, "reader": reader}
+for _decorator in _DECORATORS.values():
+    _decorator.__module__ = "harplug"  # the name that pickles know it by
 
 
 def resolve(value: Any, facts: Mapping[str, Any]) -> Any:

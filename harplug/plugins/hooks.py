@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from harplug.plugins.declarations import Estimator, Transform
+from harplug.plugins.declarations import Estimator, Reader, Transform
 
 PROJECT = "harplug"
 
@@ -20,3 +20,8 @@ def harplug_estimators() -> Iterable[Estimator]:  # type: ignore[empty-body]
 @hookspec
 def harplug_transforms() -> Iterable[Transform]:  # type: ignore[empty-body]
     """Return the plugin's functions that are decorated with `harplug.transform`."""
+
+
+@hookspec
+def harplug_readers() -> Iterable[Reader]:  # type: ignore[empty-body]
+    """Return the plugin's functions that are decorated with `harplug.reader`."""

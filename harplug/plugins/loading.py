@@ -19,7 +19,16 @@ from harplug.version import __version__
 
 R = TypeVar("R", bound=Record)
 
-_HOOKS = {"harplug_estimators": "estimator", "harplug_transforms": "transform"}
+_HOOKS = {"harplug_estimators": "estimator", "harplug_transforms": "transform", "harplug_readers": "reader"}
+
+# No plugin may take the names that the first release had. A built-in that came later gives way to a plugin
+# of its name, which may well be the older of the two.
+_RESERVED = {
+    "estimator": "mean std mad medianDeviation max min energy iqr skewness kurtosis entropy rangeEntropy "
+    "arCoeff maxInds meanFreq bandsEnergy sma correlation angle",
+    "transform": "median butterworth subtract difference magnitude spectrum unitVector",
+    "reader": "",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,9 @@ class Plugin:
     origin: str
     records: tuple[Record, ...] = ()
     failure: str = ""
+    version: str = ""
+    built_in: bool = False
+    given: bool = False  # it was passed in, and not found among the installed ones
 
 
 @dataclass(frozen=True)
@@ -53,8 +65,11 @@ class Catalogue:
         ]
         return Catalogue((*rest, plugin))
 
-    def find(self, kind: type[R], name: str) -> tuple[R, str]:
-        """The record of that name, and its plugin's name. Raises LookupError if there is none."""
+    def find(self, kind: type[R], name: str, built_in: bool = False) -> tuple[R, str]:
+        """The record of that name, and its plugin's name. Raises LookupError if there is none.
+
+        With `built_in`, a built-in record comes before a plugin's of the same name.
+        """
         offered = self.offers(kind)
         if name not in offered:
             broken = "".join(f" ({plugin.failure})" for plugin in self.plugins if plugin.failure)
@@ -62,9 +77,12 @@ class Catalogue:
             if "did you mean" not in hint:
                 hint = "; load its plugin with --plugin, or see `harplug plugins list`"
             raise LookupError(f"unknown {kind.kind} {name!r}{hint}{broken}")
-        if len(offered[name]) > 1:
-            raise PluginError(_clash(offered[name][0][0], [plugin for _, plugin in offered[name]]))
-        record, plugin = offered[name][0]
+        found = [offer for offer in offered[name] if offer[1].built_in == built_in] or offered[name]
+        if len(offered[name]) > 1 and _is_reserved(found[0][0]):
+            found = offered[name]
+        if len(found) > 1:
+            raise PluginError(_clash(found[0][0], [plugin for _, plugin in found]))
+        record, plugin = found[0]
         return record, plugin.name
 
 
@@ -76,13 +94,13 @@ def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
     unique = {
         Path(item).resolve() if isinstance(item, str | os.PathLike) else id(item): item for item in given
     }
-    standing = [_builtin(), *_installed()]
+    standing = [*_built_in(), *_installed()]
     known = {record for plugin in standing for record in plugin.records}
     own = []
     for plugin in map(load_plugin, unique.values()):
         # A module may be both installed and given. Its records are then the very same objects.
         if fresh := tuple(record for record in plugin.records if record not in known):
-            own.append(replace(plugin, records=fresh))
+            own.append(replace(plugin, records=fresh, given=True))
             known.update(fresh)
 
     owners: dict[tuple[str, str], Plugin] = {}
@@ -90,7 +108,8 @@ def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
         if plugin.failure:
             warn(plugin.failure)
         for record in plugin.records:
-            if earlier := owners.get((record.kind, record.name)):
+            earlier = owners.get((record.kind, record.name))
+            if earlier and (_is_reserved(record) or not earlier.built_in):
                 if plugin in own:
                     raise PluginError(_clash(record, [earlier, plugin]))
                 warn(_clash(record, [earlier, plugin]))
@@ -99,19 +118,31 @@ def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
 
 
 def builtin_catalogue() -> Catalogue:
-    return Catalogue((_builtin(),))
+    return Catalogue(_built_in())
 
 
 def load_plugin(given: object) -> Plugin:
     """One plugin, from a path, a decorated function, or a module or object with hooks."""
     if isinstance(given, Record):
-        return Plugin(given.name, "passed from Python", (given,))
+        return _hashed(Plugin(given.name, "passed from Python", (given,)))
     if isinstance(given, str | os.PathLike):
         path = Path(given)
         if not path.is_file():
             raise PluginError(f"plugin {path}: no such file")
-        return _register(path.stem, str(path), partial(_run_file, path))
-    return _register(getattr(given, "__name__", type(given).__name__), "passed from Python", lambda: given)
+        return _hashed(_register(path.stem, str(path), partial(_run_file, path)))
+    name = getattr(given, "__name__", type(given).__name__)
+    return _hashed(_register(name, "passed from Python", lambda: given))
+
+
+def _hashed(plugin: Plugin) -> Plugin:
+    """Have the code hashed now, while its file is still what was loaded."""
+    for record in plugin.records:
+        _ = record.code
+    return plugin
+
+
+def _is_reserved(record: Record) -> bool:
+    return record.name in _RESERVED[record.kind].split()
 
 
 def _clash(record: Record, plugins: list[Plugin]) -> str:
@@ -120,25 +151,32 @@ def _clash(record: Record, plugins: list[Plugin]) -> str:
 
 
 @cache
-def _builtin() -> Plugin:
-    return _register("builtin", f"harplug {__version__}", partial(import_module, "harplug.builtin"))
+def _built_in() -> tuple[Plugin, ...]:
+    loaded = (
+        _register(name, f"harplug {__version__}", partial(import_module, f"harplug.{name}"))
+        for name in ("builtin", "formats")
+    )
+    return tuple(replace(plugin, version=__version__, built_in=True) for plugin in loaded)
 
 
 def _installed() -> list[Plugin]:
     plugins = []
-    for entry, origin in _entry_points(tuple((folder, _changed(folder)) for folder in sys.path)):
+    for entry, origin, version in _entry_points(tuple((folder, _changed(folder)) for folder in sys.path)):
         try:
-            plugins.append(_register(entry.name, origin, entry.load))
+            plugins.append(_hashed(replace(_register(entry.name, origin, entry.load), version=version)))
         except PluginError as error:
             plugins.append(Plugin(entry.name, origin, failure=str(error)))
     return plugins
 
 
 @lru_cache(maxsize=1)
-def _entry_points(path: object) -> list[tuple[metadata.EntryPoint, str]]:
+def _entry_points(path: object) -> list[tuple[metadata.EntryPoint, str, str]]:
     """Reading every package's metadata is slow, so it is redone only when a folder on the path changes."""
     entries = sorted(metadata.entry_points(group=hooks.PROJECT), key=lambda entry: entry.name)
-    return [(e, f"{e.dist.name} {e.dist.version}" if e.dist else e.value) for e in entries]
+    return [
+        (e, f"{e.dist.name} {e.dist.version}", e.dist.version) if e.dist else (e, e.value, "")
+        for e in entries
+    ]
 
 
 def _changed(folder: str) -> int | None:
@@ -160,7 +198,10 @@ def _run_file(path: Path) -> ModuleType:
 
 def _register(name: str, origin: str, load: Callable[[], Any]) -> Plugin:
     try:
-        return Plugin(name, origin, _call_hooks(name, load()))
+        plugin = load()
+        return Plugin(
+            name, origin, _call_hooks(name, plugin), version=str(getattr(plugin, "__version__", ""))
+        )
     except (Exception, SystemExit) as error:
         cause = str(error) if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
         raise PluginError(f"plugin {name!r} ({origin}) failed to load: {cause}") from error
@@ -183,5 +224,5 @@ def _call_hooks(name: str, plugin: object) -> tuple[Record, ...]:
                     raise PluginError(f"{hook} returned {label!r}, which lacks @harplug.{kind}(...)")
                 records.append(record)
     if not records:
-        raise PluginError(f"it offers nothing: return a list from a @harplug.hookimpl {' or '.join(_HOOKS)}")
+        raise PluginError(f"it offers nothing: return a list from a @harplug.hookimpl {', '.join(_HOOKS)}")
     return tuple(records)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.plugins.storing import Portable
+from harplug.plugins.storing import as_decorated
 
 
 def read_only(array: Array) -> Array:
@@ -59,8 +59,11 @@ def sharing() -> Iterator[Memo]:
 
 
 @dataclass(frozen=True, eq=False)
-class Shared(Portable):
+class Shared:
     function: Callable[[Array], Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return as_decorated(shared, self.function)
 
     def __call__(self, x: Array) -> Array:
         memo = _memo.get()
@@ -86,3 +89,6 @@ def shared(function: Callable[[Array], Any]) -> Callable[[Array], Array]:
     It must work along the last axis only. Inside the engine its result is read-only.
     """
     return Shared(function)
+
+
+shared.__module__ = "harplug"  # the name that pickles know it by

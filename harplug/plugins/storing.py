@@ -1,30 +1,47 @@
-"""Pickling of decorated functions, so that they reach workers that cannot import them."""
+"""Pickling a decorated function as the call of its public decorator, and hashing its code."""
 
+import hashlib
+import operator
 import pickle
-from collections.abc import Callable
-from dataclasses import fields
-from importlib import import_module
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import CodeType
 from typing import Any
 
 
-class Portable:
-    """Base of the frozen records that wrap a function. Ours travel by name, all others by value."""
+@dataclass(frozen=True)
+class _Call:
+    """Unpickles as the result of a call."""
 
-    function: Callable[..., Any]
+    function: Any
+    arguments: tuple[Any, ...] = ()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        import cloudpickle
-
-        state = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
-        module = getattr(self.function, "__module__", None) or ""
-        if module.startswith("harplug.builtin."):
-            return _by_name, (module, self.function.__name__)
-        return _by_value, (type(self), cloudpickle.dumps(state))
+        return operator.call, (self.function, *self.arguments)
 
 
-def _by_name(module: str, name: str) -> object:
-    return getattr(import_module(module), name)
+def as_decorated(
+    decorator: Callable[..., Any], function: Callable[..., Any], settings: Mapping[str, Any] | None = None
+) -> tuple[Any, ...]:
+    """For `__reduce__`. The function goes by value, so that it reaches a process that cannot import it."""
+    import cloudpickle
+
+    ready = decorator if settings is None else _Call(partial(decorator, **settings))
+    return pickle.loads, (cloudpickle.dumps(_Call(ready, (function,))),)
 
 
-def _by_value(kind: Callable[..., object], state: bytes) -> object:
-    return kind(**pickle.loads(state))
+def code_hash(function: Callable[..., Any]) -> str:
+    """Of the function's whole file, so that a change to a helper or a constant counts too."""
+    code = getattr(getattr(function, "func", function), "__code__", None)
+    try:
+        data = Path(code.co_filename if code else "").read_bytes().replace(b"\r\n", b"\n")
+    except OSError:  # it was typed in, or is no plain function
+        data = _instructions(code) if code else type(function).__qualname__.encode()
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def _instructions(code: CodeType) -> bytes:
+    constants = [_instructions(value) if isinstance(value, CodeType) else value for value in code.co_consts]
+    return code.co_code + repr([code.co_names, constants]).encode()

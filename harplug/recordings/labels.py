@@ -4,17 +4,14 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 
-from harplug.errors import InputError, count, some, warn
-from harplug.formats.opening import open_sheet
-from harplug.files.sources import Source
-from harplug.recordings.columns.headings import Heading, headings_of
-from harplug.recordings.model import Account, Interval, Recording
-from harplug.resources import vocabulary
-from harplug.units import UNITS
+from harplug.errors import count
+from harplug.recordings.account import Account
+from harplug.recordings.recording import Interval, Recording
+
+_COUNTED = "intervals count seconds from the recording's first sample"
 
 
 @dataclass(frozen=True)
@@ -43,6 +40,7 @@ class Labeller:
 
     def __init__(self, recording: Recording) -> None:
         self._rule, self._mixed, self._unused = recording.options.mixed, 0, list(recording.intervals)
+        self._dated = recording.dated
 
     def label(
         self, columns: Mapping[str, Steps], firsts: Sequence[int], size: int
@@ -66,69 +64,15 @@ class Labeller:
                 "mixed", f"{count(self._mixed, 'window')} over a change of label, {fate[self._rule]}"
             )
         for name in self._unused:
-            account.warn(
-                f"no window got a {name!r}: intervals count seconds from the recording's first sample"
-            )
+            cause = "none of its dates is within the recording" if name in self._dated else _COUNTED
+            account.warn(f"no window got a {name!r}: {cause}")
 
 
 def steps_of(intervals: Iterable[Interval], start: float, rate: float) -> Steps:
     """Sorted intervals as seen from a stretch that begins at `start`."""
     edges, texts = [-math.inf], [""]
+    rounding = max(1e-6, 4 * math.ulp(start) * rate)  # seconds since 1970 are good to a microsecond only
     for begin, end, text in intervals:
-        edges += [t if math.isinf(t) else math.ceil((t - start) * rate - 1e-6) for t in (begin, end)]
+        edges += [t if math.isinf(t) else math.ceil((t - start) * rate - rounding) for t in (begin, end)]
         texts += [text, ""]
     return Steps(edges, texts)
-
-
-def column_name(heading: Heading, role: str, taken: Iterable[str]) -> str:
-    name, used = "_".join(heading.words) or role, {"recording", "start", *taken}
-    while name in used:
-        name = f"source_{name}"
-    return name
-
-
-def with_labels(recordings: list[Recording], path: Path, encoding: str | None) -> list[Recording]:
-    """The recordings with the intervals of a file of `start`, `end`, a label and perhaps `recording`."""
-    sheet = open_sheet(Source(path), encoding)
-    headings, known = headings_of(sheet), vocabulary("columns")["intervals"]
-    roles = {role: next((h for h in headings if set(h.words) & set(known[role])), None) for role in known}
-    start, end, owner = roles["start"], roles["end"], roles["recording"]
-    if not sheet.names and sheet.width == 3:
-        start, end = headings[:2]
-    labels = [heading for heading in headings if heading not in (start, end, owner)]
-    if not (start and end and labels):
-        raise InputError(f"{path}: a file of labels needs the columns start, end (in seconds) and label")
-    if not owner and len(recordings) > 1:
-        raise InputError(f"{path}: with several recordings, it needs a `recording` column")
-    found: dict[str, list[tuple[float, float, int, list[str]]]] = {r.name: [] for r in recordings}
-    strangers = set()
-    for rows in sheet.read(range(sheet.width)):
-        times = [rows.numbers(h.index) / UNITS["time"][h.unit("time") or "s"] for h in (start, end)]
-        owners = rows.texts(owner.index) if owner else [recordings[0].name] * len(rows)
-        texts = [rows.texts(heading.index) for heading in labels]
-        for row, (name, begin, stop) in enumerate(zip(owners, *times, strict=True)):
-            if math.isnan(begin):
-                raise rows.error(row, start.index, "is no time")
-            if not begin < stop:
-                raise rows.error(row, end.index, "does not come after the start")
-            name = name if name in found else Path(name).stem
-            strangers |= {name} - found.keys()
-            found.get(name, []).append((begin, stop, rows.lines[row], [column[row] for column in texts]))
-    if not any(found.values()):
-        raise InputError(f"{path}: it labels {some(sorted(strangers))}, but the recordings are {some(found)}")
-    for entries in found.values():
-        entries.sort()
-        for earlier, later in pairwise(entries):
-            if later[0] < earlier[1] - 1e-9:
-                raise InputError(f"{path}, line {later[2]}: this interval overlaps that of line {earlier[2]}")
-    texts_read = (text for entries in found.values() for entry in entries for text in entry[3])
-    for warning in filter(None, [*sheet.warnings, sheet.doubt_about(texts_read)]):
-        warn(warning)
-    names = [column_name(heading, "label", ()) for heading in labels]
-
-    def intervals(recording: Recording) -> dict[str, Sequence[Interval]]:
-        own = found[recording.name]
-        columns = {name: [(a, b, cells[i]) for a, b, _, cells in own] for i, name in enumerate(names)}
-        return {**recording.intervals, **columns}
-
-    return [replace(recording, intervals=intervals(recording)) for recording in recordings]

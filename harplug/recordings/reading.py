@@ -2,107 +2,91 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
+
+import numpy as np
 
 from harplug.aliases import Array
-from harplug.engine.resampling import check_ratio
 from harplug.errors import InputError, count
-from harplug.recordings.columns import units as physics
-from harplug.recordings.time.stretches import Stretch, stretches
-from harplug.recordings.columns.layout import assign, files_of
-from harplug.recordings.time.mending import Pace, Timeline, build_timeline, pace_of
-from harplug.recordings.columns.sensors import Feed, File
-from harplug.recordings.columns.headings import Heading, stated_rate
-from harplug.recordings.labels import Steps, column_name, steps_of
-from harplug.recordings.model import Account, Recording
-from harplug.recordings.time.clocks import choose_stamps, origin_seconds, ticks_per_second
-from harplug.recordings.time.summary import summarise
-from harplug.recordings.time.tracks import Track, read_tracks
+from harplug.recordings import physics, units
+from harplug.recordings.account import Account
+from harplug.recordings.columns.layout import Layout
+from harplug.recordings.labels import Steps, steps_of
+from harplug.recordings.options import quantity_of
+from harplug.recordings.summary import note_unused, summarise
+from harplug.recordings.time.stretches import Stretch, find_stretches
+from harplug.recordings.time.timing import Epoch, timed_tracks
+from harplug.recordings.time.tracks import Track
 from harplug.spec.records import Signal, Spec
 from harplug.units import divisor
 
-RATE_TOLERANCE = 0.02
+# The checks of units and orientation look at so many pieces of so many samples, from all along.
+SURVEY_PIECES, SURVEY_SAMPLES = 32, 1024
+
+Terms = list[tuple[int, float]]  # an input as a sum: each track's place, and what its values are divided by
 
 
 @dataclass(frozen=True)
-class Reading:
+class Samples:
     """A recording that was understood. Nothing in it can fail any more."""
 
-    recording: Recording
+    layout: Layout
     rate: float
     stretches: list[Stretch]
-    terms: Mapping[str, list[tuple[int, float]]]  # for each input's key: the lanes that it sums, and divisors
-    label_columns: Mapping[str, tuple[File, Heading]]
+    terms: Mapping[str, Terms]  # by each input's key
+    epoch: Epoch | None
 
     def pieces(self, stretch: Stretch, size: int) -> Iterator[tuple[dict[str, Array], bool]]:
         """Each input's samples, and whether they are the stretch's last."""
         size = max(256, size // max(lane.factor for lane in stretch.lanes))
         for first in range(0, stretch.samples, size):
             stop = min(first + size, stretch.samples)
-            leaves = {}
-            for key, terms in self.terms.items():
-                head, *rest = (stretch.lanes[lane].samples(first, stop) / by for lane, by in terms)
-                leaves[key] = sum(rest, head)
-            yield leaves, stop == stretch.samples
+            yield (
+                {key: _sum(stretch, terms, first, stop) for key, terms in self.terms.items()},
+                stop == stretch.samples,
+            )
 
     def labels(self, stretch: Stretch) -> dict[str, Steps]:
-        found, changes = {}, {}
-        for name, (file, heading) in self.label_columns.items():
-            if file not in changes:  # one pass along the track serves all of a file's label columns
-                lane = next(lane for lane in stretch.lanes if lane.timeline.track.feed.file is file)
+        found, changes, recording = {}, {}, self.layout.recording
+        for name, (part, heading) in self.layout.label_columns.items():
+            if part not in changes:  # one pass along the track serves all of a file's label columns
+                lane = next(lane for lane in stretch.lanes if lane.track.sensor.part is part)
                 edges, codes = lane.label_changes(stretch.samples)
-                table = list(lane.timeline.track.labels.codes)
-                changes[file] = edges, [table[code] for code in codes]
-            (edges, cells), at = changes[file], list(file.labels).index(heading)
+                table = list(lane.track.labels.codes)
+                changes[part] = edges, [table[code] for code in codes]
+            (edges, cells), at = changes[part], list(self.layout.labels[part]).index(heading)
             found[name] = Steps(edges, [texts[at] for texts in cells])
-        given = self.recording.intervals.items()
-        return found | {name: steps_of(intervals, stretch.start, self.rate) for name, intervals in given}
+        for name, intervals in recording.intervals.items():
+            dated = self.epoch and name in recording.dated
+            start = float(self.epoch.seconds) + stretch.clock_time if self.epoch and dated else stretch.start
+            found[name] = steps_of(intervals, start, self.rate)
+        return found
+
+    def moments(self, stretch: Stretch, samples: np.ndarray) -> list[str]:
+        """The date and time of some of a stretch's samples, in ISO 8601. Empty if they are not known."""
+        if self.epoch is None:
+            return [""] * len(samples)
+        after = np.rint((stretch.clock_time + samples / self.rate) * 1e6).astype(np.int64)
+        moments = (round(self.epoch.seconds * 10**6) + after + 500) // 1000
+        zone = "UTC" if self.epoch.in_utc else "naive"
+        return list(np.datetime_as_string(moments.astype("datetime64[ms]"), timezone=zone).tolist())  # type: ignore[call-overload]
 
 
-def label_names(recording: Recording, spec: Spec, needed: Sequence[Signal]) -> list[str]:
-    """The label columns that the recording's windows will have. Only the headers are read."""
-    return list({**_label_columns(files_of(assign(recording, spec, needed))), **recording.intervals})
-
-
-def _label_columns(files: list[File]) -> dict[str, tuple[File, Heading]]:
-    columns: dict[str, tuple[File, Heading]] = {}
-    for file in files:
-        own: list[str] = []
-        for heading, role in file.labels.items():
-            own.append(column_name(heading, role, own))
-            columns.setdefault(own[-1], (file, heading))
-    return columns
+def _sum(stretch: Stretch, terms: Terms, first: int, stop: int) -> Array:
+    parts = [stretch.lanes[at].samples(first, stop) for at, _ in terms]
+    head, *rest = (x if size == 1 else x / size for x, (_, size) in zip(parts, terms, strict=True))
+    return sum(rest, head)
 
 
 def read_recording(
-    recording: Recording,
-    spec: Spec,
-    needed: Sequence[Signal],
-    account: Account,
-    tick: Callable[[int], object],
-) -> Reading:
-    feeds = assign(recording, spec, needed)
-    files = files_of(feeds)
-    timelines, timed = _timelines(recording, feeds, spec.rate, account, tick)
-    lanes = {feed: lane for lane, feed in enumerate(timelines)}
-    terms = {}
-    for signal in needed:
-        divisors = _divisors(
-            signal, [timelines[feed] for feed in feeds[signal.name]], len(files) > 1, account
-        )
-        terms[signal.key] = [(lanes[feed], by) for feed, by in zip(feeds[signal.name], divisors, strict=True)]
-    found = stretches(list(timelines.values()), spec.rate, str(recording), None if timed else 0.0)
-    columns = _label_columns(files)
-    summarise(list(timelines.values()), found, spec, account)
-    if labels := [*columns, *recording.intervals]:
-        account.note("labels", ", ".join(dict.fromkeys(labels)))
-    for track in (line.track for line in timelines.values()):
-        sheet = track.feed.file.sheet
-        for warning in (
-            *sheet.warnings,
-            sheet.doubt_about(text for texts in track.labels.codes for text in texts),
-        ):
-            account.warn(warning)
+    layout: Layout, spec: Spec, needed: Sequence[Signal], account: Account, tick: Callable[[int], object]
+) -> Samples:
+    recording = layout.recording
+    note_unused(layout, account)
+    tracks, epoch = timed_tracks(layout, spec.rate, account, tick)
+    zero = None if any(layout.clocks.values()) else 0.0
+    found = find_stretches(tracks, spec.rate, str(recording), zero)
+    terms = _Inputs(layout, tracks, found, spec.rate, account).terms(needed)
+    summarise(layout, tracks, found, spec, account)
     if not found:
         raise InputError(
             f"{recording}: the sensors' times do not overlap; if they are on different clocks, "
@@ -114,84 +98,89 @@ def read_recording(
             f"{recording}: too short: {subject} has {count(longest, 'sample')} at {spec.rate:g} Hz, "
             f"and one window takes {spec.window} ({spec.window / spec.rate:.3g} s)"
         )
-    return Reading(recording, spec.rate, [s for s in found if s.samples >= spec.window], terms, columns)
-
-
-def _timelines(
-    recording: Recording,
-    feeds: Mapping[str, list[Feed]],
-    target: float,
-    account: Account,
-    tick: Callable[[int], object],
-) -> tuple[dict[Feed, Timeline], bool]:
-    """Each feed's timeline on one clock, and whether that clock is the files' own."""
-    files, given = files_of(feeds), recording.options.rate
-    order = [feed for group in feeds.values() for feed in group]
-    clocks = {file: choose_stamps(file, with_others=len(files) > 1) for file in files}
-    timed = [file for file in files if clocks[file]]
-    if timed and len(timed) < len(files):
-        raise InputError(
-            f"{recording}: only {timed[0].part.source.name} has times; if the rows of all files belong "
-            "together, give --columns time=none --rate HZ"
-        )
-    paced: list[tuple[Track, Pace, float, Fraction]] = []
-    for file, stamps in clocks.items():
-        rate = given or stated_rate(file.sheet)
-        if not (stamps or rate):
+    for in_utc in set(recording.dated.values()):
+        if epoch is None:
             raise InputError(
-                f"{file.part.source}: it has no times and states no rate; give it with --rate HZ"
+                f"{recording}: it has no dates, so give its labels in seconds from its first sample"
             )
-        tracks = read_tracks(file, [feed for feed in order if feed.file is file], stamps, tick)
-        paces = [pace_of(track) for track in tracks]
-        if stamps:
-            ticks, unit = ticks_per_second(file, stamps, paces[0].step)
-            account.note("time", f"{stamps.heading.name.strip() or 'column 1'} in {unit}")
-        else:
-            ticks = rate or target
-            account.note("time", f"none; the rate is {'as given' if given else 'stated in the file'}")
-        for track, pace in zip(tracks, paces, strict=True):
-            try:
-                check_ratio(ticks / pace.step, target)
-            except InputError as error:
-                raise InputError(f"{file.part.source}: {error}; see --rate and --time-unit") from error
-            paced.append((track, pace, ticks, origin_seconds(stamps, ticks) if stamps else Fraction()))
-    if not timed:
-        _check_lengths(recording, [entry[0] for entry in paced])
-    earliest = min(entry[3] for entry in paced)
-    built = {
-        t.feed: build_timeline(t, pace, ticks, float(at - earliest), target) for t, pace, ticks, at in paced
-    }
-    for line in built.values() if timed and given else ():
-        if given and abs(line.rate / given - 1) > RATE_TOLERANCE:
-            account.warn(
-                f"--rate is {given:g} Hz, but the times say {line.rate:.4g} Hz, and the times were used"
+        if in_utc != epoch.in_utc:
+            way_on = "give them one, as in 2024-01-31T12:00:00+01:00" if epoch.in_utc else "leave theirs out"
+            raise InputError(
+                f"{recording}: its times have {'a' if epoch.in_utc else 'no'} time zone, unlike its labels; {way_on}"
             )
-    return {feed: built[feed] for feed in order}, bool(timed)
+    return Samples(layout, spec.rate, [s for s in found if s.samples >= spec.window], terms, epoch)
 
 
-def _check_lengths(recording: Recording, tracks: list[Track]) -> None:
-    """With no times, only equal rates and equal durations tell that rows belong together."""
-    rates = [recording.options.rate or stated_rate(track.feed.file.sheet) or 1 for track in tracks]
-    lengths = [track.rows / rate for track, rate in zip(tracks, rates, strict=True)]
-    lenient = len(set(rates)) > 1 or any(track.feed.file.sheet.warnings for track in tracks)
-    if max(lengths) - min(lengths) > (1.5 if lenient else 0.5) / min(rates):
-        sizes = " and ".join(dict.fromkeys(f"{track.rows:,}" for track in tracks))
-        raise InputError(f"{recording}: the files have {sizes} rows, and no times by which to align them")
+class _Inputs:
+    """Settles the unit of each input, and says in the account what its values show."""
 
+    def __init__(
+        self, layout: Layout, tracks: list[Track], found: list[Stretch], rate: float, account: Account
+    ) -> None:
+        self.layout, self.tracks, self.found, self.rate, self.account = layout, tracks, found, rate, account
+        self._acc_unit: units.Unit | None = None
+        self._acc: list[Array] = []  # the survey's pieces, in g
 
-def _divisors(signal: Signal, lines: list[Timeline], several_files: bool, account: Account) -> list[float]:
-    feeds = [line.track.feed for line in lines]
-    where = [f"{feed.file.part.source.name}: " if several_files else "" for feed in feeds]
-    columns = " + ".join(
-        f"{at}{'' if f.file.sheet.names else 'columns '}{f}" for at, f in zip(where, feeds, strict=True)
-    )
-    if signal.name not in ("acc", "gyro"):
-        account.note(signal.name, f"{columns}, taken as {signal.unit or 'having no unit'}")
-        return [1.0]
-    if signal.name == "acc":
-        unit, basis = physics.acc_unit(lines[0].track, lines[0].rate)
-    else:
-        unit, basis = physics.gyro_unit(lines[0].track, account)
-    account.note(signal.name, f"{columns}; in {unit}{basis}")
-    units = [unit, *(physics.stated_unit(feed, signal.name)[0] or unit for feed in feeds[1:])]
-    return [divisor(signal.name, unit, signal.unit) for unit in units]
+    def terms(self, needed: Sequence[Signal]) -> dict[str, Terms]:
+        found = {}
+        for signal in sorted(needed, key=lambda signal: signal.name != "acc"):
+            sensors = self.layout.sensors[signal.name]
+            places = [at for at, track in enumerate(self.tracks) if track.sensor in sensors]
+            settle = {"acc": self._acceleration, "gyro": self._rotation}.get(signal.name, self._other)
+            sizes, unit = settle(signal, places)
+            files = [f"{s.part.source.name}: " if len(self.layout.clocks) > 1 else "" for s in sensors]
+            columns = [
+                f"{file}{'' if s.part.sheet.names else 'columns '}{s}"
+                for file, s in zip(files, sensors, strict=True)
+            ]
+            self.account.note(signal.name, f"{' + '.join(columns)}; {unit}")
+            found[signal.key] = list(zip(places, sizes, strict=True))
+        if self._acc and (up := physics.up_axis(self._acc, self.rate)):
+            self.account.up, self.account.matching_axes = (
+                up,
+                physics.axes_to_match(up, self.layout.recording.options.axes),
+            )
+            advice = (
+                "as in the data set"
+                if up == "X"
+                else f"and X in the data set; --axes {self.account.matching_axes} matches that"
+            )
+            self.account.note("up", f"{up} while the wearer moves, {advice}")
+        return found
+
+    def _acceleration(self, signal: Signal, places: list[int]) -> tuple[list[float], str]:
+        unit = self._acc_unit = units.acc_unit(self.tracks[places[0]])
+        stated = [units.stated_unit(self.tracks[at].sensor, "acc") for at in places[1:]]
+        each = [unit, *(other if other and not other.by_profile else unit for other in stated)]
+        in_g = [(at, u.counts * divisor("acc", u.name, "g")) for at, u in zip(places, each, strict=True)]
+        self._acc = self._survey(in_g)
+        if len(places) == 1:
+            self._warn_of_faults(places[0], "acc", in_g[0][1])
+        return [u.counts * divisor("acc", u.name, signal.unit) for u in each], str(unit)
+
+    def _rotation(self, signal: Signal, places: list[int]) -> tuple[list[float], str]:
+        def motion() -> physics.Pieces:
+            return zip(self._acc, self._survey([(places[0], 1.0)]) if self._acc else (), strict=True)
+
+        unit = units.gyro_unit(self.tracks[places[0]], motion, self.rate, self._acc_unit, self.account)
+        self._warn_of_faults(places[0], "gyro", unit.counts * divisor("gyro", unit.name, "rad/s"))
+        return [unit.counts * divisor("gyro", unit.name, signal.unit)], str(unit)
+
+    def _other(self, signal: Signal, places: list[int]) -> tuple[list[float], str]:
+        if quantity_of(signal) == "mag":
+            size, unit = units.field_divisor(self.tracks[places[0]], signal.unit, self.account)
+            return [size], unit
+        return [1.0], f"taken as {signal.unit or 'having no unit'}"
+
+    def _warn_of_faults(self, place: int, quantity: str, per_unit: float) -> None:
+        track = self.tracks[place]
+        for warning in track.watch.warnings(
+            quantity, list(map(str, track.sensor.headings)), per_unit, track.counted_in
+        ):
+            self.account.warn(warning)
+
+    def _survey(self, terms: Terms) -> list[Array]:
+        """As (samples, axes). The same pieces for any terms."""
+        starts = [(s, first) for s in self.found for first in range(0, s.samples - 1, SURVEY_SAMPLES)]
+        chosen = starts[:: -(-len(starts) // SURVEY_PIECES)] if starts else []
+        return [_sum(s, terms, first, min(first + SURVEY_SAMPLES, s.samples)).T for s, first in chosen]

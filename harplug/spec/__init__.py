@@ -1,1 +1,7 @@
-"""From YAML to an ordered list of `Feature` records. No numerics."""
+"""YAML or a dict goes in, and a `Spec` with its ordered `Feature` records comes out. No numerics.
+
+`loading` runs the steps: `document` parses, `schema` checks the shape, `inheritance` lays a spec over those
+that it extends, and `signals` and `features` expand it into the `records`, with `binding` giving each plugin
+function its parameters. `prose` says in words what a feature is. `outlines` keeps what a plugin declared, so
+that a spec can be rebuilt where that plugin is absent.
+"""

@@ -5,14 +5,14 @@ import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from harplug.errors import PluginError, suggest
+from harplug.errors import PluginError, SpecError, suggest
 from harplug.plugins.bound import Bound
+from harplug.plugins.declarations import Step, resolve
 from harplug.plugins.loading import Catalogue
-from harplug.plugins.declarations import Record, resolve
-from harplug.spec.document import Map, Place
+from harplug.spec.document import Map, Place, frozen
 from harplug.spec.records import Signal
 
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=Step)
 
 _RESERVED = {"estimator": ("use", "other"), "transform": ("transform", "of", "other", "label", "quirk")}
 _TYPES = {
@@ -23,9 +23,21 @@ _TYPES = {
 }
 
 
+class Unworkable(SpecError):
+    """A function's own check refused its settings. `setting` is the one to blame, if the check names any."""
+
+    def __init__(self, place: Place, record: Step, setting: str, value: object, problem: str) -> None:
+        super().__init__(f"{place}: {problem}")
+        self.place, self.record, self.problem = place, record, problem
+        self.setting, self.value = setting, value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SpecError, (str(self),)
+
+
 def find(catalogue: Catalogue, kind: type[R], name: str, place: Place) -> tuple[R, str]:
     try:
-        return catalogue.find(kind, name)
+        return catalogue.find(kind, name, place.built_in)
     except LookupError as error:
         raise place.error(str(error)) from None
 
@@ -53,21 +65,25 @@ def bind(
         "axes": signal.axes,
         "other_axes": signals[-1].axes,
         "unit": signal.unit,
+        "made_by": signal.transform.record.name if signal.transform else "",
     }
     bound = Bound(record, plugin, _parameters(record, settings, place), facts)
     try:
         resolve(record.check, bound.facts)
     except ValueError as error:
-        at = next((settings.at(key) for key in bound.parameters if key.rstrip("s") in str(error)), place)
-        raise at.error(f"{subject} on {signal.name}: {error}") from error
+        key = next((key for key in bound.parameters if key.rstrip("s") in str(error)), "")
+        problem = f"{subject} on {signal.name}: {error}"
+        raise Unworkable(
+            settings.at(key) if key else place, record, key, settings.get(key), problem
+        ) from error
     except Exception as error:
         raise PluginError(f"the check of {bound} raised {type(error).__name__}: {error}") from error
     return bound
 
 
-def _parameters(record: Record, settings: Map, place: Place) -> dict[str, Any]:
+def _parameters(record: Step, settings: Map, place: Place) -> dict[str, Any]:
     subject, reserved = f"{record.kind} {record.name!r}", _RESERVED[record.kind]
-    given = {key: _frozen(value) for key, value in settings.items() if key not in reserved}
+    given = {key: frozen(value) for key, value in settings.items() if key not in reserved}
     for key, value in given.items():
         if key not in record.parameters:
             hint = suggest(key, [*record.parameters, *reserved])
@@ -88,11 +104,7 @@ def _type_name(parameter: inspect.Parameter) -> str:
     return "float" if type(parameter.default) is int else type(parameter.default).__name__
 
 
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
-
-
-def text_of(bound: Bound[Record], declared: Any, **more: str) -> str:
+def text_of(bound: Bound[Step], declared: Any, **more: str) -> str:
     """A declared text with its placeholders filled. Other braces stay, for formulas have them."""
     return _fill(str(bound.ask(declared, **more)), {**bound.facts, **more})
 
@@ -110,7 +122,7 @@ def _fill(text: str, facts: Mapping[str, Any]) -> str:
     return re.sub(r"\{(\w+)\}([²³]|\^\d+|\*\*\d+|)", value, text)
 
 
-def unit_of(bound: Bound[Record], **more: str) -> str:
+def unit_of(bound: Bound[Step], **more: str) -> str:
     if bound.record.unit is None:
         return "not stated"
     unit = text_of(bound, bound.record.unit, **more).replace("/s/s", "/s²").strip()

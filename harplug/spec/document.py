@@ -4,8 +4,9 @@ The data is built from the parser's events. That constructs no object, so a spec
 lets the limits apply before an alias is expanded or a deep nest is entered.
 """
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ import yaml
 
 from harplug import limits
 from harplug.errors import SpecError
-from harplug.resources import YAML_LOADER
+from harplug.resources import REGISTRY, YAML_LOADER
 
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -23,11 +24,18 @@ _FLOAT = re.compile(r"[-+]?([0-9]{1,30}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?
 
 @dataclass(frozen=True)
 class Place:
-    file: str
-    line: int
+    file: str  # or, in a dict, the way to the value
+    line: int  # 0 in a dict
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}" if self.line else self.file
+
+    @property
+    def built_in(self) -> bool:
+        return Path(self.file).parent == REGISTRY
 
     def error(self, message: str) -> SpecError:
-        return SpecError(f"{self.file}, line {self.line}: {message}")
+        return SpecError(f"{self}: {message}")
 
 
 class Map(dict[str, Any]):
@@ -73,6 +81,53 @@ class Seq(list[Any]):
         return zip(self, self.places, strict=True)
 
 
+def document_of(data: Mapping[Any, Any], name: str = "spec") -> Map:
+    """The document for a spec that is given as a dict."""
+    nodes = 0
+
+    def convert(value: Any, place: Place, depth: int) -> Any:
+        nonlocal nodes
+        _check_limits(nodes := nodes + 1, depth, place)
+        value = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
+        if isinstance(value, Mapping):
+            mapping = Map(place)
+            for key, item in value.items():
+                at = Place(f"{place.file}[{key!r}]", 0)
+                mapping.put(str(key), convert(item, at, depth + 1), at)
+            return mapping
+        if isinstance(value, list | tuple | range):
+            sequence = Seq()
+            for index, item in enumerate(value):
+                at = Place(f"{place.file}[{index}]", 0)
+                sequence.put(convert(item, at, depth + 1), at)
+            return sequence
+        if not isinstance(value, str | int | float | os.PathLike | None):
+            raise place.error(f"a spec is plain data, and cannot hold a {type(value).__name__}")
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    document: Map = convert(data, Place(name, 0), 1)
+    return document
+
+
+def plain(value: Any) -> Any:
+    """A copy made of dicts and lists alone."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def frozen(value: Any) -> Any:
+    """A copy with tuples for lists."""
+    return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+
+def _check_limits(nodes: int, depth: int, place: Place) -> None:
+    if depth > limits.SPEC_DEPTH:
+        raise place.error(f"a spec may nest at most {limits.SPEC_DEPTH} levels deep")
+    if nodes > limits.SPEC_NODES:
+        raise place.error(f"a spec may have at most {limits.SPEC_NODES:,} values, aliases expanded")
+
+
 def read_document(path: Path) -> Map:
     try:
         with path.open("rb") as file:
@@ -115,10 +170,7 @@ class _Builder:
 
     def charge(self, nodes: int, depth: int, place: Place) -> None:
         self.nodes, self.deepest = self.nodes + nodes, max(self.deepest, depth)
-        if depth > limits.SPEC_DEPTH:
-            raise place.error(f"a spec may nest at most {limits.SPEC_DEPTH} levels deep")
-        if self.nodes > limits.SPEC_NODES:
-            raise place.error(f"a spec may have at most {limits.SPEC_NODES:,} values, aliases expanded")
+        _check_limits(self.nodes, depth, place)
 
     def node(self, event: Any, depth: int) -> Any:
         place = self.place(event)

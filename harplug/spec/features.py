@@ -1,5 +1,6 @@
 """Expanding blocks of signals × estimators × axes into features."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,8 +9,8 @@ from typing import Any
 
 from harplug import limits
 from harplug.errors import PluginError, suggest
-from harplug.plugins.loading import Catalogue
 from harplug.plugins.declarations import Estimator
+from harplug.plugins.loading import Catalogue
 from harplug.spec.binding import bind, find
 from harplug.spec.document import Map, Place, Seq
 from harplug.spec.records import Call, Feature, Signal, digest, settings_of
@@ -28,6 +29,33 @@ class _Slot:
 
 
 @dataclass(frozen=True)
+class _Use:
+    """One estimator on one signal, as a block names it."""
+
+    name: str
+    call: Call
+    allowed: frozenset[str]  # the axes that the block asks for
+    place: Place
+
+    @property
+    def size(self) -> int:
+        taken = self.call.axes_taken
+        return math.comb(len(self.allowed), taken) * (len(self.call.outputs) or 1)
+
+    def by_axis(self) -> Iterator[list[_Slot]]:
+        """Its features, in a list for each axis or group of axes."""
+        outputs = self.call.outputs or ("",)
+        for group, axes in enumerate(combinations(self.call.signal.axes, self.call.axes_taken)):
+            wanted = enumerate(outputs if self.allowed.issuperset(axes) else (), group * len(outputs))
+            yield [_Slot(self.name, self.call, axes, output, at, self.place) for at, output in wanted]
+
+
+def _slots(turns: list[_Use]) -> Iterator[_Slot]:
+    for on_one_axis in zip_longest(*(use.by_axis() for use in turns), fillvalue=()):
+        yield from chain(*on_one_axis)
+
+
+@dataclass(frozen=True)
 class Expansion:
     document: Map
     signals: Mapping[str, Signal]
@@ -37,19 +65,18 @@ class Expansion:
 
     def features(self) -> tuple[Feature, ...]:
         features: list[Feature] = []
+        uses = self._uses()
         seen: dict[tuple[object, ...], Place] = {}
         positions: Counter[tuple[str, str]] = Counter()
-        for slot in chain.from_iterable(map(self._block, self.document["blocks"].values())):
+        for slot in chain.from_iterable(map(_slots, uses)):
             signal, other = slot.call.signal.name, slot.call.other.name if slot.call.other else ""
             identity = (signal, slot.name, slot.axes, slot.output, other)
             if first := seen.get(identity):
                 raise slot.place.error(
-                    f"{slot.name} of {' '.join([signal, *slot.axes])} is already a feature ({first.file}, "
-                    f"line {first.line}); to have it with other settings, name it: "
+                    f"{slot.name} of {' '.join([signal, *slot.axes])} is already a feature ({first}); "
+                    f"to have it with other settings, name it: "
                     f"`{slot.name}2: {{use: {slot.call.estimator.record.name}, ...}}`"
                 )
-            if len(features) == limits.FEATURES:
-                raise slot.place.error(f"a spec may have at most {limits.FEATURES:,} features")
             seen[identity] = slot.place
             positions[signal, slot.name] += 1
             position = positions[signal, slot.name]
@@ -71,7 +98,17 @@ class Expansion:
             raise place.error(f"unknown signal {name!r}{suggest(name, self.signals)}")
         return self.signals[name]
 
-    def _block(self, block: Map) -> Iterator[_Slot]:
+    def _uses(self) -> list[list[_Use]]:
+        """The estimators that take turns, signal by signal. They are counted before any feature is made."""
+        uses, total = [], 0
+        for turns in chain.from_iterable(map(self._block, self.document["blocks"].values())):
+            uses.append(turns)
+            total += sum(use.size for use in turns)
+            if total > limits.FEATURES:
+                raise turns[-1].place.error(f"a spec may have at most {limits.FEATURES:,} features")
+        return uses
+
+    def _block(self, block: Map) -> Iterator[list[_Use]]:
         for key in ("signals", "estimators"):
             if key not in block:
                 raise block.place.error(f"the block lacks {key!r}")
@@ -80,24 +117,20 @@ class Expansion:
             for axis, place in block.get("axes", Seq()).placed():
                 if signal.axes and axis not in signal.axes:
                     raise place.error(f"{name} has no axis {axis!r}{suggest(axis, signal.axes)}")
-            allowed = set(block.get("axes", signal.axes))
+            allowed = frozenset(block.get("axes", signal.axes))
             for entry, place in block["estimators"].placed():
                 turns = entry.placed() if isinstance(entry, Seq) else [(entry, place)]
-                for on_one_axis in zip_longest(*(self._slots(signal, *turn) for turn in turns), fillvalue=()):
-                    yield from (slot for slot in chain(*on_one_axis) if allowed.issuperset(slot.axes))
+                yield [self._use(signal, allowed, *turn) for turn in turns]
 
-    def _slots(self, signal: Signal, entry: Any, place: Place) -> Iterator[list[_Slot]]:
-        """One estimator's features on one signal, a list for each axis or group of axes."""
+    def _use(self, signal: Signal, allowed: frozenset[str], entry: Any, place: Place) -> _Use:
         name, inline = (entry, Map(place)) if isinstance(entry, str) else next(iter(entry.items()))
         standing = self.document["estimators"].child(name)
         call = self._call(name, inline if "use" in inline else standing.overlaid(inline), signal, place)
-        record, outputs = call.estimator.record, call.outputs or ("",)
-        if record.axes == "pairs" and len(signal.axes) < 2:
-            raise place.error(f"estimator {record.name!r} needs two axes, but {signal.name} has not")
-        groups = combinations(signal.axes, record.leading) if signal.axes and record.axes != "all" else [()]
-        for group, axes in enumerate(groups):
-            first = group * len(outputs)
-            yield [_Slot(name, call, axes, output, first + i, place) for i, output in enumerate(outputs)]
+        if call.estimator.record.axes == "pairs" and len(signal.axes) < 2:
+            raise place.error(
+                f"estimator {call.estimator.record.name!r} needs two axes, but {signal.name} has not"
+            )
+        return _Use(name, call, allowed, place)
 
     def _call(self, name: str, settings: Map, signal: Signal, place: Place) -> Call:
         at = settings.at("use") if "use" in settings else place

@@ -1,19 +1,21 @@
 """Finding a spec's file, and laying it over the specs that it extends."""
 
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from harplug import limits
 from harplug.errors import SpecError, suggest
 from harplug.resources import REGISTRY
-from harplug.spec.document import Map, Place, Seq, read_document
-from harplug.spec.schema import check_shape
+from harplug.spec.document import Map, Place, Seq, plain, read_document
+from harplug.spec.schema import FORMAT, check_shape
 
-BUILT_IN = ("uci-har", "as-documented")
+BUILT_IN = ("uci-har", "as-documented", "any-orientation")
 
 _MERGED_BY_ENTRY = ("inputs", "signals", "estimators", "blocks")
-_REPLACED_BY_ENTRY = ("window", "selections", "styles", "quirks")
+_REPLACED_BY_ENTRY = ("window", "selections", "styles", "quirks", "key")
 _NOT_INHERITED = ("title", "description")
+SECTIONS = (*_MERGED_BY_ENTRY, *_REPLACED_BY_ENTRY)
 
 
 def locate(name: str, folder: Path = Path(), place: Place | None = None) -> Path:
@@ -25,39 +27,66 @@ def locate(name: str, folder: Path = Path(), place: Place | None = None) -> Path
     raise place.error(message) if place else SpecError(message)
 
 
-def flatten(path: Path, children: tuple[Path, ...] = ()) -> tuple[Map, list[Path]]:
-    """One document with nothing left to inherit, and the files that it came from."""
-    document = read_document(path)
-    if path.parent != REGISTRY:  # the tests check these, which spares every command the validator's import
+def flatten(document: Map, path: Path | None, children: tuple[Path, ...] = ()) -> tuple[Map, list[Path]]:
+    """One document with nothing left to inherit, and the files that it came from. A dict has no `path`."""
+    if not document.place.built_in:  # the tests check those, which spares every command a slow import
         check_shape(document)
+    own = [path] if path else []
     if "extends" not in document:
-        return _overlay(read_document(REGISTRY / "styles.yaml"), document), [path]
-    place, chain = document.at("extends"), (*children, path.resolve())
-    parent = locate(document["extends"], path.parent, place)
+        return _overlay(read_document(REGISTRY / "styles.yaml"), document), own
+    place, chain = document.at("extends"), (*children, *(file.resolve() for file in own))
+    parent = locate(document["extends"], path.parent if path else Path(), place)
     if parent.resolve() in chain:
         raise place.error(f"specs extend each other in a cycle through {parent.name}")
     if len(chain) > limits.EXTENDS_DEPTH:
         raise place.error(f"at most {limits.EXTENDS_DEPTH} specs may extend one another")
-    base, files = flatten(parent, chain)
-    return _overlay(base, document), [path, *files]
+    base, files = flatten(read_document(parent), parent, chain)
+    return _overlay(base, document), [*own, *files]
 
 
 def _overlay(base: Map, child: Map) -> Map:
     for key in _NOT_INHERITED:
         base.pop(key, None)
     _remove(base, child.child("remove"))
+    if "departures" in base:  # what was said of a definition may be untrue once that is changed
+        base["departures"] = [entry for entry in base["departures"] if not _touches(child, entry)]
+    if child.child("window").keys() & {"step", "overlap"}:  # two ways to say one thing
+        for key in ("step", "overlap"):
+            base.child("window").pop(key, None)
     merged = base.overlaid(child)
-    for section in (*_MERGED_BY_ENTRY, *_REPLACED_BY_ENTRY):
+    for section in SECTIONS:
         merged[section] = base.child(section).overlaid(child.child(section))
     for section in _MERGED_BY_ENTRY:
         for name, entry in child.child(section).items():
             if name in base.child(section):
                 merged[section][name] = _override(base[section][name], entry)
     for block, place in child.get("add", Seq()).placed():
-        merged["blocks"].put(f"{place.file}#{len(merged['blocks'])}", block, place)
+        merged["blocks"].put(f"#{len(_unnamed(merged))}", block, place)
     for key in ("extends", "add", "remove", "format"):
         merged.pop(key, None)
     return merged
+
+
+def _touches(child: Map, departure: Map) -> bool:
+    for section in ("signals", "estimators"):
+        changed = {name for name, entry in child.child(section).items() if set(entry) - {"label"}}
+        if not changed.union(child.child("remove").get(section, ())).isdisjoint(departure.get(section, ())):
+            return True
+    return False
+
+
+def _unnamed(document: Map) -> list[str]:
+    """The keys of the blocks that came from `add`. No spec can write such a key, so none overrides one."""
+    return [key for key in document["blocks"] if key.startswith("#")]
+
+
+def resolved(document: Map) -> dict[str, Any]:
+    """A flattened document as plain data that is a spec by itself."""
+    blocks = document["blocks"]
+    # An added block may stand before a named one, so it needs a name to keep its place.
+    free = (name for name in map("added-{}".format, count(1)) if name not in blocks)
+    named = {next(free) if key in _unnamed(document) else key: block for key, block in blocks.items()}
+    return {"format": FORMAT, **plain({**document, "blocks": named})}
 
 
 def _override(old: Map, new: Map) -> Map:

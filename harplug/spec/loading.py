@@ -1,55 +1,125 @@
 """Loading a spec: reading, inheriting, and expanding it into records."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
-from harplug.errors import suggest
-from harplug.plugins.loading import Catalogue
-from harplug.spec.document import Map, Seq
+from harplug.aliases import PathLike
+from harplug.errors import SpecError, suggest
+from harplug.plugins.loading import Catalogue, load_catalogue
+from harplug.spec.binding import Unworkable
+from harplug.spec.document import Map, Seq, document_of, read_document
 from harplug.spec.features import Expansion
-from harplug.spec.inheritance import flatten, locate
+from harplug.spec.inheritance import BUILT_IN, SECTIONS, flatten, locate, resolved
 from harplug.spec.records import Filter, Quirk, Rule, Spec, Style, digest
 from harplug.spec.signals import build_signals
+from harplug.spec.windows import window_in_samples
 
+SpecLike: TypeAlias = PathLike | Mapping[str, Any] | Spec
+Plugins: TypeAlias = Iterable[object]
+
+DEFAULT = "uci-har"
 PATTERN_FIELDS = ("signal", "estimator", "Estimator", "axis", "output", "other", "position", "number")
 
 
-def read_spec(name: str, catalogue: Catalogue) -> Spec:
-    path = locate(name)
-    document, files = flatten(path)
+def load_spec(spec: SpecLike = DEFAULT, *, plugins: Plugins = ()) -> Spec:
+    """Load a built-in spec by name, a YAML file, or a dict with the keys that such a file has.
+
+    `plugins` are paths of Python files, modules or objects with hooks, or functions decorated with
+    `estimator`, `transform` or `reader`. Installed plugins need not be listed.
+    """
+    given = plugin_list(plugins)
+    if not isinstance(spec, Spec):
+        if not isinstance(spec, str | os.PathLike | Mapping):
+            raise SpecError(f"a spec is a name, a path, a dict or a loaded Spec, not {type(spec).__name__}")
+        catalogue = load_catalogue(given)
+        return _read_built_in(str(spec), catalogue) if spec in BUILT_IN else read_spec(spec, catalogue)
+    if given:
+        raise SpecError("a loaded spec already has its plugins: pass them to load_spec")
+    return spec
+
+
+def plugin_list(plugins: Plugins) -> list[object]:
+    """One plugin may be given without a list around it."""
+    return list(plugins) if isinstance(plugins, Iterable) and not isinstance(plugins, str) else [plugins]
+
+
+def read_spec(spec: PathLike | Mapping[str, Any], catalogue: Catalogue) -> Spec:
+    path = None if isinstance(spec, Mapping) else locate(os.fspath(spec))
+    own = read_document(path) if path else document_of(spec)  # type: ignore[arg-type]
+    document, files = flatten(own, path)
+    try:
+        built = build_spec(path.stem if path else "custom", document, catalogue, files)
+    except Unworkable as error:
+        if error.place.built_in and not own.place.built_in:
+            raise _blame_own_line(error, document, own) from error
+        raise
+    known = {
+        "signals": list(built.signals),
+        "estimators": list(dict.fromkeys(feature.estimator for feature in built.features)),
+    }
+    # Only its own filters are checked, for an inherited one may name what this spec has removed.
+    for entry in (*own.child("selections").values(), *own.child("quirks").values()):
+        _check_filter(entry, known)
+    return built
+
+
+# Their files never change, so only other plugins can make another spec of them.
+_read_built_in = lru_cache(maxsize=4)(read_spec)
+
+
+def build_spec(name: str, document: Map, catalogue: Catalogue, files: Sequence[Path] = ()) -> Spec:
+    """From a document that has nothing left to inherit."""
+    for section in SECTIONS:
+        document[section] = document.child(section)
     if missing := [key for key in ("rate", "window", "inputs") if not document.get(key)]:
         raise document.place.error(f"the spec lacks {missing[0]!r}: give it, or add `extends: uci-har`")
-    if "size" not in document["window"]:
-        raise document.at("window").error("the window lacks 'size'")
-    rate, window = float(document["rate"]), int(document["window"]["size"])
+    rate = float(document["rate"])
+    window, step = window_in_samples(document, rate)
     signals = build_signals(document, catalogue, rate, window)
     features = Expansion(document, signals, catalogue, rate, window).features()
-
-    known = {"signals": list(signals), "estimators": list(dict.fromkeys(f.estimator for f in features))}
-    for entry in (*document["selections"].values(), *document["quirks"].values()):
-        # An inherited filter may name what this spec has removed.
-        if Path(entry.place.file) == path:
-            _check_filter(entry, known)
+    data = resolved(document)
     return Spec(
-        name=path.stem,
+        name=name,
         rate=rate,
         window=window,
-        step=int(document["window"].get("step", window)),
+        step=step,
         features=features,
         signals=signals,
-        title=document.get("title", f"The {path.stem} features"),
+        title=document.get("title", f"The {name} features"),
         description=document.get("description", ""),
         citation=document.get("citation", ""),
         activities=dict(document.get("activities", {})),
         selections={name: _filter(entry) for name, entry in document["selections"].items()},
         styles=_styles(document),
         quirks=tuple(Quirk(_filter(entry), entry["reason"]) for entry in document["quirks"].values()),
-        hash=digest({**document, "blocks": list(document["blocks"].values())}),
+        hash=digest({**data, "blocks": list(data["blocks"].values())}),
         files=tuple(map(str, files)),
+        document=data,
+        plugins=catalogue.plugins,
     )
+
+
+def _blame_own_line(error: Unworkable, document: Map, own: Map) -> SpecError:
+    """A built-in spec works by itself. Point at the change that broke it, and say what else must change."""
+    record, setting = error.record, f"{{{error.setting or 'SETTING'}: ...}}"
+    if record.kind == "transform":
+        names = [
+            name
+            for name, entry in document["signals"].items()
+            if entry["transform"] == record.name and entry.get(error.setting) == error.value
+        ]
+        remedy = f"`signals: {{{', '.join(f'{name}: {setting}' for name in names)}}}`"
+    else:
+        remedy = f"`estimators: {{{record.name}: {setting}}}`, or `remove: {{estimators: [{record.name}]}}`"
+    suspects = ("rate", "window") if record.kind == "transform" else ("window", "rate")
+    cause = next((key for key in suspects if not document.at(key).built_in), None)
+    place = document.at(cause) if cause else own.at("extends")
+    return place.error(f"this {cause or 'spec'} does not suit the inherited {error.problem}; add {remedy}")
 
 
 def _filter(entry: Map) -> Filter:

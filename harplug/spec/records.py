@@ -3,20 +3,21 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from harplug.plugins.bound import Bound
-from harplug.plugins.declarations import Estimator, Record, Transform
+from harplug.plugins.declarations import Estimator, Step, Transform
+from harplug.plugins.loading import Plugin
 
 
 def digest(*parts: object) -> str:
-    """A short hash of plain data. Ranges files store these, so the recipe must never change."""
+    """A short hash of plain data. Ranges files store these, so how it is made must never change."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def settings_of(bound: Bound[Record]) -> list[object]:
+def settings_of(bound: Bound[Step]) -> list[object]:
     """What identifies a bound function. Defaults are left out, so that a new parameter changes no hash."""
     defaults = bound.record.defaults
     changed = {k: _plain(v) for k, v in bound.parameters.items() if k not in defaults or defaults[k] != v}
@@ -71,6 +72,12 @@ class Call:
     def signals(self) -> tuple[Signal, ...]:
         return (self.signal, self.other) if self.other else (self.signal,)
 
+    @property
+    def axes_taken(self) -> int:
+        """How many axes one value is named after: one, a pair, or none if it is of the whole signal."""
+        record = self.estimator.record
+        return record.leading if self.signal.axes and record.axes != "all" else 0
+
 
 @dataclass(frozen=True, eq=False)
 class Feature:
@@ -89,6 +96,11 @@ class Feature:
     @property
     def parameters(self) -> Mapping[str, Any]:
         return {**self.call.estimator.record.defaults, **self.call.estimator.parameters}
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for features that are called alike, however they are computed."""
+        return self.signal, self.estimator, self.axes, self.output, self.other
 
     @cached_property
     def definition(self) -> str:
@@ -166,6 +178,23 @@ class Spec:
     quirks: tuple[Quirk, ...]
     hash: str
     files: tuple[str, ...]
+    document: Mapping[str, Any]  # plain data, with nothing left to inherit
+    plugins: tuple[Plugin, ...]  # all that were loaded, used or not
+
+    __module__ = "harplug"  # the name that pickles know it by
+
+    def __getstate__(self) -> dict[str, Any]:
+        from harplug.spec.storing import state_of
+
+        return state_of(self)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        from harplug.spec.storing import spec_from
+
+        vars(self).update(vars(spec_from(state)))
+
+    def __deepcopy__(self, memo: object) -> "Spec":
+        return self  # it never changes
 
     def __repr__(self) -> str:
         return f"<Spec {self.name!r}: {len(self.features)} features at {self.rate:g} Hz>"
@@ -194,3 +223,19 @@ def lineage(signals: Iterable[Signal], given: Iterable[str] = ()) -> list[Signal
 def signals_of(features: Iterable[Feature]) -> list[Signal]:
     """The signals that the features' estimators read."""
     return list(dict.fromkeys(signal for feature in features for signal in feature.call.signals))
+
+
+def steps_of(features: Iterable[Feature], signals: Iterable[Signal] = ()) -> list[Bound[Step]]:
+    """Every transform and estimator that goes into some features, and into any further signals."""
+    features = list(features)
+    transforms = [
+        signal.transform for signal in lineage([*signals_of(features), *signals]) if signal.transform
+    ]
+    return [*transforms, *dict.fromkeys(feature.call.estimator for feature in features)]
+
+
+def plugins_of(spec: Spec, steps: Iterable[Bound[Step]]) -> list[Plugin]:
+    """The plugins that some steps come from, each with only the records that they use."""
+    used = {bound.record for bound in steps}
+    kept = (replace(p, records=tuple(r for r in p.records if r in used)) for p in spec.plugins)
+    return sorted((plugin for plugin in kept if plugin.records), key=lambda p: (not p.built_in, p.name))

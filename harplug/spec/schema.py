@@ -47,7 +47,8 @@ def check_shape(document: Map) -> None:
         raise at.error(f"{error.instance!r} is no valid name: use a letter, then letters, digits or _")
     if error.validator == "type":
         kinds = [error.validator_value] if isinstance(error.validator_value, str) else error.validator_value
-        raise place.error(f"{subject} must be {' or '.join(_KINDS[kind] for kind in kinds)}")
+        seconds = ", as in 2.56 s" if list(error.absolute_path)[:1] == ["window"] and len(kinds) > 1 else ""
+        raise place.error(f"{subject} must be {' or '.join(_KINDS[kind] for kind in kinds)}{seconds}")
     if error.validator == "maxProperties":
         raise place.error("write an estimator with settings as `name: {setting: value}`")
     if error.validator == "uniqueItems":

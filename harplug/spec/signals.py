@@ -2,8 +2,8 @@
 
 from harplug import limits
 from harplug.errors import suggest
-from harplug.plugins.loading import Catalogue
 from harplug.plugins.declarations import Transform
+from harplug.plugins.loading import Catalogue
 from harplug.spec.binding import bind, find, text_of, unit_of
 from harplug.spec.document import Map, Place
 from harplug.spec.records import Signal, digest, settings_of
@@ -46,7 +46,7 @@ def _input(name: str, entry: Map, place: Place, rate: float) -> Signal:
     unit, axes = entry["unit"], tuple(entry.get("axes", ()))
     if name == "time":
         raise place.error("an input cannot be called 'time', which is the name of the time column")
-    if name in UNITS:
+    if name in ("acc", "gyro"):
         if parse_unit(unit, name) is None:
             raise entry.at("unit").error(f"unknown unit {unit!r} for {name}{suggest(unit, UNITS[name])}")
         if len(axes) != 3:

@@ -1,13 +1,17 @@
 """The result of an extraction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.errors import InputError, require
+from harplug.errors import InputError, check_format, require
+
+FORMAT = 1  # of its pickles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,6 +24,7 @@ class Table:
         starts: Of the windows, in seconds from their recording's first sample.
         recordings: The name of each window's recording. Empty unless files were read.
         labels: Each label column, as text. A window with no label has "".
+        accounts: For each recording that was read, what was understood and what was passed over.
     """
 
     values: Array
@@ -27,6 +32,24 @@ class Table:
     starts: Array
     recordings: Sequence[str] = ()
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    accounts: Sequence[Mapping[str, Any]] = field(default=(), kw_only=True)
+    # The recipe is made only if it is asked for, so that a live window does not wait for it.
+    _recipe: Callable[[], dict[str, Any] | None] | None = field(default=None, kw_only=True)
+
+    __module__ = "harplug"  # the name that pickles know it by
+
+    @cached_property
+    def recipe(self) -> dict[str, Any] | None:
+        """How it was made, as plain data. None for a table that was put together by hand."""
+        return self._recipe() if self._recipe else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = ("values", "names", "starts", "recordings", "labels", "accounts", "recipe")
+        return {"format": FORMAT, **{name: getattr(self, name) for name in names}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        check_format("this pickled Table", state.pop("format"), FORMAT)
+        vars(self).update(state, _recipe=partial(copy, state["recipe"]))
 
     def __len__(self) -> int:
         return len(self.values)

@@ -1,7 +1,7 @@
 """Feature tables out: CSV, TSV, Parquet and NPY, a block of rows at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -9,14 +9,23 @@ from typing import IO, Any
 
 import numpy as np
 import orjson
-import pyarrow as pa
 
 from harplug.aliases import Array
 from harplug.errors import InputError
-from harplug.files.output import atomic, spreadsheet_cell
+from harplug.files.output import spreadsheet_cell
+from harplug.tables.recipe import Recipe, recipe_text
+from harplug.tables.sidecars import PARQUET_KEY
 
 FORMATS = ("csv", "tsv", "parquet", "npy")
 ROW_GROUP_BYTES = 16 << 20
+
+# What is said of the columns that are not features.
+LEAD = {
+    "recording": "The recording that the window is from, named after its file.",
+    "start": "When the window begins, from the recording's first sample.",
+    "clock": "The date and time at which the window begins. With a Z it is in UTC, and else on the device's clock.",
+}
+LABEL = "A label, carried over from the recording."
 
 
 @dataclass(frozen=True)
@@ -46,8 +55,8 @@ def check_parquet_names(names: Sequence[str]) -> None:
         )
 
 
-def number_rows(values: Array, separator: str) -> list[bytes]:
-    """Rows of text whose numbers read back exactly. NaN is an empty cell.
+def number_rows(values: Array, separator: str, missing: bytes = b"") -> list[bytes]:
+    """Rows of text whose numbers read back exactly. NaN is `missing`.
 
     A JSON array is CSV but for its brackets, and orjson prints floats several times faster than Arrow.
     """
@@ -55,15 +64,15 @@ def number_rows(values: Array, separator: str) -> list[bytes]:
         orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1] for row in np.ascontiguousarray(values)
     ]
     for at in np.flatnonzero(np.isnan(values).any(axis=1)):
-        rows[at] = rows[at].replace(b"null", b"")
+        rows[at] = rows[at].replace(b"null", missing)
     return rows if separator == "," else [row.replace(b",", separator.encode()) for row in rows]
 
 
 class Writer:
     """`encode` may run on any thread. `write` takes its results in order."""
 
-    def __init__(self, file: IO[bytes], labels: Sequence[str], names: Sequence[str]) -> None:
-        self.file, self.labels, self.names = file, labels, names
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
+        self.file, self.labels, self.names = file, labels, [entry["name"] for entry in recipe["features"]]
 
     def encode(self, block: Block) -> Any:
         return block
@@ -79,10 +88,10 @@ class Writer:
 
 
 class _Text(Writer):
-    def __init__(self, file: IO[bytes], labels: Sequence[str], names: Sequence[str], separator: str) -> None:
-        super().__init__(file, labels, names)
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, separator: str) -> None:
+        super().__init__(file, labels, recipe)
         self.separator, self.cell = separator, cache(partial(spreadsheet_cell, separator=separator))
-        header = separator.join(map(self.cell, ["recording", "start", *labels, *names]))
+        header = separator.join(map(self.cell, ["recording", "start", *labels, *self.names]))
         file.write(f"{header}\n".encode())
 
     def encode(self, block: Block) -> bytes:
@@ -98,15 +107,34 @@ class _Text(Writer):
         self.file.write(encoded)
 
 
+def with_recipe(schema: Any, recipe: Recipe) -> Any:
+    """An Arrow schema that holds the recipe, and in which each feature has its description and unit."""
+    import pyarrow as pa
+
+    told = {
+        entry["name"]: {key: entry[key] for key in ("description", "unit")} for entry in recipe["features"]
+    }
+    told |= {
+        name: {"description": text, "unit": "s" if name == "start" else ""} for name, text in LEAD.items()
+    }
+    fields = [
+        field.with_metadata(told.get(field.name, {"description": LABEL, "unit": ""})) for field in schema
+    ]
+    return pa.schema(fields, {PARQUET_KEY: recipe_text(recipe)})
+
+
 class _Parquet(Writer):
-    def __init__(self, file: IO[bytes], labels: Sequence[str], names: Sequence[str]) -> None:
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
+        import pyarrow as pa
         import pyarrow.parquet
 
-        super().__init__(file, labels, names)
-        check_parquet_names(names)
+        super().__init__(file, labels, recipe)
+        check_parquet_names(self.names)
         texts = ["recording", *labels]
-        columns = ["recording", "start", *labels, *names]
-        self.schema = pa.schema([(name, pa.string() if name in texts else pa.float64()) for name in columns])
+        columns = ["recording", "start", *labels, *self.names]
+        self.schema = with_recipe(
+            pa.schema([(name, pa.string() if name in texts else pa.float64()) for name in columns]), recipe
+        )
         # The footer keeps each column's statistics for each row group in memory, so they are kept few.
         self.writer = pyarrow.parquet.ParquetWriter(
             file, self.schema, use_dictionary=texts, write_statistics=[*texts, "start"]
@@ -119,13 +147,21 @@ class _Parquet(Writer):
             self.finish()
 
     def finish(self) -> None:
+        import pyarrow as pa
+
+        from harplug.formats.cells import from_numpy, from_texts
+
         blocks, self.pending = self.pending, []
         if blocks:
-            recordings = [block.recording for block in blocks for _ in block.starts]
-            labels = [[text or None for b in blocks for text in b.label(name)] for name in self.labels]
-            starts = np.concatenate([block.starts for block in blocks])
-            values = [np.concatenate([b.values[:, i] for b in blocks]) for i in range(len(self.names))]
-            self.writer.write_table(pa.table([recordings, starts, *labels, *values], schema=self.schema))
+            recordings = from_texts([block.recording for block in blocks for _ in block.starts])
+            labels = [
+                from_texts([text or None for b in blocks for text in b.label(name)]) for name in self.labels
+            ]
+            starts = from_numpy(np.concatenate([block.starts for block in blocks]))
+            values = np.empty((len(self.names), len(starts)))
+            np.concatenate([block.values.T for block in blocks], axis=1, out=values)
+            columns = [recordings, starts, *labels, *map(from_numpy, values)]
+            self.writer.write_table(pa.Table.from_arrays(columns, schema=self.schema))
 
     def close(self) -> None:
         self.writer.close()
@@ -134,8 +170,8 @@ class _Parquet(Writer):
 class _Npy(Writer):
     """The features alone, as one matrix."""
 
-    def __init__(self, file: IO[bytes], labels: Sequence[str], names: Sequence[str]) -> None:
-        super().__init__(file, labels, names)
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
+        super().__init__(file, labels, recipe)
         self.rows = 0
         self.finish()
 
@@ -151,15 +187,9 @@ class _Npy(Writer):
 
 
 @contextmanager
-def table_writer(
-    path: Path, labels: Sequence[str], names: Sequence[str], scratch: Path | None = None
-) -> Iterator[Writer]:
-    kinds = {"csv": partial(_Text, separator=","), "tsv": partial(_Text, separator="\t")}
-    make: Any = {**kinds, "parquet": _Parquet, "npy": _Npy}[format_of(path)]
-    with atomic(path, scratch) as file:
-        writer = make(file, labels, names)
-        try:
-            yield writer
-            writer.finish()
-        finally:
-            writer.close()
+def table_writer(file: IO[bytes], kind: str, labels: Sequence[str], recipe: Recipe) -> Iterator[Writer]:
+    texts = {"csv": partial(_Text, separator=","), "tsv": partial(_Text, separator="\t")}
+    make: Any = {**texts, "parquet": _Parquet, "npy": _Npy}[kind]
+    with closing(make(file, labels, recipe)) as writer:
+        yield writer
+        writer.finish()

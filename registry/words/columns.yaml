@@ -9,16 +9,22 @@ units:
   rad/s: [rads, rads-1, rad/sec, radians/s, radians/sec, radians/second, rads/s, radps]
   deg/s: [dps, degs, degs-1, deg/sec, degrees/s, degrees/sec, degrees/second, °/s, °/sec, o/s]
   mdeg/s: [mdps]
+  uT: [μt, microtesla, microt]
+  nT: [nanotesla]
+  mT: [millitesla]
+  T: [tesla]
+  gauss: [g, gs, ga]
+  mgauss: [mg, milligauss]
   s: [sec, secs, second, seconds]
-  ms: [msec, millis, millisecond, milliseconds]
-  us: [μs, usec, micros, microsecond, microseconds]
-  ns: [nsec, nanos, nanosecond, nanoseconds]
+  ms: [msec, msecs, millis, millisecond, milliseconds]
+  us: [μs, usec, usecs, micros, microsecond, microseconds]
+  ns: [nsec, nsecs, nanosec, nanos, nanosecond, nanoseconds]
 
 # What a column or a file measures. The first kind with a matching word wins.
 kinds:
-  other: [mag, magn, magnet, magnetic, magnetometer, compass, orientation, attitude, euler, quat, quaternion,
-          angle, position, pos, location, gps, bias, drift, offset, accuracy, inc, delta, barometer,
-          magnetfeld, angularacceleration, angularacc]
+  other: [orientation, ori, attitude, euler, quat, quaternion, angle, position, pos, location, gps, bias, drift,
+          offset, accuracy, inc, delta, barometer, angularacceleration, angularacc]
+  mag: [mag, magn, magnet, magnetic, magnetometer, compass, magnetfeld]
   gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, angular, angvel, omega, rotationrate, rotrate]
   total: [total, gf, gforce, totalacceleration, includinggravity, withgravity]
   linear: [linear, lin, lineare, lacc, linacc, useracceleration, useracc, useraccel, free, freeacc, body,
@@ -27,25 +33,40 @@ kinds:
   acc: [acc, accl, acce, accel, acceleration, accelerometer, accelerometers, beschleunigung, acelerometro]
 
 # Single letters, which count only when an axis is all that goes with them: ax, gyro's gx and wx.
-letters: {a: acc, g: gyro, w: gyro, m: other, b: other}
+letters: {a: acc, g: gyro, w: gyro, m: mag, b: mag}
 
 # A sensor with one of these words is used only if there is none without.
 second_choice: [uncalibrated, uncal, raw]
 
 time:
-  words: [time, timestamp, timestamps, epoch, elapsed, datetime, date, seconds, millis, milliseconds, micros,
+  words: [time, timestamp, timestamps, stamp, epoch, elapsed, datetime, date, seconds, millis, milliseconds, micros,
           nanos, unix, utc, zeit, tiempo, temps, yyyy]
   whole: [t, ts, ms, sec, secs]
   second_choice: [arrival, received, receive, logging, system]
+  # Clocks of sensors that are not used.
+  foreign: [heading, location, gps, pedometer, altimeter, battery, activity, pressure, light, heart, hr]
   never: [zone, delta, diff, step, interval, duration]
 
 # Columns that are carried to the windows. A recording is split wherever a subject or a session changes.
 labels:
   subject: [subject, subj, user, participant, person, volunteer, patient]
   session: [session, trial, experiment, recording, device, run]
-  label: [activity, label, labels, class, gt, annotation, act, action, exercise, gesture, category]
+  label: [activity, label, labels, class, gt, annotation, act, action, exercise, gesture, category, target]
   # Words that may stand beside them, as in subject_id.
   beside: [id, name, "no", nr, num, number, code, type, description]
+
+# Columns that are carried only if they change. Those of `session` may also take turns from row to row, and
+# then tell two sensors apart.
+changing:
+  session: [id, series, sequence, segment, bout, take, sample, file, position, placement, location, site, side,
+            foot, limb, bodypart, body, part, sensor, imu, node, tag]
+  label: [state, mode, motion, phase, task, terrain, surface, posture, behaviour, behavior]
+  # These change slowly too, but label nothing.
+  never: [battery, temperature, temp, lux, light, button, accuracy, status, range, pressure, level, steps]
+
+# Words in a sensor's name that do not say where it is worn.
+not_a_site: [field, data, value, values, cal, calibrated, motion, user, rotation, rate, velocity, including,
+             with, without, "no", g, f, force, meter, rot, vel, ang]
 
 # A column that says which sensor each row is from.
 sensor_column: [sensor, sensortype, sensorname, type, source]
@@ -62,13 +83,3 @@ sensor_words: [rotation, rate, velocity, field, without, with, g]
 # Files in a folder that are not recordings.
 side_files: [readme, license, licence, metadata, meta, device, time, info, notes, annotation, annotations,
              tags, labels]
-
-# Exports that do not state their units, known by columns that they all have. `ticks` make one second.
-layouts:
-  Sensor Logger: {columns: [time, seconds_elapsed, x, y, z], acc: m/s2, gyro: rad/s}
-  Physics Toolbox: {columns: [gFx, gFy, gFz], gyro: rad/s}
-  Core Motion: {columns: [rotationRate.x, userAcceleration.x], gyro: rad/s}
-  Xsens DOT: {columns: [PacketCounter, SampleTimeFine, Gyr_X], gyro: deg/s, ticks: 1000000, unless_preamble: "//"}
-  Xsens MT Manager: {columns: [SampleTimeFine, Gyr_X], gyro: rad/s, ticks: 10000}
-  Xsens MT: {columns: [Counter, Acc_X, Gyr_X], gyro: rad/s}
-  HHAR: {columns: [Arrival_Time, Creation_Time, x, y, z], acc: m/s2, gyro: rad/s}

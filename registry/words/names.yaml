@@ -31,9 +31,15 @@ synonyms:
 # Words that add nothing, as in timeDomainBodyAccSignalMeanXAxis.
 fillers: [domain, signal, axis, direction, value]
 
-# Words of columns that label a table's rows.
-labels: [subject, subjects, activity, activities, label, labels, id, class, group, set, split, recording,
-         start, index, unnamed, experiment, participant, volunteer, user, windows]
+# Words that people leave out, and what remains: tGravity-mean-X, tBodyAcc-AR1-X.
+shortenings: {gravityacc: gravity, arcoeff: ar}
 
-# Names that keep their capital in the middle of a codebook's sentence.
-proper: [Pearson, Spearman, Kendall, Shannon, Rényi, Hjorth, Hurst, Higuchi, Fourier, Euclidean, Lyapunov, Welch]
+# Words of the columns that give a table's subject, its activity, and any other label.
+subject: [subject, subjects, subj, sub, subjectid, participant, participants, volunteer, user, userid, person]
+activity: [activity, activities, activityid, activityname, activitylabel, label, labels, class, gt, act, target,
+           annotation, action, exercise, gesture, category]
+labels: [id, group, set, split, recording, start, clock, index, unnamed, experiment, session, trial, windows]
+
+# Words that head a column of names, or of their values in a long table.
+headings: [name, names, feature, features, variable, variables, column, columns, measure, measurement, x]
+values: [value, values, mean, means, average, avg]

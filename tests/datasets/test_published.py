@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import harplug
-from harplug.datasets.reproduction import published_windows
+from harplug.datasets.editions import published_windows
 
 from support import ROOT, SNAKE, files_in, refused, run, shell
 

@@ -1,18 +1,18 @@
 """What a table's header says: its sensors, clocks and labels, and their units."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
-from harplug.formats.dialect import MISSING
+from harplug.formats.dialect import MISSING, is_number
 from harplug.formats.sheet import Sheet
 from harplug.resources import vocabulary
-from harplug.units import parse_unit
+from harplug.units import UNITS, parse_unit
 from harplug.words import split_words
 
 AXES = ("x", "y", "z")
+MOTION = ("total", "acc", "linear", "gravity", "gyro")
 LABEL_ROLES = ("subject", "session", "label")
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
@@ -33,6 +33,9 @@ class Heading:
     words: tuple[str, ...]
     remark: str  # what stands where a unit would
 
+    def __str__(self) -> str:
+        return self.name.strip() or f"column {self.index + 1}"
+
     def unit(self, quantity: str) -> str | None:
         return parse_unit(self.remark, quantity)
 
@@ -44,6 +47,7 @@ class Triple:
     kind: str | None
     headings: tuple[Heading, ...]
     second_choice: bool
+    site: tuple[str, ...]  # the words of their names that may say where it is worn
 
 
 def headings_of(sheet: Sheet) -> list[Heading]:
@@ -57,7 +61,7 @@ def _heading(index: int, name: str, stated: str) -> Heading:
         last = brackets[-1]
         if _is_unit(last[0]) or last.end() == len(text):
             text, remark = text[: last.start()] + text[last.end() :], last[0][1:-1]
-    elif ending := next((m for m in _LAST_WORDS.finditer(text) if _is_unit(m[1].replace(" ", ""))), None):
+    elif ending := next((m for m in _LAST_WORDS.finditer(text) if _ends_in_unit(m[1])), None):
         text, remark = text[: ending.start()], ending[1]
     if not _is_unit(remark) and kind_of(split_words(f"{text} {remark}")) != kind_of(split_words(text)):
         text, remark = f"{text} {remark}", ""  # as in `Acc X (linear)`
@@ -66,7 +70,12 @@ def _heading(index: int, name: str, stated: str) -> Heading:
 
 
 def _is_unit(text: str) -> bool:
-    return any(parse_unit(text, quantity) for quantity in ("acc", "gyro", "time"))
+    return any(parse_unit(text, quantity) for quantity in UNITS)
+
+
+def _ends_in_unit(ending: str) -> bool:
+    """Outside brackets, a last `t` is the time and not the tesla."""
+    return ending.lower() != "t" and _is_unit(ending.replace(" ", ""))
 
 
 def kind_of(words: Sequence[str]) -> str | None:
@@ -91,8 +100,17 @@ def triples(headings: Sequence[Heading]) -> list[Triple]:
         # A name that stands twice gives two triples, which is then reported as an ambiguity.
         for copy in range(max(map(len, axes.values())) if len(axes) == 3 else 0):
             three = tuple(axes[axis][min(copy, len(axes[axis]) - 1)] for axis in AXES)
-            found_triples.append(Triple(_kind(stem, three[0]), three, is_second_choice(stem)))
+            found_triples.append(
+                Triple(_kind(stem, three[0]), three, is_second_choice(stem), site_words(stem))
+            )
     return found_triples
+
+
+def site_words(words: Sequence[str]) -> tuple[str, ...]:
+    """What is left of a sensor's name without the words for what it measures."""
+    known = vocabulary("columns")
+    plain = {*known["not_a_site"], *known["second_choice"], *known["letters"]}
+    return tuple(word for word in words if word not in plain and not kind_of([word]))
 
 
 def _axis(words: tuple[str, ...]) -> tuple[str, tuple[str, ...]] | None:
@@ -119,9 +137,9 @@ def _letter(stem: Sequence[str]) -> str | None:
 def _kind(stem: tuple[str, ...], heading: Heading) -> str | None:
     by_unit = next((quantity for quantity in ("acc", "gyro") if heading.unit(quantity)), None)
     if not stem:
-        return "gyro" if by_unit == "gyro" else None
+        return "gyro" if by_unit == "gyro" else "mag" if heading.unit("mag") and not by_unit else None
     named = kind_of(stem)
-    return named or (None if _letter(stem) == "other" else by_unit) or _letter(stem) or "other"
+    return named or (None if _letter(stem) == "mag" else by_unit) or _letter(stem) or "other"
 
 
 def is_time(heading: Heading) -> bool:
@@ -144,18 +162,9 @@ def label_role(heading: Heading) -> str | None:
     return next((role for role in LABEL_ROLES if forms and all(f & set(known[role]) for f in forms)), None)
 
 
-def layout_of(sheet: Sheet) -> tuple[str, Mapping[str, Any]]:
-    """The known export that this is, and the units that it leaves unsaid."""
-    present = {name.casefold() for name in sheet.names or ()}
-    for name, layout in vocabulary("columns")["layouts"].items():
-        barred = "unless_preamble" in layout and any(
-            line.startswith(layout["unless_preamble"]) for line in sheet.preamble
-        )
-        if present.issuperset(column.casefold() for column in layout["columns"]) and not barred:
-            return name, layout
-    return "", {}
-
-
 def stated_rate(sheet: Sheet) -> float | None:
+    """The rate that the preamble gives, where the device's profile says or in the usual words."""
+    if sheet.device and is_number(stated := sheet.device.stated("rate", sheet) or ""):
+        return float(stated.replace(",", "."))
     rates = {float(found[1]) for line in sheet.preamble if (found := _RATE.search(line[:500]))}
     return rates.pop() if len(rates) == 1 else None

@@ -1,127 +1,101 @@
-"""What one file has to offer: its sensors, its labels, and its columns by name."""
+"""The sensors that one file has to offer, and the words that say where each is worn."""
 
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from harplug.errors import InputError
-from harplug.formats.dialect import is_number
-from harplug.formats.sheet import Sheet
-from harplug.formats.opening import open_sheet
+from harplug.aliases import Array
+from harplug.recordings.columns.clocks import unnamed_clock
 from harplug.recordings.columns.headings import (
-    LABEL_ROLES,
     Heading,
-    headings_of,
+    Triple,
     is_second_choice,
     kind_of,
-    label_role,
+    site_words,
     triples,
 )
-from harplug.recordings.model import Options, Part
+from harplug.recordings.columns.scanning import scan_columns
+from harplug.recordings.physics import steady_size, units_of_gravity
+from harplug.recordings.recording import Part
 from harplug.resources import vocabulary
 from harplug.words import split_words
 
 
-@dataclass(eq=False)
-class File:
-    part: Part
-    options: Options
-
-    @cached_property
-    def sheet(self) -> Sheet:
-        return self.part.sheet or open_sheet(self.part.source, self.options.encoding)
-
-    @cached_property
-    def headings(self) -> list[Heading]:
-        return headings_of(self.sheet)
-
-    def find(self, term: str) -> Heading | None:
-        """A column by its name, with or without its unit, or by its number from 1."""
-        found = [heading for heading in self.headings if heading.name == term]
-        found = found or [h for h in self.headings if h.words and list(h.words) == split_words(term)]
-        if len(found) > 1:
-            raise InputError(f"{self.part.source}: several columns are called {term!r}; give its number")
-        if found:
-            return found[0]
-        numbered = term.isdecimal() and len(term) < 9 and 1 <= int(term) <= len(self.headings)
-        return self.headings[int(term) - 1] if numbered else None
-
-    def given(self, role: str) -> list[Heading] | None:
-        """The columns of this file that the user named for a role. None if the role was not given."""
-        if role not in self.options.columns:
-            return None
-        return [found for term in self.options.columns[role] if (found := self.find(term))]
-
-    @cached_property
-    def labels(self) -> dict[Heading, str]:
-        """The columns that are carried to the windows, and their roles."""
-        roles = {h: role for h in self.headings if (role := label_role(h)) and self.given(role) is None}
-        roles |= {heading: role for role in LABEL_ROLES for heading in self.given(role) or ()}
-        return dict(sorted(roles.items(), key=lambda item: (LABEL_ROLES.index(item[1]), item[0].words)))
-
-    @cached_property
-    def bare_time(self) -> Heading | None:
-        """Without a header, a rising first column before one or two triples is the time."""
-        if self.sheet.names or self.sheet.width not in (4, 7):
-            return None
-        cells = self.sheet.head([0]).texts(0)
-        if not all(map(is_number, cells)):
-            return None
-        steps = np.diff([float(cell.replace(",", ".")) for cell in cells])
-        return self.headings[0] if len(steps) and np.mean(steps > 0) > 0.9 else None
-
-
 @dataclass(frozen=True)
-class Feed:
-    """Columns that are read together as one sensor."""
+class Sensor:
+    """Columns that are read together."""
 
-    file: File
+    part: Part
     kind: str
     headings: tuple[Heading, ...]
-    signs: tuple[int, ...]
+    signs: tuple[int, ...] = (1, 1, 1)
     second_choice: bool = False
-    only: tuple[Heading, str] | None = None  # where sensors share columns: which rows are this one's
+    site: tuple[str, ...] = ()
+    # Where sensors share columns: the columns and the texts in them that mark this one's rows.
+    rows: tuple[tuple[Heading, str], ...] = ()
 
     def __str__(self) -> str:
-        names = [h.name or str(h.index + 1) for h in self.headings]
-        return (f"{self.only[1]}: " if self.only else "") + ",".join(
-            ("-" if sign < 0 else "") + name for sign, name in zip(self.signs, names, strict=True)
-        )
+        names = [heading.name or str(heading.index + 1) for heading in self.headings]
+        signed = (("-" if sign < 0 else "") + name for sign, name in zip(self.signs, names, strict=True))
+        return "".join(f"{text}: " for _, text in self.rows) + ",".join(signed)
 
     def flag(self, role: str) -> str:
-        names = [heading.name for heading in self.file.headings]
-        plain = all(names.count(h.name) == 1 and "," not in h.name for h in self.headings)
-        columns = str(self) if plain else ",".join(str(heading.index + 1) for heading in self.headings)
-        return f"--columns {shlex.quote(f'{role}={columns}')}"
+        return "--columns " + shlex.quote(f"{role}={','.join(map(self.part.term, self.headings))}")
+
+    def first_values(self) -> Array:
+        """Its complete rows in the file's head, as (rows, axes)."""
+        head = self.part.sheet.head
+        columns = [head.maybe_numbers(heading.index) for heading in self.headings]
+        values = np.column_stack([np.full(len(head), np.nan) if x is None else x for x in columns])
+        kept = ~np.isnan(values).any(axis=1)
+        for heading, text in self.rows:
+            kept &= head.texts(heading.index) == text
+        return np.asarray(values[kept])
 
 
-def feeds_of(file: File) -> Iterator[Feed]:
-    hint = file.part.kind
-    if file.sheet.names:
-        for triple in triples(file.headings):
-            if triple.kind is None and (shared := list(_feeds_by_row(file, triple.headings))):
-                yield from shared
-                continue
-            # A plain `acc_x` in LinearAcceleration.csv lacks gravity too.
-            refined = (
-                triple.kind == "acc" and hint in ("total", "linear", "gravity") and len(file.headings) < 6
-            )
-            kind = hint if refined or triple.kind is None else triple.kind
-            yield Feed(file, kind or "acc", triple.headings, (1, 1, 1), triple.second_choice)
-        return
-    headings = file.headings[1:] if file.bare_time else file.headings
-    kinds = {3: [hint or "acc"], 6: [] if hint else ["acc", "gyro"]}.get(len(headings), [])
-    for at, kind in enumerate(kinds):
-        yield Feed(file, kind, tuple(headings[3 * at : 3 * at + 3]), (1, 1, 1))
+def sensors_of(part: Part) -> Iterator[Sensor]:
+    if not part.sheet.names:
+        yield from _by_position(part)
+    for triple in triples(part.headings):
+        if triple.kind is None and (by_row := list(_by_row(part, triple))):
+            yield from by_row
+            continue
+        # A plain `acc_x` in LinearAcceleration.csv lacks gravity too.
+        refined = (
+            triple.kind == "acc" and part.kind in ("total", "linear", "gravity") and len(part.headings) < 6
+        )
+        kind = part.kind if refined or triple.kind is None else triple.kind
+        yield Sensor(
+            part, kind or "acc", triple.headings, second_choice=triple.second_choice, site=triple.site
+        )
 
 
-def _feeds_by_row(file: File, headings: tuple[Heading, ...]) -> Iterator[Feed]:
+def _by_position(part: Part) -> list[Sensor]:
+    """Without a header, three columns are one sensor and six are two, each perhaps after a time."""
+    headings = part.headings[1:] if part.sheet.width in (4, 7) and unnamed_clock(part) else part.headings
+    kinds = {3: [part.kind or "acc"], 6: [] if part.kind else ["acc", "gyro"]}.get(len(headings), [])
+    found = [Sensor(part, kind, tuple(headings[3 * at : 3 * at + 3])) for at, kind in enumerate(kinds)]
+    if len(found) == 2:  # the values must bear out the order, and that the last three are one sensor
+        acc, gyro = (sensor.first_values() for sensor in found)
+        swapped = len(acc) and len(gyro) and not _has_gravity(acc) and _has_gravity(gyro)
+        levels = [len(np.unique(column)) for column in gyro.T]
+        if swapped or min(levels) <= 3 < max(levels):
+            return []
+    return found
+
+
+def _has_gravity(values: Array) -> bool:
+    return bool(units_of_gravity(steady_size([values], rate=50)))
+
+
+def _by_row(part: Part, triple: Triple) -> Iterator[Sensor]:
     """Some loggers give each sensor's reading a row of its own, and name the sensor in a column."""
     known = vocabulary("columns")["sensor_column"]
-    for column in (heading for heading in file.headings if "".join(heading.words) in known):
-        for text in dict.fromkeys(file.sheet.head([column.index]).texts(column.index)):
+    columns = [heading for heading in part.headings if "".join(heading.words) in known]
+    for column, seen in scan_columns(part, columns).items():
+        for text in seen.values:
             if kind := kind_of(words := split_words(text)):
-                yield Feed(file, kind, headings, (1, 1, 1), is_second_choice(words), (column, text))
+                second, site = is_second_choice(words), site_words(words)
+                yield Sensor(part, kind, triple.headings, (1, 1, 1), second, site, ((column, text),))

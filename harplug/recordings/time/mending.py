@@ -1,6 +1,5 @@
 """Cutting a track into runs of unbroken, strictly rising time, and mending what is slightly off."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
@@ -11,7 +10,7 @@ from harplug import limits
 from harplug.aliases import Array
 from harplug.errors import InputError
 from harplug.files.spool import Spool
-from harplug.recordings.time.tracks import LABEL, TIME, Track
+from harplug.recordings.time.tracks import LABEL, LINE, TIME, Repair, Run, Track
 
 # A hole up to this many seconds, or three usual steps, is bridged.
 LONGEST_BRIDGE = 0.2
@@ -29,38 +28,9 @@ class Pace:
     has_copies: bool  # repeated stamps are mostly repeated rows, not a coarse clock
 
 
-@dataclass(frozen=True)
-class Run:
-    """Rows with no gap among them. Times are in seconds on the recording's common clock."""
-
-    first: int
-    stop: int
-    begin: float
-    end: float
-    step: float | None  # of the even grid that the stamps lie on, if they do
-    group: tuple[str, ...]  # subject and session
-    segment: int  # rises at each clock reset and change of group
-
-    @property
-    def rate(self) -> float:
-        return (self.stop - self.first - 1) / (self.end - self.begin)
-
-
-@dataclass(frozen=True, eq=False)
-class Timeline:
-    track: Track
-    spool: Spool
-    runs: list[Run]
-    repairs: Counter[str]
-
-    @property
-    def rate(self) -> float:
-        return sum(r.stop - r.first - 1 for r in self.runs) / sum(r.end - r.begin for r in self.runs)
-
-
 @dataclass
 class _Span:
-    """A run before it is mended."""
+    """A run before it is mended. Times are in ticks."""
 
     ranges: list[tuple[int, int]]
     begin: float
@@ -70,7 +40,7 @@ class _Span:
 
 def _clock_error(track: Track, fault: str) -> InputError:
     return InputError(
-        f"{track.feed.file.part.source}: its times {fault}; "
+        f"{track.sensor.part.source}: its times {fault}; "
         "sort the rows by time, or do without with --columns time=none --rate HZ"
     )
 
@@ -78,7 +48,7 @@ def _clock_error(track: Track, fault: str) -> InputError:
 def pace_of(track: Track) -> Pace:
     blocks = track.survey()
     steps = np.concatenate([np.diff(block[:, TIME]) for block in blocks])
-    copies = np.concatenate([(block[1:] == block[:-1]).all(axis=1) for block in blocks])
+    copies = np.concatenate([_same_as_before(block) for block in blocks])
     has_copies = copies.sum() * 2 > (steps == 0).sum()
     steps = steps[~copies] if has_copies else steps
     rising = steps[steps > 0]
@@ -93,97 +63,136 @@ def pace_of(track: Track) -> Pace:
     return Pace(float(usual.mean()), float(np.median(rising)), bool(has_copies))
 
 
-def build_timeline(track: Track, pace: Pace, ticks: float, offset: float, target: float) -> Timeline:
-    """`ticks` make one second, and `offset` is where the track's first stamp is on the common clock."""
-    limit = max(LONGEST_BRIDGE * ticks, 3.01 * pace.step, 1.5 * pace.resolution)
-    repairs: Counter[str] = Counter()
-    spool, runs = Spool(track.spool.width), list[Run]()
-    for span in _without_strays(list(_spans(track, limit)), limit, repairs):
-        first, end = len(spool), -np.inf
-        for rows in _mended(track, span, pace, limit, repairs):
-            rows[:, TIME] = rows[:, TIME] / ticks + offset
-            rising = np.diff(rows[:, TIME], prepend=end) > 0  # false only where a float cannot tell two apart
-            repairs["stray"] += len(rows) - int(rising.sum())
-            spool.append(rows if rising.all() else rows[rising])
-            end = float(rows[-1, TIME])
-        if len(spool) - first > 1:
-            begin = float(spool.read(first, first + 1)[0, TIME])
-            afresh = bool(runs) and (span.group != runs[-1].group or begin <= runs[-1].end)
-            run = Run(
-                first, len(spool), begin, end, None, span.group, runs[-1].segment + afresh if runs else 0
-            )
-            runs.append(replace(run, step=_even_step(spool, run, target)))
-    if not runs:
+def _same_as_before(rows: Array) -> np.ndarray:
+    return np.asarray((rows[1:, TIME:] == rows[:-1, TIME:]).all(axis=1))
+
+
+def mend(track: Track, pace: Pace, target: float) -> None:
+    """Fill in a track's runs. Its `ticks` and `offset` must be set, and `target` is the spec's rate."""
+    limit = max(LONGEST_BRIDGE * track.ticks, 3.01 * pace.step, 1.5 * pace.resolution)
+    found, in_order = _spans(track, limit)
+    spans = _without_strays(track, found, limit)
+    if not in_order or len(spans) < len(found):  # most tracks need no second copy
+        _rewrite(track, spans, pace, limit)
+    for span in spans:
+        (first, stop), runs = span.ranges[0], track.runs
+        track.group_rows[span.group] += stop - first
+        if stop - first < 2:
+            track.repair("isolated", track.spool.read(first, stop)[:, LINE])
+            continue
+        begin, end = track.time_of(first), track.time_of(stop - 1)
+        afresh = bool(runs) and (span.group != runs[-1].group or begin <= runs[-1].end)
+        run = Run(first, stop, begin, end, None, span.group, runs[-1].segment + afresh if runs else 0)
+        runs.append(replace(run, step=_even_step(track, run, target)))
+    if not track.runs:
         raise InputError(
-            f"{track.feed.file.part.source}: its subject, session or clock changes from row to row; "
+            f"{track.sensor.part.source}: its subject, session or clock changes from row to row; "
             "sort the rows by subject and then by time"
         )
-    repairs["lacking"] = track.rows - len(track.spool)
-    own_grids = [(run, run.step) for run in runs if run.step and run.step > 0.75 * pace.step / ticks]
-    empty = sum(round((run.end - run.begin) / step) + 1 - (run.stop - run.first) for run, step in own_grids)
-    repairs["absent"] = max(0, empty - repairs["lacking"] - repairs["stray"])
-    return Timeline(track, spool, runs, repairs)
+    _count_absent(track, pace)
 
 
-def _spans(track: Track, limit: float) -> Iterator[_Span]:
+def _count_absent(track: Track, pace: Pace) -> None:
+    """The slots of an even grid that have no row, beyond those whose rows were skipped."""
+    absent = Repair()
+    for run in track.runs:
+        if run.step and run.step > 0.75 * pace.step / track.ticks:
+            empty = round((run.end - run.begin) / run.step) + 1 - (run.stop - run.first)
+            if empty and not absent.lines:
+                rows = np.concatenate(
+                    [
+                        p[1:][np.diff(track.seconds(p)) > 1.5 * run.step]
+                        for p in track.spool.pieces(run.first, run.stop)
+                    ]
+                )
+                absent.lines = [int(line) for line in rows[:3, LINE]]
+            absent.rows += empty
+    absent.rows -= sum(track.repairs[kind].rows for kind in ("lacking", "stray") if kind in track.repairs)
+    if absent.rows > 0:
+        track.repairs["absent"] = absent
+
+
+def _spans(track: Track, limit: float) -> tuple[list[_Span], bool]:
+    """The rows between breaks, and whether the times rise strictly within each span."""
     groups = track.labels.groups()
     numbers: dict[tuple[str, ...], int] = {}
     number_of = np.array([numbers.setdefault(group, len(numbers)) for group in groups])
-    cuts, at, last = [0], 0, track.spool.read(0, 1)[:, :2]
+    cuts, at, last, in_order = [0], 0, track.spool.read(0, 1), True
     for piece in track.spool.pieces():
-        rows = np.concatenate([last, piece[:, :2]])
-        broken = np.abs(np.diff(rows[:, TIME])) > limit
+        broken = np.abs(np.diff(piece[:, TIME], prepend=last[0, TIME])) > limit
         if len(numbers) > 1:
-            broken |= np.diff(number_of[rows[:, LABEL].astype(int)]) != 0
+            broken |= np.diff(number_of[np.append(last[0, LABEL], piece[:, LABEL]).astype(int)]) != 0
+        rising = np.diff(track.seconds(piece), prepend=track.seconds(last) if at else -np.inf) > 0
+        in_order = in_order and bool((rising | broken).all())
         cuts += (at + np.flatnonzero(broken)).tolist()
-        at, last = at + len(piece), rows[-1:]
+        at, last = at + len(piece), piece[-1:]
         if len(cuts) > limits.STRETCHES:
             raise InputError(
-                f"{track.feed.file.part.source}: it has over {limits.STRETCHES:,} gaps, clock resets or "
+                f"{track.sensor.part.source}: it has over {limits.STRETCHES:,} gaps, clock resets or "
                 "changes of subject; sort the rows by subject and then by time"
             )
+    spans = []
     for first, stop in pairwise([*cuts, at]):
         head, tail = track.spool.read(first, first + 1)[0], track.spool.read(stop - 1, stop)[0]
-        yield _Span([(first, stop)], head[TIME], tail[TIME], groups[int(head[LABEL])])
+        spans.append(_Span([(first, stop)], head[TIME], tail[TIME], groups[int(head[LABEL])]))
+    return spans, in_order
 
 
-def _without_strays(spans: list[_Span], limit: float, repairs: Counter[str]) -> list[_Span]:
+def _without_strays(track: Track, spans: list[_Span], limit: float) -> list[_Span]:
     """Drop a row or two with a wild stamp, where the rows around them join up."""
     kept: list[_Span] = []
+
+    def drop_last() -> None:
+        for first, stop in kept.pop().ranges:
+            track.repair("stray", track.spool.read(first, stop)[:, LINE])
+
     for span in spans:
         rows = sum(stop - first for first, stop in kept[-1].ranges[: STRAY_ROWS + 1]) if kept else 0
         if 0 < rows <= STRAY_ROWS and kept[-1].group == span.group:
             if len(kept) > 1 and kept[-2].group == span.group and abs(span.begin - kept[-2].end) <= limit:
-                kept.pop()
-                repairs["stray"] += rows
+                drop_last()
                 kept[-1].ranges += span.ranges
                 kept[-1].end = span.end
                 continue
             if len(kept) == 1 and abs(span.begin - kept[0].end) > 1000 * limit:
-                kept.pop()
-                repairs["stray"] += rows
+                drop_last()
         kept.append(span)
     return kept
 
 
-def _mended(track: Track, span: _Span, pace: Pace, limit: float, repairs: Counter[str]) -> Iterator[Array]:
+def _rewrite(track: Track, spans: list[_Span], pace: Pace, limit: float) -> None:
+    """Give the track a new spool, in which each span is one range of rows with rising times."""
+    spool = Spool(track.spool.width)
+    for span in spans:
+        first, end = len(spool), -np.inf
+        for rows in _in_order(track, span, pace, limit):
+            seconds = track.seconds(rows)
+            rising = np.diff(seconds, prepend=end) > 0  # false only where a float cannot tell two apart
+            track.repair("stray", rows[~rising, LINE])
+            spool.append(rows if rising.all() else rows[rising])
+            end = float(seconds[-1])
+        span.ranges = [(first, len(spool))]
+    track.spool = spool
+
+
+def _in_order(track: Track, span: _Span, pace: Pace, limit: float) -> Iterator[Array]:
     """A span's rows in order, with copies dropped and repeated stamps spread out."""
     pieces = chain.from_iterable(track.spool.pieces(*rows) for rows in span.ranges)
     held, floor = track.spool.read(0, 0), -np.inf
     for piece in chain(pieces, [None]):
         rows = held.copy() if piece is None else np.concatenate([held, piece])
-        if backward := int((np.diff(rows[:, TIME]) < 0).sum()):
+        if (backward := np.diff(rows[:, TIME]) < 0).any():
             if (np.maximum.accumulate(rows[:, TIME]) - rows[:, TIME]).max() > 4 * limit:
                 raise _clock_error(track, "run backwards for many rows")
-            repairs["disordered"] += backward
+            track.repair("disordered", rows[1:][backward, LINE])
             rows = rows[np.argsort(rows[:, TIME], kind="stable")]
-            repairs["stray"] += int((rows[:, TIME] <= floor).sum())
+            track.repair("stray", rows[rows[:, TIME] <= floor, LINE])
             rows = rows[rows[:, TIME] > floor]
         if repeated := not np.diff(rows[:, TIME]).all():
             if pace.has_copies:
-                fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
-                repairs["copied"] += len(rows) - int(fresh.sum())
-                rows = rows[fresh]
+                copy = np.append(False, _same_as_before(rows))
+                track.repair("copied", rows[copy, LINE])
+                rows = rows[~copy]
             if np.unique(rows[:, TIME], return_counts=True)[1].max() * pace.step > 4 * limit:
                 raise _clock_error(track, "stand still for many rows")
         # Rows near the end wait for the next piece, which may hold earlier stamps or more of the same.
@@ -191,14 +200,14 @@ def _mended(track: Track, span: _Span, pace: Pace, limit: float, repairs: Counte
         ready, held = rows[:done], rows[done:]
         if len(ready):
             if repeated:
-                following = held[0, TIME] if len(held) else None
-                repairs["repeated"] += _spread(ready[:, TIME], following, pace.step, floor == -np.inf)
+                track.repair("repeated", ready[1:][np.diff(ready[:, TIME]) == 0, LINE])
+                _spread(ready[:, TIME], held[0, TIME] if len(held) else None, pace.step, floor == -np.inf)
             floor = ready[-1, TIME]
             yield ready
 
 
-def _spread(times: Array, following: float | None, step: float, opening: bool) -> int:
-    """Share the time up to the next stamp among the rows that have one stamp. Returns how many moved."""
+def _spread(times: Array, following: float | None, step: float, opening: bool) -> None:
+    """Share the time up to the next stamp among the rows that have one stamp."""
     stamps, firsts, counts = np.unique(times, return_index=True, return_counts=True)
     lengths = np.diff(stamps, append=stamps[-1] + counts[-1] * step if following is None else following)
     if opening and counts[0] > 1 and counts[0] * step < lengths[0]:
@@ -206,35 +215,32 @@ def _spread(times: Array, following: float | None, step: float, opening: bool) -
         stamps[0], lengths[0] = stamps[0] + lengths[0] - counts[0] * step, counts[0] * step
     places = np.arange(len(times)) - np.repeat(firsts, counts)
     times[:] = np.repeat(stamps, counts) + places * np.repeat(lengths / counts, counts)
-    return len(times) - len(stamps)
 
 
-def _even_step(spool: Spool, run: Run, target: float) -> float | None:
+def _even_step(track: Track, run: Run, target: float) -> float | None:
     """The step of an even grid that the stamps are only rounded from. Some of its slots may be empty."""
-    opening = np.diff(spool.read(run.first, min(run.stop, run.first + 4096))[:, TIME])
+    opening = np.diff(track.seconds(track.spool.read(run.first, min(run.stop, run.first + 4096))))
     usual = float(opening[opening < 1.5 * np.median(opening)].mean())
 
     def steps() -> Iterator[float]:
         yield 1 / target
         yield 1 / max(1, round(1 / usual))
         slots, last = 0.0, run.begin
-        for piece in spool.pieces(run.first, run.stop):
-            slots, last = (
-                slots + np.rint(np.diff(piece[:, TIME], prepend=last) / usual).sum(),
-                piece[-1, TIME],
-            )
+        for times in map(track.seconds, track.spool.pieces(run.first, run.stop)):
+            slots, last = slots + np.rint(np.diff(times, prepend=last) / usual).sum(), times[-1]
         yield (run.end - run.begin) / max(1.0, slots)
 
-    return next((step for step in steps() if _fits(spool, run, step)), None)
+    return next((step for step in steps() if _fits(track, run, step)), None)
 
 
-def _fits(spool: Spool, run: Run, step: float) -> bool:
+def _fits(track: Track, run: Run, step: float) -> bool:
     low = high = 0.0
     last = -1.0
-    for piece in spool.pieces(run.first, run.stop):
-        exact = (piece[:, TIME] - run.begin) / step
+    for times in map(track.seconds, track.spool.pieces(run.first, run.stop)):
+        exact = (times - run.begin) / step
         slots = np.rint(exact)
-        low, high = min(low, (exact - slots).min()), max(high, (exact - slots).max())
+        exact -= slots
+        low, high = min(low, exact.min()), max(high, exact.max())
         if high - low > EVEN_WITHIN or not np.diff(slots, prepend=last).all():
             return False
         last = slots[-1]

@@ -11,18 +11,17 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.engine.resampling import SLOPE_REACH, oversampling, reach, resample
 from harplug.errors import InputError
-from harplug.recordings.time.mending import Run, Timeline
-from harplug.recordings.time.tracks import LABEL, TIME, VALUES
+from harplug.recordings.time.tracks import LABEL, VALUES, Run, Track
 
 # A sensor at the spec's rate is left untouched if it is within this much of a step from the grid.
 IN_PHASE = 0.25
 
 
 @dataclass(frozen=True)
-class Lane:
+class _Lane:
     """One run, seen from a grid whose sample 0 is at `origin`. Positions are in grid steps."""
 
-    timeline: Timeline
+    track: Track
     run: Run
     origin: float
     rate: float
@@ -53,28 +52,25 @@ class Lane:
         """Grid samples, as (axes, samples)."""
         if self.untouched:
             row = self.run.first - int(self.positions(np.array([self.run.begin]))[0])
-            return np.array(self.timeline.spool.read(row + first, row + stop)[:, VALUES].T, order="C")
+            return np.array(self.track.spool.read(row + first, row + stop)[:, VALUES].T, order="C")
         margin = reach(self.factor) + 1
-        rows = self.timeline.spool.read(*self._rows(first - margin, stop + margin))
-        return resample(self.positions(rows[:, TIME]), rows[:, VALUES], first, stop, self.factor)
+        rows = self.track.spool.read(*self._rows(first - margin, stop + margin))
+        return resample(self.positions(self.track.seconds(rows)), rows[:, VALUES], first, stop, self.factor)
 
     def label_changes(self, stop: int) -> tuple[list[int], list[int]]:
         """The grid samples at which the labels change, and their codes from there on."""
         edges: list[int] = []
         codes: list[int] = []
-        for rows in self.timeline.spool.pieces(*self._rows(0, stop)):
+        for rows in self.track.spool.pieces(*self._rows(0, stop)):
             changed = rows[np.diff(rows[:, LABEL], prepend=codes[-1] if codes else -1) != 0]
-            edges += np.ceil(self.positions(changed[:, TIME]) - 1e-6).astype(int).tolist()
+            edges += np.ceil(self.positions(self.track.seconds(changed)) - 1e-6).astype(int).tolist()
             codes += changed[:, LABEL].astype(int).tolist()
         return edges, codes
 
     def _rows(self, low: float, high: float) -> tuple[int, int]:
         def row_at(position: float) -> int:
-            def time_of(row: int) -> float:
-                return float(self.timeline.spool.read(row, row + 1)[0, TIME])
-
             time = self.origin + position / self.rate
-            return bisect_left(range(self.run.stop), time, lo=self.run.first, key=time_of)
+            return bisect_left(range(self.run.stop), time, lo=self.run.first, key=self.track.time_of)
 
         spare = SLOPE_REACH + 2
         return max(self.run.first, row_at(low) - spare), min(self.run.stop, row_at(high) + spare)
@@ -84,18 +80,27 @@ class Lane:
 class Stretch:
     """Unbroken samples of all sensors. Filters start afresh in each, and no window spans two."""
 
-    lanes: tuple[Lane, ...]
+    lanes: tuple[_Lane, ...]  # one for each track
     samples: int
     start: float  # in seconds from the recording's first sample
     cause: str  # of the break before it: gap, reset or group
 
+    @property
+    def group(self) -> tuple[str, ...]:
+        return self.lanes[0].run.group
 
-def stretches(timelines: Sequence[Timeline], rate: float, name: str, zero: float | None) -> list[Stretch]:
+    @property
+    def clock_time(self) -> float:
+        """Of its first sample, on the recording's common clock. After a reset this is not `start`."""
+        return self.lanes[0].origin
+
+
+def find_stretches(tracks: Sequence[Track], rate: float, name: str, zero: float | None) -> list[Stretch]:
     """`zero` is the time of the recording's first sample, if that is not the first one with values."""
     found: list[Stretch] = []
     shift = reached = 0.0
     group: tuple[str, ...] | None = None
-    for segments in _paired(timelines, name):
+    for segments in _paired(tracks, name):
         begin, end = min(runs[0].begin for runs in segments), max(runs[-1].end for runs in segments)
         if group is None:
             shift = -(begin if zero is None else zero)
@@ -107,20 +112,20 @@ def stretches(timelines: Sequence[Timeline], rate: float, name: str, zero: float
             origin = max(run.begin for run in runs)
             if runs[0].step == 1 / rate:
                 origin = runs[0].begin + math.ceil((origin - runs[0].begin) * rate - IN_PHASE) / rate
-            lanes = tuple(Lane(line, run, origin, rate) for line, run in zip(timelines, runs, strict=True))
+            lanes = tuple(_Lane(track, run, origin, rate) for track, run in zip(tracks, runs, strict=True))
             last = min(lane.positions(np.array([lane.run.end]))[0] for lane in lanes)
             found.append(Stretch(lanes, max(0, math.floor(last + 1e-6) + 1), origin + shift, cause))
             cause = "gap"
     return found
 
 
-def _paired(timelines: Sequence[Timeline], name: str) -> Iterator[list[list[Run]]]:
+def _paired(tracks: Sequence[Track], name: str) -> Iterator[list[list[Run]]]:
     """The sensors' runs, segment by segment. Stamps can only be compared within one."""
-    same_columns = len({len(line.runs[0].group) for line in timelines}) == 1
+    same_columns = len({len(track.runs[0].group) for track in tracks}) == 1
     tables = []
-    for line in timelines:
+    for track in tracks:
         table: dict[tuple[str, ...], list[list[Run]]] = {}
-        for _, members in groupby(line.runs, lambda run: run.segment):
+        for _, members in groupby(track.runs, lambda run: run.segment):
             runs = list(members)
             table.setdefault(runs[0].group if same_columns else (), []).append(runs)
         tables.append(table)

@@ -1,21 +1,25 @@
 """Parsing each file once, into one spooled track for each sensor."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-import pyarrow.compute as pc
 
 from harplug import limits
 from harplug.aliases import Array
 from harplug.errors import InputError
-from harplug.formats.cells import Rows
 from harplug.files.spool import Spool
-from harplug.recordings.columns.sensors import Feed, File
-from harplug.recordings.time.clocks import Stamps
+from harplug.formats.cells import Rows
+from harplug.recordings.columns.headings import Heading
+from harplug.recordings.columns.layout import Layout
+from harplug.recordings.columns.scanning import run_starts
+from harplug.recordings.columns.sensors import Sensor
+from harplug.recordings.recording import Part
+from harplug.recordings.time.faults import Watch
 
 # The columns of a track's spool.
-TIME, LABEL, VALUES = 0, 1, slice(2, None)
+LINE, TIME, LABEL, VALUES = 0, 1, 2, slice(3, None)
 
 SURVEY_BLOCKS, SURVEY_ROWS = 16, 4096
 
@@ -24,18 +28,12 @@ SURVEY_BLOCKS, SURVEY_ROWS = 16, 4096
 class LabelTable:
     """Every combination of a file's label cells. A row of a track holds its place in here."""
 
-    file: File
+    roles: Mapping[Heading, str]
     codes: dict[tuple[str, ...], int] = field(default_factory=dict)
 
     def encode(self, rows: Rows) -> Array:
-        columns = [heading.index for heading in self.file.labels]
-        cells = [rows.strings(column).fill_null("") for column in columns]
-        changes = np.zeros(len(rows), dtype=bool)
-        changes[0] = True
-        for texts in cells:
-            changes[1:] |= pc.not_equal(texts[1:], texts[:-1]).to_numpy(zero_copy_only=False)
-        firsts = np.flatnonzero(changes)
-        picked = [[text.strip() for text in texts.take(firsts).to_pylist()] for texts in cells]
+        firsts = run_starts(rows, [heading.index for heading in self.roles])
+        picked = [rows.texts_at(heading.index, firsts) for heading in self.roles]
         combinations = zip(*picked, strict=True) if picked else [()]
         codes = [self.codes.setdefault(combination, len(self.codes)) for combination in combinations]
         if len(self.codes) > limits.STRETCHES:
@@ -47,20 +45,73 @@ class LabelTable:
 
     def groups(self) -> list[tuple[str, ...]]:
         """For each code, its subject and session."""
-        roles = list(self.file.labels.values())
+        roles = list(self.roles.values())
         return [
             tuple(t for t, role in zip(texts, roles, strict=True) if role != "label") for texts in self.codes
         ]
 
+    def describe(self, group: tuple[str, ...]) -> str:
+        headings = [heading for heading, role in self.roles.items() if role != "label"]
+        return ", ".join(f"{heading} {text!r}" for heading, text in zip(headings, group, strict=True))
+
+
+@dataclass(frozen=True)
+class Run:
+    """Rows with no gap among them. Times are in seconds on the recording's common clock."""
+
+    first: int
+    stop: int
+    begin: float
+    end: float
+    step: float | None  # of the even grid that the stamps lie on, if they do
+    group: tuple[str, ...]  # subject and session
+    segment: int  # rises at each clock reset and change of group
+
+    @property
+    def rate(self) -> float:
+        return (self.stop - self.first - 1) / (self.end - self.begin)
+
+
+@dataclass
+class Repair:
+    rows: int = 0
+    lines: list[int] = field(default_factory=list)  # of the first few
+
+    def add(self, lines: Array) -> None:
+        self.rows += len(lines)
+        self.lines = sorted([*self.lines, *map(int, lines[:3])])[:3]
+
 
 @dataclass(eq=False)
 class Track:
-    """One sensor's complete rows, in the file's order and units."""
+    """One sensor's complete rows, in the file's units. `mending` puts them in order and fills in the runs."""
 
-    feed: Feed
+    sensor: Sensor
     labels: LabelTable
     spool: Spool
+    watch: Watch
     rows: int = 0  # in the file, with those that lack a value
+    counted_in: str = "line"
+    repairs: dict[str, Repair] = field(default_factory=dict)
+    group_rows: Counter[tuple[str, ...]] = field(default_factory=Counter)
+    runs: list[Run] = field(default_factory=list)
+    ticks: float = 1.0  # that make one second
+    offset: float = 0.0  # where its first stamp is on the common clock
+
+    @property
+    def rate(self) -> float:
+        return sum(r.stop - r.first - 1 for r in self.runs) / sum(r.end - r.begin for r in self.runs)
+
+    def repair(self, kind: str, lines: Array) -> None:
+        if len(lines):
+            self.repairs.setdefault(kind, Repair()).add(lines)
+
+    def seconds(self, rows: Array) -> Array:
+        """The times of some of its rows on the common clock."""
+        return np.asarray(rows[..., TIME] / self.ticks + self.offset)
+
+    def time_of(self, row: int) -> float:
+        return float(self.seconds(self.spool.read(row, row + 1))[0])
 
     def survey(self) -> list[Array]:
         """Blocks of rows from all along the track: all of them, unless it is long."""
@@ -69,50 +120,68 @@ class Track:
         return [self.spool.read(first, min(first + SURVEY_ROWS, total)) for first in range(0, total, stride)]
 
 
-def read_tracks(
-    file: File, feeds: Sequence[Feed], stamps: Stamps | None, tick: Callable[[int], object]
-) -> list[Track]:
-    """Without stamps, a row's time is its place in the file."""
-    labels = LabelTable(file)
-    tracks = [Track(feed, labels, Spool(2 + len(feed.headings))) for feed in feeds]
-    wanted = [
-        *(h for feed in feeds for h in feed.headings),
-        *file.labels,
-        *([stamps.heading] if stamps else []),
+def read_tracks(layout: Layout, part: Part, tick: Callable[[int], object]) -> tuple[list[Track], int]:
+    """A file's tracks, and how many of its rows are other sensors'. With no clock, a row's time is its place."""
+    labels, clock, wanted = LabelTable(layout.labels[part]), layout.clocks[part], layout.used_columns(part)
+    sensors = layout.sensors_in(part)
+    tracks = [
+        Track(s, labels, Spool(VALUES.start + len(s.headings)), Watch(len(s.headings))) for s in sensors
     ]
-    wanted += [feed.only[0] for feed in feeds if feed.only]
-    if not stamps and any(feed.only for feed in feeds):
-        raise InputError(f"{file.part.source}: its sensors take turns by row, so it needs a column of times")
-    # Loggers write zeros until the sensor has started. No real reading of gravity is exactly 0.
-    skips_zeros = file.options.gravity_check and "gravity" not in file.options.columns
-    seen = 0
-    numeric = {h.index for feed in feeds for h in feed.headings if wanted.count(h) == 1}
-    for rows in file.sheet.read([heading.index for heading in wanted], numeric=numeric):
-        times = stamps.read(rows) if stamps else np.arange(seen, seen + len(rows), dtype=float)
-        codes, seen = labels.encode(rows), seen + len(rows)
+    if not clock and len({sensor.rows for sensor in sensors}) > 1:
+        raise InputError(f"{part.source}: its sensors take turns by row, so it needs a column of times")
+    numeric = {h.index for sensor in sensors for h in sensor.headings if wanted.count(h) == 1}
+    if clock and isinstance(clock.first_tick, float):
+        numeric.add(clock.headings[0].index)
+    seen = others = 0
+    for rows in part.sheet.read([heading.index for heading in wanted], numeric=numeric):
+        times, codes, owners = (
+            clock.read(rows) if clock else None,
+            labels.encode(rows),
+            dict(_owners(rows, sensors)),
+        )
         for track in tracks:
-            values = [
-                rows.numbers(h.index) * s for h, s in zip(track.feed.headings, track.feed.signs, strict=True)
-            ]
-            lacking = np.isnan(sum(values, times))
-            if skips_zeros and track.feed.kind in ("acc", "total", "gravity"):
-                lacking |= np.logical_and.reduce([axis == 0 for axis in values])
-            block = np.stack([times, codes, *values], axis=1)
-            own = (
-                rows.texts(only[0].index) == only[1]
-                if (only := track.feed.only)
-                else np.ones(len(rows), bool)
-            )
-            kept = own & ~lacking
-            track.spool.append(block if kept.all() else block[kept])
-            track.rows += int(own.sum())
+            _append(track, rows, times, codes, owners.get(track.sensor))
+        others += int((~np.logical_or.reduce(list(owners.values()))).sum()) if owners else 0
+        seen += len(rows)
         tick(len(rows))
     for track in tracks:
         if len(track.spool) < 2:
             cause = (
                 "too few rows for one window"
                 if seen < 2
-                else f"no values in {track.feed} but blanks or zeros"
+                else f"no values in {track.sensor} but blanks or zeros"
             )
-            raise InputError(f"{file.part.source}: it has {cause}")
-    return tracks
+            raise InputError(f"{part.source}: it has {cause}")
+    return tracks, others
+
+
+def _owners(rows: Rows, sensors: list[Sensor]) -> Iterator[tuple[Sensor, np.ndarray]]:
+    """Which rows are whose, for the sensors that do not have them all."""
+    texts = {h: rows.texts(h.index) for h in {heading for sensor in sensors for heading, _ in sensor.rows}}
+    for sensor in (sensor for sensor in sensors if sensor.rows):
+        yield sensor, np.logical_and.reduce([texts[heading] == text for heading, text in sensor.rows])
+
+
+def _append(track: Track, rows: Rows, times: Array | None, codes: Array, own: np.ndarray | None) -> None:
+    sensor, options = track.sensor, track.sensor.part.options
+    if own is not None:
+        rows, codes, times = rows.only(own), codes[own], None if times is None else times[own]
+    times = np.arange(track.rows, track.rows + len(rows), dtype=float) if times is None else times
+    axes = [rows.numbers(heading.index) for heading in sensor.headings]
+    axes = [values if sign > 0 else -values for values, sign in zip(axes, sensor.signs, strict=True)]
+    lacking = np.isnan(sum(axes, times))
+    # Loggers write zeros until the sensor has started. No real reading of gravity is exactly 0.
+    if (
+        options.gravity_check
+        and "gravity" not in options.columns
+        and sensor.kind in ("acc", "total", "gravity")
+    ):
+        lacking |= np.logical_and.reduce([values == 0 for values in axes])
+    columns = [rows.lines.astype(float), times, codes, *axes]
+    if lacking.any():
+        track.repair("lacking", columns[LINE][lacking])
+        columns = [column[~lacking] for column in columns]
+    if len(columns[LINE]):
+        track.watch.add(columns[VALUES], columns[LINE])
+        track.spool.append(np.stack(columns, axis=1))
+    track.rows, track.counted_in = track.rows + len(rows), rows.counted_in

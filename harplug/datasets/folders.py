@@ -47,7 +47,7 @@ class Folder:
 def open_folder(path: Path) -> Folder:
     if not is_container(path):
         raise InputError(f"{path}: this is neither a folder nor a zip")
-    return Folder(path, walk(path))
+    return Folder(path, walk(Source(path)))
 
 
 def read_matrix(source: Source, columns: int, rows: int | None = None) -> Array:

@@ -2,23 +2,28 @@
 
 from collections.abc import Sequence
 
-from harplug.resources import vocabulary
-from harplug.spec.binding import text_of
+from harplug.spec.binding import text_of, unit_of
 from harplug.spec.records import Feature, Spec, lineage
 
-AVERAGED = "Mean, over a subject's windows of one activity, of"
+AVERAGED = "averaged over a subject's windows of one activity"
 
 
-def sentence(feature: Feature, averaged: bool) -> str:
+def meaning(feature: Feature) -> str:
+    """What its estimator says of it. `{signal}` and `{other}` may still stand in it."""
+    bound = feature.call.estimator
+    declared = bound.record.description or f"Estimator {feature.estimator}"
+    return " ".join(text_of(bound, declared, output=feature.output).split()).removesuffix(".")
+
+
+def sentence(feature: Feature, averaged: bool = False) -> str:
     call, bound = feature.call, feature.call.estimator
     signal, other = f"the {call.signal.label}", f"the {call.other.label}" if call.other else ""
     if len(feature.axes) == 1:
         signal += f" on the {feature.axes[0]} axis"
     elif feature.axes:
         signal = f"the {' and '.join(feature.axes)} axes of {signal}"
-    declared = bound.record.description or f"Estimator {feature.estimator}"
-    texts = {text_of(bound, declared, output=output) for output in call.outputs[:2]}
-    text = " ".join(text_of(bound, declared, output=feature.output).split()).removesuffix(".")
+    texts = {text_of(bound, bound.record.description, output=output) for output in call.outputs[:2]}
+    text = meaning(feature)
     if len(call.outputs) > 1 and len(texts) == 1:
         text += f" ({feature.output})"
     if "{signal}" not in text:
@@ -26,15 +31,12 @@ def sentence(feature: Feature, averaged: bool) -> str:
     if other and "{other}" not in text:
         text += ", with {other}"
     text = text.replace("{signal}", signal).replace("{other}", other)
-    return f"{AVERAGED} {_as_object(text)}." if averaged else f"{text[0].upper()}{text[1:]}."
+    return f"{text[0].upper()}{text[1:]}{f', {AVERAGED}' if averaged else ''}."
 
 
-def _as_object(text: str) -> str:
-    """`Mean of ...` becomes `the mean of ...`, but names and initials keep their capitals."""
-    first, _, rest = text.partition(" ")
-    if first[1:].islower() and first.removesuffix("'s") not in vocabulary("names")["proper"]:
-        text = text[0].lower() + text[1:]
-    return text if first.lower() in ("the", "a", "an") or rest[:1].isdecimal() else f"the {text}"
+def unit(feature: Feature) -> str:
+    """Of its values before any scaling."""
+    return unit_of(feature.call.estimator, output=feature.output)
 
 
 def quirks_of(spec: Spec, feature: Feature) -> list[str]:

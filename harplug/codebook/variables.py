@@ -1,0 +1,168 @@
+"""Each feature as the templates see it, alone and grouped by signal, with a glossary of its estimators."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from harplug.choosing import Choice
+from harplug.codebook.contents import Summary
+from harplug.naming.styles import name_of, names_of
+from harplug.spec import prose
+from harplug.spec.binding import text_of
+from harplug.spec.records import Feature
+from harplug.tables.scaling import Scale
+
+
+@dataclass(frozen=True)
+class Variable:
+    number: int
+    name: str
+    column: str  # its heading in the table that is described, or else its name
+    names: Mapping[str, str]  # by style
+    signal: str
+    estimator: str
+    description: str
+    meaning: str  # the description of one window's value, even if the table holds averages
+    formula: str
+    unit: str  # empty if it has none, as when it is scaled
+    real_unit: str
+    range: tuple[float, float] | None  # in the real unit, of the values scaled to −1 and 1
+    undefined: str
+    plugin: str
+    notes: Sequence[str]
+    summary: Summary | None
+    _feature: Feature = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Variables of one signal that stand together, and what they have in common."""
+
+    signal: str  # empty for a run of signals that have one variable each
+    title: str
+    variables: Sequence[Variable]
+    notes: Sequence[str]  # that hold for all of them
+    unit: str | None  # the real unit, if they all have the same
+
+
+@dataclass(frozen=True)
+class Term:
+    """One estimator, for the glossary."""
+
+    name: str
+    meaning: str
+    formula: str
+    undefined: str
+    plugin: str
+    example: str  # the output that the texts are of, if it has several
+    notes: Sequence[str]  # that hold for all of its variables
+
+
+def variables_of(
+    choice: Choice, style: str, scale: Scale, averaged: bool = False, summaries: Sequence[Summary] = ()
+) -> list[Variable]:
+    spec, ranges = choice.spec, scale.ranges
+    names = {name: names_of(spec, choice.features, name) for name in spec.styles}
+    originals, variables = prose.copies(spec.features), []
+    for at, feature in enumerate(choice.features):
+        bound, notes = feature.call.estimator, prose.quirks_of(spec, feature)
+        if first := originals.get(feature):
+            notes.append(f"An exact copy of feature {first.number}, {name_of(first, spec.styles[style])}.")
+        variable = Variable(
+            number=feature.number,
+            name=names[style][at],
+            column=choice.spelled[at] if choice.spelled else names[style][at],
+            names={name: spelled[at] for name, spelled in names.items()},
+            signal=feature.signal,
+            estimator=feature.estimator,
+            description=prose.sentence(feature, averaged),
+            meaning=prose.sentence(feature),
+            formula=text_of(bound, bound.record.formula, output=feature.output),
+            unit=prose.unit(feature) if scale.name == "none" else "",
+            real_unit=prose.unit(feature),
+            range=(float(ranges.low[at]), float(ranges.high[at])) if ranges else None,
+            undefined=text_of(bound, bound.record.undefined, output=feature.output),
+            plugin=bound.plugin,
+            notes=notes,
+            summary=summaries[at] if summaries else None,
+            _feature=feature,
+        )
+        variables.append(variable)
+    return variables
+
+
+def groups_of(variables: Sequence[Variable]) -> list[Group]:
+    """In the spec's order. Signals that follow one another with one variable each, as the angles do, share a group."""
+    runs: list[list[Variable]] = []
+    for variable in sorted(variables, key=lambda variable: variable.number):
+        if (
+            runs
+            and runs[-1][-1].signal == variable.signal
+            and bool(runs[-1][-1]._feature.other) == bool(variable._feature.other)
+        ):
+            runs[-1].append(variable)
+        else:
+            runs.append([variable])
+    merged: list[list[Variable]] = []
+    for run in runs:
+        if (
+            merged
+            and len(run) == 1
+            and {v.estimator for v in merged[-1]} == {run[0].estimator}
+            and _one_each(merged[-1])
+        ):
+            merged[-1] += run
+        else:
+            merged.append(run)
+    return [_group(run) for run in merged]
+
+
+def _one_each(run: Sequence[Variable]) -> bool:
+    return len({variable.signal for variable in run}) == len(run)
+
+
+def _group(run: Sequence[Variable]) -> Group:
+    first, units = run[0], {variable.real_unit for variable in run}
+    alone = all(variable.signal == first.signal for variable in run)
+    title = first._feature.call.signal.label if alone else f"{first.estimator} of several signals"
+    return Group(
+        first.signal if alone else "",
+        title[0].upper() + title[1:],
+        run,
+        _shared_notes(run),
+        first.real_unit if len(units) == 1 else None,
+    )
+
+
+def _shared_notes(variables: Sequence[Variable]) -> list[str]:
+    return [
+        note for note in variables[0].notes if len(variables) > 1 and all(note in v.notes for v in variables)
+    ]
+
+
+def glossary_of(variables: Sequence[Variable]) -> list[Term]:
+    """An estimator has an entry for each way in which it is described, as with and without axes."""
+    terms: dict[tuple[str, str, str], Term] = {}
+    firsts: dict[object, Variable] = {}
+    for variable in sorted(variables, key=lambda variable: variable.number):
+        firsts.setdefault(variable._feature.call, variable)
+    for variable in firsts.values():
+        feature, own = variable._feature, [v for v in variables if v.estimator == variable.estimator]
+        bound, example = feature.call.estimator, feature.output if len(feature.call.outputs) > 1 else ""
+        meaning = (
+            prose.meaning(feature)
+            .replace("{signal}", "the signal")
+            .replace("{other}", "a second signal")
+            .rstrip(",")
+        )
+        term = Term(
+            variable.estimator,
+            meaning,
+            variable.formula,
+            variable.undefined,
+            bound.plugin,
+            example,
+            _shared_notes(own),
+        )
+        terms.setdefault((term.name, meaning, term.formula), term)
+    order = list(dict.fromkeys(variable.estimator for variable in firsts.values()))
+    return sorted(terms.values(), key=lambda term: order.index(term.name))

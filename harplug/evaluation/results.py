@@ -1,0 +1,90 @@
+"""The outcome of an evaluation, as data, as text and as a picture."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from harplug.errors import count
+
+MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Score:
+    """One table's result. The last three compare it with the first table's."""
+
+    table: str
+    features: int
+    accuracy: float
+    balanced_accuracy: (
+        float  # the mean, over the activities that were tested, of the share that was recognised
+    )
+    confusion: Sequence[Sequence[int]]  # a row for each true activity, and a column for each predicted one
+    gain: float | None = None  # in accuracy
+    gain_interval: tuple[float, float] | None = None  # 95%, by drawing the test subjects again
+    added: Mapping[str, float] | None = (
+        None  # for each feature that the first lacks, how well that one predicts it (R²)
+    )
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What `evaluate` found. Printing it gives the command's report."""
+
+    split: str
+    model: str
+    windows: int  # that were tested
+    activities: Sequence[str]
+    scores: Sequence[Score]
+    kept: Sequence[str] = ()  # the names that `keep` picked. The last score is then theirs
+
+    def __str__(self) -> str:
+        opening = f"{self.model}, on {self.split} ({count(self.windows, 'window')} tested)"
+        return "\n".join([opening, *(line for score in self.scores for line in self._report(score))])
+
+    def _report(self, score: Score) -> Iterator[str]:
+        yield ""
+        yield (
+            f"{score.table}: {count(score.features, 'feature')}, accuracy {score.accuracy:.1%}, "
+            f"balanced accuracy {score.balanced_accuracy:.1%}"
+        )
+        if score.gain is not None:
+            low, high = score.gain_interval or (np.nan, np.nan)
+            verdict = "better" if low > 0 else "worse" if high < 0 else "no clear difference"
+            interval = f"95% interval over subjects {100 * low:+.1f} to {100 * high:+.1f}: {verdict}"
+            yield f"  {100 * score.gain:+.1f} points against {self.scores[0].table} ({interval if score.gain_interval else 'too few subjects for an interval'})"
+        if score.added:
+            yield "  the others already predict this much of what it adds (R²; near 1, a feature is nothing new):"
+            ranked = sorted(score.added.items(), key=lambda item: item[1])
+            yield from (f"    {max(share, 0):.3f}  {name}" for name, share in ranked[:MOST_LISTED])
+            if ranked[MOST_LISTED:]:
+                yield f"    and {len(ranked) - MOST_LISTED} more, from {max(ranked[MOST_LISTED][1], 0):.3f} up"
+        width = max(map(len, [*self.activities, "true \\ predicted"])) + 3
+        yield (
+            "  "
+            + "true \\ predicted".ljust(width)
+            + "".join(f"{n:>7}" for n in range(1, len(self.activities) + 1))
+        )
+        for number, (name, row) in enumerate(zip(self.activities, score.confusion, strict=True), 1):
+            yield "  " + f"{number:>2} {name}".ljust(width) + "".join(f"{cell:>7}" for cell in row)
+
+
+def draw(evaluation: Evaluation, figure: Any) -> None:
+    """Each confusion matrix, shaded by the share of its row."""
+    names, side = list(evaluation.activities), 2.6 + 0.45 * len(evaluation.activities)
+    figure.set_size_inches((side + 0.6) * len(evaluation.scores), side)
+    for panel, score in zip(
+        figure.subplots(1, len(evaluation.scores), squeeze=False)[0], evaluation.scores, strict=True
+    ):
+        counts = np.array(score.confusion)
+        shares = counts / np.maximum(1, counts.sum(axis=1, keepdims=True))
+        panel.imshow(shares, cmap="Blues", vmin=0, vmax=1)
+        for row, column in zip(*np.nonzero(counts), strict=True):
+            colour = "white" if shares[row, column] > 0.6 else "black"
+            panel.text(column, row, counts[row, column], ha="center", va="center", color=colour, fontsize=8)
+        panel.set_xticks(range(len(names)), names, rotation=45, ha="right", fontsize=8, parse_math=False)
+        panel.set_yticks(range(len(names)), names, fontsize=8, parse_math=False)
+        panel.set(xlabel="predicted", ylabel="true")
+        panel.set_title(f"{score.table[-40:]}\n{score.accuracy:.1%}", fontsize=10, parse_math=False)

@@ -1,0 +1,168 @@
+"""Labelled windows to learn from, and their division by subject."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harplug.aliases import Array, PathLike
+from harplug.choosing import Choice, Wishes
+from harplug.datasets.editions import published_windows
+from harplug.datasets.tables import SPLIT, open_table
+from harplug.errors import InputError, count, some, suggest, warn
+from harplug.naming.labels import role_of
+from harplug.tables.reading import Told, wanted_features
+from harplug.tables.restoring import described_by, scale_in
+from harplug.tables.scaling import Scale
+from harplug.tables.table import Table
+
+Texts = NDArray[np.str_]
+Fold = tuple[NDArray[np.bool_], NDArray[np.bool_]]  # the rows to train on, and those to test on
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    choice: Choice
+    scale: Scale
+    values: Array
+    subjects: Texts
+    activities: Texts
+    test_subjects: frozenset[str] = frozenset()  # of its own split, if it has one
+    files: Sequence[Path] = ()
+
+    def only(self, rows: NDArray[np.bool_]) -> "Study":
+        return replace(
+            self, values=self.values[rows], subjects=self.subjects[rows], activities=self.activities[rows]
+        )
+
+
+def read_study(
+    given: PathLike | Table, wishes: Wishes, classes: Mapping[str, Sequence[str]], name: str
+) -> Study:
+    """Rows without a subject or an activity, or outside `classes`, are left out."""
+    study = _from_memory(given, wishes, name) if isinstance(given, Table) else _from_file(Path(given), wishes)
+    if classes:
+        merged = {activity: name for name, activities in classes.items() for activity in activities}
+        if not set(merged) & (present := set(study.activities.tolist())):
+            raise InputError(
+                f"{study.name}: it has no activity {next(iter(merged))!r}{suggest(next(iter(merged)), present)}"
+            )
+        others = present - {"", *merged}
+        study = replace(
+            study, activities=np.array([merged.get(text, "") for text in study.activities.tolist()])
+        )
+    labelled = (study.subjects != "") & (study.activities != "")
+    if not labelled.any():
+        raise InputError(f"{study.name}: no row has both a subject and an activity")
+    if not labelled.all():
+        why = f", or of {some(sorted(others), 6)}" if classes and others else ""
+        warn(
+            f"{study.name}: left out {count(int((~labelled).sum()), 'row')} with no subject or no activity{why}"
+        )
+    return study.only(labelled)
+
+
+def _from_file(path: Path, wishes: Wishes) -> Study:
+    table = open_table(path, Told(wishes))
+    subject, activity = table.subject, table.activity_names()
+    if not (subject and activity):
+        raise _unlabelled(path)
+    split = next((labels for labels in table.contents.others if labels.name == SPLIT), None)
+    tested = _own_split(table.recipe["source"] if table.recipe else "")
+    if split and set(split.levels) == {"train", "test"}:
+        tested = frozenset(subject.texts[split.texts == "test"])
+    texts = subject.texts.astype(str), activity.texts.astype(str)
+    return Study(str(path), table.choice, table.scale, table.values.matrix(), *texts, tested, table.files)
+
+
+def _from_memory(table: Table, wishes: Wishes, name: str) -> Study:
+    labels = {
+        role_of(column): np.array(texts, dtype=str) for column, texts in reversed(list(table.labels.items()))
+    }
+    if table.recipe is None:
+        raise InputError(f"{name}: it has no recipe; give a table that `extract` returned, or a file")
+    if not {"subject", "activity"} <= labels.keys():
+        raise _unlabelled(name)
+    whole = described_by(table.recipe, name)
+    features = wanted_features(Path(name), whole, whole.features, Told(wishes))
+    columns = [whole.features.index(feature) for feature in features]
+    choice, scale = Choice(whole.spec, features, whole.style), scale_in(table.recipe, name).of(columns)
+    split = _own_split(table.recipe["source"])
+    return Study(name, choice, scale, table.values[:, columns], labels["subject"], labels["activity"], split)
+
+
+def _unlabelled(name: object) -> InputError:
+    return InputError(
+        f"{name}: it needs a subject and an activity column, for windows are always split by subject"
+    )
+
+
+def _own_split(source: str) -> frozenset[str]:
+    if source.startswith(("uci-har", "hapt")):
+        return frozenset(window.subject for window in published_windows() if window.split == "test")
+    return frozenset()
+
+
+def folds_of(study: Study, folds: int | None, seed: int) -> tuple[list[Fold], str]:
+    """No subject is ever on both sides, for overlapping windows would leak. Also says what the split is."""
+    subjects, tested = np.unique(study.subjects), np.isin(study.subjects, list(study.test_subjects))
+    if folds is None and tested.any() and not tested.all():
+        sizes = [len(np.unique(study.subjects[rows])) for rows in (~tested, tested)]
+        return [
+            (~tested, tested)
+        ], f"the published split: {count(sizes[0], 'subject')} to train and {sizes[1]} to test"
+    if len(subjects) < 2:
+        raise InputError(
+            f"{study.name}: it has one subject only, and none is left to test on; give another table with --test"
+        )
+    if folds is not None and folds < 2:
+        raise InputError(f"folds is {folds}, but must be at least 2")
+    groups = np.array_split(np.random.default_rng(seed).permutation(subjects), min(folds or 5, len(subjects)))
+    masks = [np.isin(study.subjects, group) for group in groups]
+    return [(~mask, mask) for mask in masks], f"{len(groups)} folds of {len(subjects)} subjects"
+
+
+def joined(train: Study, test: Study) -> tuple[Study, Fold]:
+    """One study of both, with the test table's columns in the training table's order and on its scale."""
+    places = {(f.identity, f.definition): at for at, f in enumerate(test.choice.features)}
+    wanted = {
+        (f.identity, f.definition): name
+        for f, name in zip(train.choice.features, train.choice.names, strict=True)
+    }
+    way_on = f"extract it with --like {train.name}"
+    if absent := [name for key, name in wanted.items() if key not in places]:
+        raise InputError(
+            f"{test.name}: it lacks {count(len(absent), 'feature')} as {train.name} has them ({some(absent, 3)}); {way_on}"
+        )
+    columns = [places[key] for key in wanted]
+    values, scale = test.values[:, columns], test.scale.of(columns)
+    if not scale.agrees_with(train.scale) or scale.name in ("scaled", "unknown"):
+        if {scale.name, train.scale.name} & {"scaled", "unknown"}:
+            warn(f"it is not known whether {test.name} is on the scale of {train.name}; to be sure, {way_on}")
+        else:
+            values = scale.ranges.unscale(values) if scale.ranges else values
+            values = train.scale.ranges.scale(values) if train.scale.ranges else values
+    known = np.isin(test.activities, train.activities)
+    if not known.any():
+        raise InputError(
+            f"{test.name}: none of its activities ({some(np.unique(test.activities))}) is in {train.name}; match them with --class"
+        )
+    if not known.all():
+        warn(
+            f"{test.name}: left out {count(int((~known).sum()), 'row')} of {some(np.unique(test.activities[~known]))}, which {train.name} lacks"
+        )
+    both = replace(
+        train,
+        values=np.concatenate([train.values, values[known]]),
+        subjects=np.concatenate([train.subjects, test.subjects[known]]),
+        activities=np.concatenate([train.activities, test.activities[known]]),
+    )
+    if len(train.values) == len(values) and np.array_equal(train.values, values, equal_nan=True):
+        raise InputError(
+            f"{test.name} has the same rows as {train.name}; leave out --test to split them by subject"
+        )
+    tested = np.arange(len(both.values)) >= len(train.values)
+    return both, (~tested, tested)

@@ -1,0 +1,95 @@
+"""`--like TABLE`: exactly the columns of an earlier table, in its order and on its scale."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from harplug.aliases import PathLike
+from harplug.choosing import Choice, Wishes
+from harplug.errors import InputError, count, some, warn
+from harplug.naming.styles import find_style, names_of
+from harplug.tables.recipe import Recipe
+from harplug.tables.restoring import check_scale, computed_by, contradiction, scale_in
+from harplug.tables.scaling import Scale
+from harplug.tables.sidecars import checked
+from harplug.tables.table import Table
+
+Like: TypeAlias = PathLike | Table | Mapping[str, Any] | None
+
+
+def follow(
+    like: Like, wishes: Wishes, scale: PathLike | None, filter_start: str | None
+) -> tuple[Choice, Scale, str]:
+    """The features, the scale and the filter start. What the user gave besides must agree with them."""
+    if isinstance(like, Table | Mapping):
+        if (recipe := like.recipe if isinstance(like, Table) else dict(like)) is None:
+            raise InputError(
+                "like= is a Table with no recipe; give the spec, selection and scale that made it"
+            )
+        return _by_recipe(checked(recipe, "like="), "the table", wishes, scale, filter_start)
+    from harplug.datasets.tables import recipe_of
+
+    assert like is not None
+    if recipe := recipe_of(path := Path(like)):
+        return _by_recipe(recipe, path, wishes, scale, filter_start)
+    return *_by_header(path, wishes, scale), filter_start or "settled"
+
+
+def _by_recipe(
+    recipe: Recipe, origin: object, wishes: Wishes, given_scale: PathLike | None, filter_start: str | None
+) -> tuple[Choice, Scale, str]:
+    whole = choice = computed_by(recipe, origin, wishes)
+    # The data set's layout has no names, and its windows lie long after its filters started from zero.
+    own_layout = recipe["source"] in ("uci-har", "hapt") and "steps" not in recipe
+    if wishes.style not in (None, whole.style) and not own_layout:
+        raise contradiction(origin, f"--style {wishes.style}", f"its names are in style {whole.style}")
+    if own_layout:
+        find_style(whole.spec, style := wishes.style or "snake")
+        whole = choice = replace(whole, style=style, spelled=None)
+    start = "settled" if own_layout or recipe["filter_start"] != "zero" else "zero"
+    if filter_start not in (None, start) and not own_layout:
+        raise contradiction(origin, f"--filter-start {filter_start}", f"its filters start {start}")
+    if wishes.terms:
+        choice = _narrowed(whole, wishes, origin)
+    elif wishes.order == "spec" and list(whole.features) != sorted(whole.features, key=lambda f: f.number):
+        raise contradiction(origin, "--order spec", "its columns are in another order")
+    scale = scale_in(recipe, origin).of([whole.features.index(feature) for feature in choice.features])
+    return choice, _usable(check_scale(scale, choice, given_scale, origin), origin), filter_start or start
+
+
+def _narrowed(whole: Choice, wishes: Wishes, origin: object) -> Choice:
+    """A selection takes some of the table's columns."""
+    picked, names = (
+        wishes.choose_from(whole.spec, whole.style),
+        dict(zip(whole.features, whole.names, strict=True)),
+    )
+    if absent := [feature for feature in picked.features if feature not in names]:
+        shown = some(names_of(whole.spec, absent, "original"), 3)
+        raise contradiction(
+            origin, "--select", f"it lacks {count(len(absent), 'selected feature')} ({shown})"
+        )
+    features = (
+        picked.features if wishes.order else [feature for feature in names if feature in picked.features]
+    )
+    return replace(picked, features=features, spelled=[names[feature] for feature in features])
+
+
+def _by_header(path: Path, wishes: Wishes, given_scale: PathLike | None) -> tuple[Choice, Scale]:
+    from harplug.tables.reading import Told, read_table
+
+    table = read_table(path, Told(replace(wishes, select=None), given_scale))
+    if not table.spec_known:
+        warn(
+            f"{path} has no recipe, so it is taken to be of spec {table.choice.spec.name}, whose names it has"
+        )
+    choice = _narrowed(table.choice, wishes, path) if wishes.terms else table.choice
+    scale = table.scale.of([table.choice.features.index(feature) for feature in choice.features])
+    return replace(choice, spelled=None) if wishes.style else choice, _usable(scale, path)
+
+
+def _usable(scale: Scale, origin: object) -> Scale:
+    if scale.name in ("scaled", "unknown"):
+        how = "by what ranges it was scaled" if scale.name == "scaled" else "whether it was scaled"
+        raise InputError(f"{origin}: it is not known {how}; say so with --scale none, published or FILE")
+    return scale

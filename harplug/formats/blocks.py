@@ -1,0 +1,126 @@
+"""Making a sheet of the blocks that a reader yields, and holding the reader to its contract."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+
+from harplug.errors import HarplugError, InputError, PluginError
+from harplug.files.sources import Source, check_size
+from harplug.formats.cells import Rows, from_numpy
+from harplug.formats.sheet import HEAD_ROWS, Sheet
+from harplug.plugins.declarations import Reader
+
+Block = dict[str, pa.Array]
+
+
+@contextmanager
+def blaming(reader: Reader, source: Source) -> Iterator[None]:
+    """Whatever a reader raises is most likely the file's fault, so such a file can be skipped."""
+    try:
+        yield
+    except (HarplugError, KeyboardInterrupt, GeneratorExit, MemoryError):
+        raise
+    except BaseException as error:  # a library in Rust may panic, which is no Exception
+        cause = str(error) if type(error) is ValueError else f"{type(error).__name__}: {error}"
+        raise InputError(f"{source}: reader {reader.name!r} cannot read it: {cause}") from error
+
+
+class BlockSheet(Sheet):
+    """The first block gives the names and the head. The reader then waits, so that it runs only once."""
+
+    def __init__(self, source: Source, reader: Reader, call: Callable[[IO[bytes]], Iterable[Any]]) -> None:
+        super().__init__(source)
+        self._reader, self._call, self._remarks = reader, call, list[str]()
+        rest = self._blocks()
+        if (first := next(rest, None)) is None:
+            raise InputError(f"{source}: it has no rows")
+        self._waiting: tuple[Block, Generator[Block, None, None]] | None = first, rest
+        self._keys, self.width, self.preamble = list(first), len(first), self._remarks
+        self.names = None if self._keys == [str(index) for index in range(self.width)] else self._keys
+
+    def release(self) -> None:
+        super().release()
+        self._waiting = None
+
+    def _head_pieces(self) -> Iterator[Rows]:
+        if self._waiting is None:
+            return super()._head_pieces()
+        first, rest = self._waiting
+        gathered = [first]
+        while sum(map(_length, gathered)) < HEAD_ROWS and (block := next(rest, None)):
+            gathered.append(block)
+        self._waiting = (first := self._joined(gathered)), rest
+        return self._cut([first], range(self.width), HEAD_ROWS)
+
+    def _pieces(self, columns: Sequence[int], size: int) -> Iterator[Rows]:
+        waiting, self._waiting = self._waiting, None
+        return self._cut(chain(waiting[:1], waiting[1]) if waiting else self._blocks(), columns, size)
+
+    def _cut(self, blocks: Iterable[Block], columns: Sequence[int], size: int) -> Iterator[Rows]:
+        row = 1
+        for block in blocks:
+            self._check_names(block)
+            for first in range(0, _length(block), size):
+                arrays = {index: block[self._keys[index]].slice(first, size) for index in columns}
+                lines = np.arange(row, row := row + min(size, _length(block) - first))
+                yield Rows(str(self.source), self.titles, lines, arrays, counted_in="row")
+
+    def _joined(self, blocks: list[Block]) -> Block:
+        for block in blocks:
+            self._check_names(block)
+        if len(blocks) == 1:
+            return blocks[0]
+        with blaming(self._reader, self.source):
+            table = pa.concat_tables(map(pa.table, blocks), promote_options="permissive")
+        return {name: table[name].combine_chunks() for name in self._keys}
+
+    def _check_names(self, block: Block) -> None:
+        if block.keys() != set(self._keys):
+            raise self._breach(f"a block with the columns {list(block)} after one with {self._keys}")
+
+    def _blocks(self) -> Generator[Block, None, None]:
+        size = 0
+        with self.source.open() as file, blaming(self._reader, self.source):
+            result = self._call(file)
+            for item in [result] if isinstance(result, Mapping | np.ndarray) else result:
+                if isinstance(item, str):
+                    warning = item.removeprefix("warning: ")
+                    kept = self._remarks if warning == item else self.warnings
+                    kept += [] if warning in kept else [warning]
+                elif _length(block := self._block(item)):
+                    check_size(self.source, size := size + sum(cells.nbytes for cells in block.values()))
+                    yield block
+
+    def _block(self, item: Any) -> Block:
+        if isinstance(item, np.ndarray) and item.ndim == 2:
+            item = dict(enumerate(item.T))
+        if not hasattr(item, "items"):
+            raise self._breach(f"a {type(item).__name__}, not a mapping from names to columns")
+        block = {}
+        for name, cells in item.items():
+            if not isinstance(cells, pa.Array | list) and np.ndim(cells) != 1:
+                raise self._breach(f"column {name!r} with shape {np.shape(cells)}, not (rows,)")
+            block[str(name)] = _column(cells)
+        if len({len(cells) for cells in block.values()}) > 1:
+            raise self._breach("columns of different lengths")
+        return block
+
+    def _breach(self, what: str) -> PluginError:
+        return PluginError(f"reader {self._reader.name!r} yielded {what}, for {self.source}")
+
+
+def _length(block: Block) -> int:
+    return len(next(iter(block.values()), ()))
+
+
+def _column(cells: Any) -> pa.Array:
+    if isinstance(cells, np.ndarray) and cells.dtype.kind != "O":
+        return from_numpy(cells)
+    try:
+        return cells if isinstance(cells, pa.Array) else pa.array(cells)
+    except (pa.ArrowException, OverflowError):  # of mixed types: as text, each cell is judged by itself
+        return pa.array([None if cell is None else str(cell) for cell in cells], pa.string())

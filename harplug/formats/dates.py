@@ -1,0 +1,131 @@
+"""Columns of dates and times, however they are written, to nanoseconds since 1970."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from itertools import pairwise
+
+import pyarrow as pa
+
+from harplug.formats.cells import Rows
+from harplug.formats.dialect import MISSING
+
+AMBIGUOUS = "may have the day or the month first; say which with --dates day-first or --dates month-first"
+
+_YEAR_LAST = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})"
+_ZONE = re.compile(r"\d:\d\d[\d.,:]* ?(Z|UTC|GMT|[-+]\d\d)")
+
+# From what loggers write to ISO 8601.
+_RESPELLINGS = (
+    (r" ?\[[\w/+-]+\]$", ""),  # a zone's name, after its offset
+    (r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)", r"\1-0\2-0\3"),
+    (r"^(\d{4})-0*(\d\d)-0*(\d\d)[ _]*", r"\1-\2-\3 "),
+    (r"^(\d{4}-\d\d-\d\d) (T|$)", r"\1\2"),
+    (r"^0 days? ", ""),
+    (r"(^| )(\d:\d\d)", r"\10\2"),
+    (r"^(\d\d:\d\d:\d\d)", r"1970-01-01 \1"),
+    (r"(\d\d:\d\d:\d\d):(\d)$", r"\1.00\2"),
+    (r"(\d\d:\d\d:\d\d):(\d\d)$", r"\1.0\2"),
+    (r"(\d\d:\d\d:\d\d)[:,](\d)", r"\1.\2"),
+    (r" ?(UTC|GMT)$", "Z"),
+    (r" (?:UTC|GMT)?([-+]\d\d:?\d\d)$", r"\1"),
+    (r" 12(:\S+) ?[AaPp][Mm]$", r" 00\1~\0"),  # on a clock of twelve hours, 12 stands for 0
+    (r"~.*([AaPp][Mm])$", r" \1"),
+)
+
+
+def is_dated(rows: Rows, column: int) -> bool:
+    """Whether a column holds dates or times of day, and not plain numbers."""
+    cells = rows.columns[column]
+    if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
+        return bool(pa.types.is_temporal(cells.type))
+    texts = [text.strip() for text in cells.slice(0, 50).to_pylist() if text]
+    dated = [
+        ":" in t or (t[4:5] in ("-", "/") and "e" not in t.lower()) or re.match(_YEAR_LAST, t) for t in texts
+    ]
+    return sum(map(bool, dated)) * 2 > len(texts)
+
+
+def first_text(rows: Rows, column: int) -> str:
+    return next((cell.as_py().strip() for cell in rows.strings(column) if cell.is_valid), "")
+
+
+def has_zone(rows: Rows, column: int) -> bool:
+    kind = rows.columns[column].type
+    return bool(kind.tz) if pa.types.is_timestamp(kind) else bool(_ZONE.search(first_text(rows, column)))
+
+
+def has_day(rows: Rows, column: int) -> bool:
+    kind = rows.columns[column].type
+    return pa.types.is_timestamp(kind) or bool(re.match(r"\d+[-/.]\d+[-/.]\d", first_text(rows, column)))
+
+
+def has_year_last(rows: Rows, column: int) -> bool:
+    return not pa.types.is_temporal(rows.columns[column].type) and bool(
+        re.match(_YEAR_LAST, first_text(rows, column))
+    )
+
+
+def order_of(blocks: Iterable[Rows], columns: Iterable[int]) -> str | None:
+    """Whether dates that end in the year have the day or the month first, if they show it."""
+    import pyarrow.compute as pc
+
+    days: dict[tuple[int, ...], None] = {}
+    for rows in blocks:
+        for column in columns:
+            starts = pc.unique(pc.replace_substring_regex(rows.strings(column), r"(\d{4}).*", r"\1"))
+            found = (re.match(_YEAR_LAST, (text or "").strip()) for text in starts.to_pylist())
+            days |= dict.fromkeys(tuple(map(int, match.groups())) for match in found if match)
+        if any(max(day[:2]) > 12 for day in days):
+            break
+    readings = {}
+    for order, (day, month) in {"day-first": (0, 1), "month-first": (1, 0)}.items():
+        try:
+            readings[order] = [date(parts[2], parts[month], parts[day]) for parts in days]
+        except ValueError:
+            continue
+    if len(set(map(tuple, readings.values()))) == 1:
+        return next(iter(readings))
+    # A recording that runs past midnight goes on to the next day, and not to the next month.
+    daily = [
+        o
+        for o, seen in readings.items()
+        if len(seen) > 1 and all((b - a).days == 1 for a, b in pairwise(seen))
+    ]
+    return daily[0] if len(daily) == 1 else None
+
+
+def nanoseconds(rows: Rows, column: int, order: str | None = None) -> pa.Array:
+    """A time of day counts from midnight."""
+    import pyarrow.compute as pc
+
+    cells = rows.columns[column]
+    if pa.types.is_duration(cells.type):
+        return cells.cast(pa.duration("ns")).cast(pa.int64())
+    if pa.types.is_timestamp(cells.type):
+        return cells.cast(pa.timestamp("ns", cells.type.tz), safe=False).cast(pa.int64())
+    if (parsed := _iso(cells := rows.strings(column))) is not None:
+        return parsed
+    cells = pc.utf8_trim_whitespace(cells)
+    cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*MISSING, "nat"])), None, cells)
+    year_first = [(_YEAR_LAST, r"\3-\2-\1" if order == "day-first" else r"\3-\1-\2")] if order else []
+    for pattern, replacement in (*year_first, *_RESPELLINGS):
+        cells = pc.replace_substring_regex(cells, pattern, replacement)
+    afternoon = pc.match_substring_regex(cells, "[Pp][Mm]$").cast(pa.int64())
+    cells = pc.replace_substring_regex(cells, " ?[AaPp][Mm]$", "")
+    if (parsed := _iso(cells)) is not None:
+        return pc.add(parsed, pc.multiply(afternoon, 12 * 3600 * 10**9))
+    bad = next((row for row in range(len(cells)) if _iso(cells.slice(row, 1)) is None), None)
+    if bad is None:
+        raise rows.error(0, column, "begins times of which only some have a time zone")
+    raise rows.error(bad, column, "is neither a number nor a time such as 2024-01-31 12:00:00.020")
+
+
+def _iso(cells: pa.Array) -> pa.Array | None:
+    for kind in (pa.timestamp("ns"), pa.timestamp("ns", "UTC")):
+        try:
+            cells.slice(0, 1).cast(kind)
+            return cells.cast(kind).cast(pa.int64())
+        except pa.ArrowException:
+            continue
+    return None

@@ -1,0 +1,117 @@
+"""JSON and JSON Lines: records, columns or rows, at any depth."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+import orjson
+
+from harplug.errors import InputError, some
+from harplug.files.sources import Source
+from harplug.files.text import Text
+
+BLOCK_RECORDS = 1 << 15
+
+
+def json_blocks(source: Source, encoding: str | None) -> Iterator[Any]:
+    text = Text(source, encoding)
+    if source.suffix == ".json":
+        data = source.contents()[len(text.mark) :]
+        try:
+            document = orjson.loads(data.decode(text.encoding) if text.encoding else text.decode(data))
+        except orjson.JSONDecodeError as error:
+            if error.lineno == 1 or not _is_json(data.partition(b"\n")[0]):
+                raise InputError(f"{source}, line {error.lineno}: not valid JSON: {error.msg}") from error
+        else:
+            yield from _from_document(document)
+            return
+    # A key may first appear late in the file, so one pass finds them all.
+    names = list(dict.fromkeys(name for record in _lines(text) for name in record))
+    records = _lines(text)
+    while block := list(islice(records, BLOCK_RECORDS)):
+        yield _columns(block, names)
+
+
+def _is_json(line: bytes) -> bool:
+    try:
+        orjson.loads(line)
+    except orjson.JSONDecodeError:
+        return False
+    return True
+
+
+def _lines(text: Text) -> Iterator[dict[str, Any]]:
+    for number, line in enumerate(text.lines(), 1):
+        try:
+            yield from [_flat(orjson.loads(line))] if line.strip() else ()
+        except orjson.JSONDecodeError as error:
+            raise InputError(f"{text.source}, line {number}: not valid JSON: {error.msg}") from error
+
+
+def _from_document(document: Any) -> Iterator[Any]:
+    if isinstance(document, Mapping) and _is_edge_impulse(document.get("payload")):
+        yield _edge_impulse(document["payload"])
+        return
+    leaves = dict(_leaves(document, ""))
+    lists = {name: value for name, value in leaves.items() if isinstance(value, list) and len(value) > 1}
+    if not lists:
+        raise ValueError("it holds no list of samples")
+    yield from (f"{name.rpartition('.')[2]}: {value}" for name, value in leaves.items() if name not in lists)
+    longest = max(map(len, lists.values()))
+    nested = {
+        name: rows
+        for name, rows in lists.items()
+        if isinstance(rows[0], Mapping) and len(rows) * 50 > longest
+    }
+    used = nested or {name: cells for name, cells in lists.items() if len(cells) == longest}
+    if others := [name for name in lists if name not in used]:
+        yield f"warning: these lists are not used: {some(others)}"
+    if len(nested) > 1:  # a list of records for each sensor
+        records = [{"sensor": name, **_flat(row)} for name, rows in nested.items() for row in rows]
+    elif len(used) == 1:
+        records = list(map(_flat, *used.values()))
+    else:
+        records = [_flat(dict(zip(used, cells, strict=True))) for cells in zip(*used.values(), strict=True)]
+    yield _columns(records, dict.fromkeys(name for record in records for name in record))
+
+
+def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _leaves(item, f"{name}.{key}" if name else key)
+    else:
+        yield name, value
+
+
+def _flat(record: Any) -> dict[str, Any]:
+    """`{"acc": {"x": 1}}` and `{"acc": [1, 2, 3]}` both have `acc.x`. A bare row's cells are numbered."""
+    if isinstance(record, list):
+        return {str(index): cell for index, cell in enumerate(record)}
+    flat: dict[str, Any] = {}
+    for name, value in _leaves(record, ""):
+        if isinstance(value, list):
+            tails = "xyz" if len(value) == 3 else range(1, len(value) + 1)
+            flat |= {f"{name}.{tail}": cell for tail, cell in zip(tails, value, strict=True)}
+        else:
+            flat[name] = value
+    return flat
+
+
+def _columns(records: list[dict[str, Any]], names: Iterable[str]) -> dict[str, list[Any]]:
+    return {name: [record.get(name) for record in records] for name in names}
+
+
+def _is_edge_impulse(payload: Any) -> bool:
+    return isinstance(payload, Mapping) and payload.keys() >= {"interval_ms", "sensors", "values"}
+
+
+def _edge_impulse(payload: Mapping[str, Any]) -> dict[str, Any]:
+    rows = [row if isinstance(row, list) else [row] for row in payload["values"]]
+    names = [
+        sensor["name"] + (f" ({unit})" if (unit := sensor.get("units")) not in (None, "N/A") else "")
+        for sensor in payload["sensors"]
+    ]
+    if odd := next((number for number, row in enumerate(rows, 1) if len(row) != len(names)), None):
+        raise ValueError(f"row {odd} of its values does not have one for each of its {len(names)} sensors")
+    times = [float(payload["interval_ms"]) * index for index in range(len(rows))]
+    return {"time (ms)": times, **{name: [row[at] for row in rows] for at, name in enumerate(names)}}

@@ -1,0 +1,44 @@
+"""A prefix or a suffix that all the names of a list share, as in `Average - tBodyAcc-mean()-X`."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from harplug.lists.listing import Judge
+from harplug.naming.matching import Lookup, name_key
+from harplug.words import HUMP
+
+SAMPLES = 12
+_EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
+
+
+def shared_affix(texts: Iterable[str], lookup: Lookup) -> Judge | None:
+    """`texts` hold a signal's name, but are not known as they are."""
+    distinct = [text for text in dict.fromkeys(texts) if len(text) < 200]
+    sample = distinct[:: max(1, len(distinct) // SAMPLES)][: 2 * SAMPLES]
+    votes = Counter(affix for text in sample for affix in _affixes(text, lookup))
+    if not votes:
+        return None
+    # Of those that most names share, the shortest leaves the most of each name to be checked.
+    prefix, suffix = min(
+        votes, key=lambda affix: (-votes[affix], len(name_key("".join(affix))), -len("".join(affix)))
+    )
+    judge = Judge(lookup, prefix, suffix)
+    found = [features for text in distinct if (features := judge.features(text))]
+    if len(found) < max(2, 0.6 * len(distinct)):
+        return None
+    # Names of one estimator that all end alike may be misspelt alike, which is a near miss and no suffix.
+    several = (
+        len({features[0].estimator for features in found}) > 1
+        or len({features[0].axes for features in found}) > 1
+    )
+    return judge if not suffix or (several and len(name_key(suffix)) > 1) else None
+
+
+def _affixes(text: str, lookup: Lookup) -> set[tuple[str, str]]:
+    edges = sorted({0, len(text), *(edge.start() for edge in _EDGE.finditer(text))})
+    starts = [at for at in edges if at < len(text) and text[at].isalnum()]
+    ends = [at for at in edges if at and (text[at - 1].isalnum() or text[at - 1] == ")")]
+    return {
+        (text[:a], text[b:]) for a in starts for b in ends if b - a > 6 and lookup.match(text[a:b]).features
+    }

@@ -1,0 +1,110 @@
+"""Taking one row apart: its number, the places where a name could stand, and what it says besides."""
+
+import re
+from dataclasses import dataclass
+
+from harplug.lists.listing import PADDING, Judge, split_cells
+from harplug.lists.markup import Row
+from harplug.spec.records import Feature
+
+_LEAD = re.compile(
+    r"""\s*(?P<bullet>[-*+•|]\s)?[\s*"']*(?:\[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+))?"""
+)
+_ARROW = re.compile(r"\s*(?:-+>|=+>|→|⇒|⟶)\s*")
+_DESCRIPTION = re.compile(r"\s+[-–—=]+\s|\s*:|\s*\||\t|\s\s|[`\"]\s|;|,\s|\s\((?!\))")
+_FOLDED = re.compile(
+    r"(.+?)(?:[{(\[]\s*)?(X\W{0,2}Y\W{0,2}Z)(?:\s*[})\]])?((?<=[Z})\]])(?:[-_.,]\w{1,12})?)", re.IGNORECASE
+)
+_EDGES = PADDING + ",;|"
+ARROW = "->"
+
+
+@dataclass(frozen=True)
+class Head:
+    """The start of a cell, which may be a name."""
+
+    text: str
+    rest: str
+    names: tuple[str, ...]  # one; or three, if its axes are folded
+    features: tuple[Feature, ...]  # that the first of them could be
+    runs_on: bool  # the rest follows it as in a sentence
+
+
+@dataclass
+class Parsed:
+    row: Row
+    heads: list[Head]
+    number: int | None
+    bulleted: bool
+    separator: str  # that its line was split by
+
+    @property
+    def known(self) -> list[int]:
+        return [at for at, head in enumerate(self.heads) if head.features]
+
+
+def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
+    """`separator` is that of the rows around it, for a row that shows none by itself."""
+    if row.kind in ("cell", "header"):
+        counted = len(row.cells) > 1 and re.fullmatch(r"\d{1,6}\.?", row.cells[0])
+        number = int(row.cells[0].rstrip(".")) if counted else None
+        return Parsed(row, [head_of(cell, judge) for cell in row.cells], number, False, "")
+    lead = _LEAD.match(row.cells[0])
+    assert lead  # every part of the pattern is optional
+    text = row.cells[0][lead.end() :].strip().strip(",;|")
+    if lead["number"] and '"' in lead[0][lead.end("number") :][1:]:
+        text = f'"{text}'  # the quote that opens the name
+    if separator is None:
+        separator = "" if _names(text.strip(_EDGES), judge) else _separator(text, judge)
+    heads = [head_of(cell, judge) for cell in _split(text, separator, judge)]
+    if not separator and lead[0].rstrip('" ').endswith(","):
+        separator = ","
+    number = int(lead["number"]) if lead["number"] else row.number
+    return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator)
+
+
+def _split(text: str, separator: str, judge: Judge) -> list[str]:
+    if separator == ARROW:
+        return _ARROW.split(text)
+    return [cell for cell, _ in split_cells(text, separator, judge)] if separator else [text]
+
+
+def _separator(text: str, judge: Judge) -> str:
+    best, most = "", 0
+    for separator in (ARROW, "\t", ";", "|", ",", " "):
+        present = _ARROW.search(text) if separator == ARROW else separator in text
+        cells = [cell.strip(_EDGES) for cell in _split(text, separator, judge)] if present else []
+        if separator == ARROW:
+            cells = [head_of(cell, judge).text for cell in cells]
+        known = sum(bool(_names(cell, judge)) for cell in cells[:2000])
+        # Commas and spaces part the words of sentences too.
+        in_prose = separator == " " or (separator == "," and any(len(cell.split()) > 3 for cell in cells[:1]))
+        if known > most and len(cells) > 1 and not (in_prose and (known < 2 or known * 2 < len(cells))):
+            best, most = separator, known
+    return best
+
+
+def head_of(cell: str, judge: Judge) -> Head:
+    """The whole cell, what stands before a dash or a colon, or its first word: the first that is a name."""
+    text = cell.strip(_EDGES)
+    skipped = len(judge.prefix) if text.startswith(judge.prefix) else 0
+    marks = [_DESCRIPTION.search(text, skipped), re.compile(r"\s").search(text, skipped)]
+    described, word = (text[: mark.start()].rstrip(_EDGES) if mark else text for mark in marks)
+    options = [text, described, word.rstrip(".:")]
+    chosen = next((option for option in options if _names(option, judge)), None)
+    if chosen is None:  # a name that is not known may have spaces in it, as a description has
+        chosen = word if len(described.split()) > 3 and judge.resembles(word) else described
+    names, rest = _names(chosen, judge), text[len(chosen) :]
+    runs_on = bool(re.match(r"[`*\"]*,? [a-z]", rest))
+    features = judge.features(names[0]) if names else ()
+    return Head(chosen, rest.strip(_EDGES + "-–—:="), names or (chosen,), features, runs_on)
+
+
+def _names(text: str, judge: Judge) -> tuple[str, ...]:
+    """The known names that a text stands for."""
+    if judge.features(text):
+        return (text,)
+    if len(text) < 200 and (folded := _FOLDED.fullmatch(judge.core(text))):
+        names = tuple(f"{folded[1]}{axis}{folded[3]}" for axis in folded[2] if axis.isalpha())
+        return names if all(map(judge.features, names)) else ()
+    return ()

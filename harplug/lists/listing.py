@@ -1,0 +1,92 @@
+"""The names that were found in a file, and how they are told from other text."""
+
+import re
+from dataclasses import dataclass, field
+
+from harplug.naming.matching import Lookup
+from harplug.naming.resolution import Entry
+from harplug.spec.records import Feature
+
+PADDING = " \t\"'`*\u00a0\u200b\ufeff“”‘’"
+_CODE_OR_FILE = re.compile(r"""<-|[=$"/\[]|\.(txt|csv|md|r|py|zip|png)$""", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Mention(Entry):
+    """A name, and where exactly it stands. `name` is without any prefix or suffix that all share."""
+
+    start: int | None = None  # in its line, if the line has no markup
+    written: str = ""  # the text that it was unfolded from, such as tBodyAcc-mean()-XYZ
+    separator: str = ""  # a new name that contains this needs quotes
+    spells: "Mention | None" = None  # the name in its row that it is another spelling of
+
+
+@dataclass
+class Listing:
+    entries: list[Mention]  # the list itself, in order
+    echoes: list[Mention] = field(default_factory=list)  # other spellings, and names that are said again
+    layout: str = "list"  # or header, console or long
+    cells: list[str] = field(default_factory=list)  # a table's whole header, as it is written
+    name_column: int = 0  # of a long table
+    header_line: int = 0
+    separator: str = ""
+    notes: list[str] = field(default_factory=list)
+    affix: tuple[str, str] = ("", "")
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Tells names from other text."""
+
+    lookup: Lookup
+    prefix: str = ""
+    suffix: str = ""
+
+    def core(self, text: str) -> str:
+        """A name without what all the names share."""
+        return text.removeprefix(self.prefix).removesuffix(self.suffix) or text
+
+    def features(self, text: str) -> tuple[Feature, ...]:
+        return self.lookup.match(self.core(text)).features
+
+    def resembles(self, text: str) -> bool:
+        """Whether an unknown text is meant for a feature's name, wherever it stands."""
+        name = re.sub(r"\s*([-(),])\s*", r"\1", self.core(text))
+        if not 6 < len(name) < 120 or re.search(r"\s", name) or _CODE_OR_FILE.search(name):
+            return False
+        return ("()" in name or not self.lookup.is_signal(name)) and self.lookup.resembles_feature(name)
+
+
+def trim(text: str, start: int = 0, padding: str = PADDING) -> tuple[str, int]:
+    """A text without its quotes and padding, and where that starts."""
+    return text.strip(padding), start + len(text) - len(text.lstrip(padding))
+
+
+def split_cells(line: str, separator: str, judge: Judge) -> list[tuple[str, int]]:
+    """Each cell, and where it starts. Names whose own commas were written without quotes stay whole."""
+    token = r'"[^"]*"|\S+' if separator == " " else f'(?:^|(?<=[{separator}]))(?:"[^"]*"|[^{separator}])*'
+    cells: list[tuple[str, int]] = []
+    for text, start in (trim(cell[0], cell.start()) for cell in re.finditer(token, line)):
+        if (
+            separator == ","
+            and cells
+            and cells[-1][0]
+            and text
+            and _continues(cells[-1], text, start, line, judge)
+        ):
+            cells[-1] = line[cells[-1][1] : start + len(text)], cells[-1][1]
+        else:
+            cells.append((text, start))
+    return cells
+
+
+def _continues(before: tuple[str, int], text: str, start: int, line: str, judge: Judge) -> bool:
+    whole = line[before[1] : start + len(text)]
+    if '"' in whole or not before[0][-1].isalnum() or len(whole) > 200 or before[0][0].isdigit():
+        return False
+    if judge.features(whole):
+        return not judge.features(text)
+    # A misspelt name is still one name, if its last part is as short as an axis or a band's edge.
+    unfinished = before[0].count("(") > before[0].count(")") or before[0].count("{") > before[0].count("}")
+    short = re.fullmatch(r"\d{1,3}(\.\d)?|[A-Z]", text) and re.search(r"[-)](\d+|[A-Z])$", before[0])
+    return bool(unfinished or short) and not judge.features(before[0]) and not judge.features(text)

@@ -1,0 +1,182 @@
+"""Cutting plain text, Markdown or HTML into rows of text without markup."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+from itertools import count
+from typing import Any
+
+_LATEX = re.compile(
+    r"\\(?:math|text|operator)\w*|\\(?:bf|it|rm|tt|left|right)\b ?|\\[,;! ]|(?<=\{)f |[${}\\]"
+)
+_BLOCKS = {
+    "p",
+    "div",
+    "pre",
+    "dt",
+    "dd",
+    "li",
+    "summary",
+    "article",
+    "section",
+    "blockquote",
+    "caption",
+    "title",
+}
+_UNREAD = {"script", "style", "svg", "select", "nav"}
+
+
+@dataclass
+class Row:
+    """A line, an item of a list, a heading or a table's row."""
+
+    line: int
+    cells: list[str]
+    kind: str = "line"  # or item, cell, header, code, or a heading's or another tag's name
+    depth: int = 0  # in lists
+    block: int = 0  # the same for the rows of one paragraph, list, table or block of code
+    number: int | None = None  # in an ordered list
+    lines: list[int] = field(default_factory=list)  # of each cell, where a row takes several
+
+    def __post_init__(self) -> None:
+        self.cells = [_without_latex(cell).strip() for cell in self.cells]
+
+
+def _without_latex(text: str) -> str:
+    """Converters from PDF leave bold names as formulas."""
+    return _LATEX.sub("", text) if re.search(r"\$.*\{.*\$|\\[a-z]{2,}[{ ]", text) else text
+
+
+def plain_rows(lines: Sequence[str]) -> Iterator[Row]:
+    block = 0
+    for number, line in enumerate(lines, 1):
+        if line.strip(' \t,;"') and not line.lower().lstrip('"').startswith("sep="):
+            yield Row(number, [line], block=block)
+        else:
+            block += 1
+
+
+def markdown_rows(lines: Sequence[str]) -> Iterator[Row]:
+    from markdown_it import MarkdownIt
+
+    tokens = MarkdownIt("commonmark").enable("table").parse("\n".join(lines))
+    blocks, lists, row, number, opened = count(1), list[int](), None, None, False
+    for at, token in enumerate(tokens):
+        line, before = token.map[0] + 1 if token.map else 0, tokens[at - 1]
+        if token.type in ("bullet_list_open", "ordered_list_open", "table_open"):
+            lists.append(next(blocks))
+        elif token.type in ("bullet_list_close", "ordered_list_close", "table_close"):
+            lists.pop()
+        elif token.type == "list_item_open":
+            # Markdown counts for itself, so many write 1. before every item.
+            number, opened = int(token.info) if token.info not in ("", "1") else None, True
+        elif token.type == "tr_open":
+            row = Row(line, [], "header" if before.type == "thead_open" else "cell", block=lists[-1])
+        elif token.type == "tr_close" and row:
+            yield row
+            row = None
+        elif token.type == "inline" and row:
+            row.cells.append(_without_latex("\t".join(text for _, text in _inline(token, 0))).strip())
+        elif token.type == "inline":
+            kind, block = before.tag if before.type == "heading_open" else "line", next(blocks)
+            for place, text in _inline(token, line):
+                yield (
+                    Row(place, [text], "item", len(lists), lists[-1], number)
+                    if opened
+                    else Row(place, [text], kind, len(lists), block)
+                )
+                opened = False
+        elif token.type in ("fence", "code_block") and token.info.strip() != "mermaid":
+            block, first = next(blocks), line + (token.type == "fence")
+            yield from (
+                Row(n, [t], "code", 0, block)
+                for n, t in enumerate(token.content.split("\n"), first)
+                if t.strip()
+            )
+        elif token.type == "html_block":
+            yield from html_rows(token.content.split("\n"), line, blocks)
+
+
+def _inline(token: Any, line: int) -> Iterator[tuple[int, str]]:
+    """Its text, line by line."""
+    text = ""
+    for child in token.children:
+        breaks = child.type in ("softbreak", "hardbreak")
+        if breaks or (child.type == "html_inline" and re.match(r"(?i)<(br|/?li|/?p)\b", child.content)):
+            yield from [(line, text)] if text.strip() else ()
+            text, line = "", line + breaks
+        elif child.type in ("text", "code_inline"):
+            text += child.content
+    yield from [(line, text)] if text.strip() else ()
+
+
+def html_rows(lines: Sequence[str], first: int = 1, blocks: Iterator[int] | None = None) -> list[Row]:
+    parser = _Html(first - 1, blocks or count(1))
+    parser.feed("\n".join(lines))
+    parser.close()
+    parser.end_row()
+    return parser.rows
+
+
+class _Html(HTMLParser):
+    def __init__(self, lines_before: int, blocks: Iterator[int]) -> None:
+        super().__init__()
+        self.rows: list[Row] = []
+        self._before, self._blocks = lines_before, blocks
+        self._cells: list[str] = []
+        self._lines: list[int] = []
+        self._lists: list[int] = []
+        self._kind, self._block, self._unread = "line", next(blocks), 0
+
+    def end_row(self) -> None:
+        if any(cell.strip() for cell in self._cells):
+            block = (
+                self._lists[-1] if self._lists and self._kind in ("item", "cell", "dt", "dd") else self._block
+            )
+            depth = 0 if self._kind == "cell" else len(self._lists)
+            self.rows.append(Row(self._lines[0], self._cells, self._kind, depth, block, lines=self._lines))
+        self._cells, self._lines = [], []
+
+    def handle_starttag(self, tag: str, attrs: object) -> None:
+        self._unread += tag in _UNREAD
+        if tag in ("td", "th"):
+            self._kind = "cell"
+            self._cells.append("")
+            self._lines.append(self.getpos()[0] + self._before)
+        elif self._kind == "cell" and tag not in ("tr", "table"):
+            if self._cells and (tag in _BLOCKS or tag == "br"):
+                self._cells[-1] += "\t"
+        elif tag == "br":
+            self.end_row()
+        elif tag in (*_BLOCKS, "tr", "ul", "ol", "dl", "table") or re.fullmatch(r"h\d", tag):
+            in_empty_item = self._kind == "item" and not "".join(self._cells).strip()
+            self.end_row()
+            self._block = next(self._blocks)
+            self._lists += [self._block] if tag in ("ul", "ol", "dl", "table") else []
+            if not (in_empty_item and tag == "p"):
+                self._kind = {"li": "item", "pre": "code", "p": "line", "div": "line"}.get(tag, tag)
+
+    def handle_endtag(self, tag: str) -> None:
+        self._unread -= tag in _UNREAD and self._unread > 0
+        closes = (
+            tag in ("tr", "table")
+            if self._kind == "cell"
+            else tag in (*_BLOCKS, "ul", "ol", "dl", "table", self._kind)
+        )
+        if closes:
+            self.end_row()
+            self._kind = "line"
+            self._lists = self._lists[:-1] if tag in ("ul", "ol", "dl", "table") else self._lists
+
+    def handle_data(self, data: str) -> None:
+        for line, text in enumerate(
+            [] if self._unread else data.split("\n"), self.getpos()[0] + self._before
+        ):
+            if self._kind != "cell" and self._cells and line != self._lines[-1] and self._cells[-1].strip():
+                self.end_row()
+            if not self._cells:
+                self._cells, self._lines = [""], [line]
+            if not self._cells[-1].strip():
+                self._lines[-1] = line
+            self._cells[-1] += text

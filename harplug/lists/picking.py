@@ -1,0 +1,249 @@
+"""Deciding which texts of a document are its list of names.
+
+A text counts if it is a name, if it looks like one, or if it stands where its neighbours are names.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from harplug.errors import count
+from harplug.lists.heads import ARROW, Head, Parsed, head_of, parse
+from harplug.lists.listing import PADDING, Judge, Listing, Mention
+from harplug.lists.markup import Row
+from harplug.resources import vocabulary
+from harplug.words import split_words
+
+DESCRIBING_ROWS = 4  # after a name that stands alone
+
+
+def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
+    parsed = _parsed_alike([parse(row, judge) for row in rows if not _is_rule(row)], judge)
+    neighbours, spelling_blocks = _neighbours(parsed), _blocks_of_spellings(parsed)
+    places = [_name_places(row, *neighbours[at], judge) for at, row in enumerate(parsed)]
+    listing, last = Listing([]), None
+    for at, row in enumerate(parsed):
+        spelled = row.separator == ARROW or row.row.block in spelling_blocks
+        mentions = [list(_mentions(row, place, judge)) for place in places[at]]
+        first = mentions[0] if mentions else []
+        if first and last and _respells(row, first[0], *last, judge):
+            listing.echoes += [replace(mention, spells=last[1]) for group in mentions for mention in group]
+        elif first:
+            own = first if spelled else [mention for group in mentions for mention in group]
+            said = _description(parsed, places, at) if spelled or len(mentions) == 1 else ""
+            opens = not last or last[0].row.block != row.row.block
+            number = row.number if len(own) == 1 else None
+            own = [
+                replace(
+                    m,
+                    number=number,
+                    opens_list=opens and m is own[0],
+                    description=said if len(own) == 1 else "",
+                )
+                for m in own
+            ]
+            listing.entries += own
+            for group in mentions[1:] if spelled else ():
+                listing.echoes += [replace(m, spells=own[min(i, len(own) - 1)]) for i, m in enumerate(group)]
+            last = row, own[-1]
+        listing.echoes += _in_prose(row, places[at], judge)
+    _set_aside_second_lists(listing, judge)
+    return listing
+
+
+def _is_rule(row: Row) -> bool:
+    """A line that only draws, or a comment in plain text."""
+    return (
+        row.kind == "line"
+        and bool(re.fullmatch(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*", row.cells[0]))
+        and not row.cells[0][-1:].isalnum()
+    )
+
+
+def _parsed_alike(rows: list[Parsed], judge: Judge) -> list[Parsed]:
+    """A row with no known name is split as most rows of its block are."""
+    votes: dict[int, Counter[str]] = {}
+    for row in (row for row in rows if row.known):
+        votes.setdefault(row.row.block, Counter())[row.separator if len(row.heads) > 1 else ""] += 1
+    usual = {block: counted.most_common(1)[0][0] for block, counted in votes.items()}
+    return [
+        parse(row.row, judge, usual[row.row.block])
+        if usual.get(row.row.block) and len(row.heads) == 1
+        else row
+        for row in rows
+    ]
+
+
+def _neighbours(rows: Sequence[Parsed]) -> list[tuple[Parsed | None, Parsed | None]]:
+    """For each row, the named rows of its kind before and after it, unless a sentence or a heading is between."""
+
+    def nearest(order: Iterable[int]) -> dict[int, Parsed | None]:
+        found, latest = {}, dict[tuple[str, int], Parsed | None]()
+        for at in order:
+            row, slot = rows[at], (rows[at].row.kind, rows[at].row.depth)
+            other = found[at] = latest.get(slot)
+            if other and row.row.kind in ("item", "cell", "code") and other.row.block != row.row.block:
+                found[at] = None
+            if row.known or (_is_prose(row.heads[0]) and len(row.heads) == 1):
+                latest[slot] = row if row.known else None
+            if re.fullmatch(r"h\d", row.row.kind):
+                latest = {key: value for key, value in latest.items() if key == slot or row.known}
+        return found
+
+    before, after = nearest(range(len(rows))), nearest(reversed(range(len(rows))))
+    return [(before[at], after[at]) for at in range(len(rows))]
+
+
+def _is_prose(head: Head) -> bool:
+    words = head.text.split()
+    return (len(words) > 3 and "()" not in head.text) or (len(words) > 1 and head.text.endswith((".", ":")))
+
+
+def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge: Judge) -> list[int]:
+    """Which of a row's cells are names, right or wrong."""
+    heads, known = row.heads, row.known
+    across = len({heads[at].features for at in known}) > 1 and row.row.kind != "cell"
+    places: list[int] = []
+    for at, head in enumerate(heads):
+        in_sentence = head.runs_on and not (row.bulleted or row.number or before or after)
+        if not head.text or in_sentence or (places and head.runs_on):
+            continue
+        beside = [other for other in (before, after) if other and at in other.known]
+        if (
+            head.features
+            or judge.resembles(head.text)
+            or (across and not _is_prose(head) and head.text != "and")
+            or _stands_as_name(row, at, beside, judge)
+        ):
+            places.append(at)
+    return places
+
+
+def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: Judge) -> bool:
+    head = row.heads[at]
+    counted = bool(beside) and row.number is not None and all(other.number is not None for other in beside)
+    if (
+        not beside
+        or (_is_prose(head) and not (counted and len(beside) == 2))
+        or not re.search(r"[^\W\d]", head.text)
+    ):
+        return False
+    if row.row.cells[0].endswith(":") or (judge.lookup.is_signal(head.text) and not _is_like(row, beside[0])):
+        return False
+    if len(beside) == 2 and row.row.block in (beside[0].row.block, beside[1].row.block):
+        return True
+    # At an end of the list, it must be laid out just as its neighbour is.
+    if (" " in judge.core(head.text) and not counted) or not _is_like(row, beside[0]):
+        return False
+    words = set(split_words(head.text))
+    if words <= {*vocabulary("names")["headings"], *vocabulary("columns")["labels"]["beside"]}:
+        return False
+    is_header = (
+        len(row.heads) > 1 and beside[0].row.line > row.row.line and not row.known and row.number is None
+    )
+    if is_header and all(
+        len(other.text.split()) <= 3 and not other.text[:1].isdigit() for other in row.heads
+    ):
+        return False
+    return row.row.block == beside[0].row.block or not head.text.istitle()
+
+
+def _is_like(row: Parsed, other: Parsed) -> bool:
+    def shape(of: Parsed) -> tuple[object, ...]:
+        return of.bulleted, len(of.heads), bool(of.heads[0].rest)
+
+    numbered = (
+        row.number is not None or other.number is None or (row.row.kind == "item" and other.number == 2)
+    )
+    alone = (
+        row.row.block == other.row.block or row.row.kind != "line" or abs(row.row.line - other.row.line) <= 4
+    )
+    return shape(row) == shape(other) and numbered and alone
+
+
+def _blocks_of_spellings(rows: Sequence[Parsed]) -> set[int]:
+    """The blocks in which most rows with several names spell one feature in several ways."""
+    votes: Counter[int] = Counter()
+    for row in (row for row in rows if len(row.known) > 1):
+        first, *others = (set(row.heads[at].features) for at in row.known)
+        votes[row.row.block] += 1 if any(first & other for other in others) else -1
+    return {block for block, lead in votes.items() if lead > 0}
+
+
+def _mentions(row: Parsed, place: int, judge: Judge) -> Iterator[Mention]:
+    head, lines = row.heads[place], row.row.lines
+    line = lines[place] if row.row.kind == "cell" and lines else row.row.line
+    written = judge.core(head.text) if len(head.names) > 1 else ""
+    separator = "" if row.separator == ARROW else row.separator
+    return (Mention(judge.core(name), line, written=written, separator=separator) for name in head.names)
+
+
+def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, judge: Judge) -> bool:
+    """Whether a row under a name gives that name again, as a list of its other spellings does."""
+    same = set(judge.features(mention.name)) & set(judge.features(listed.name))
+    return bool(same) and (row.row.kind, row.row.depth) != (above.row.kind, above.row.depth)
+
+
+def _description(rows: Sequence[Parsed], places: Sequence[list[int]], at: int) -> str:
+    def besides_names(index: int) -> list[str]:
+        heads = enumerate(rows[index].heads)
+        return [
+            head.rest if place in places[index] else f"{head.text} {head.rest}".strip()
+            for place, head in heads
+        ]
+
+    said = list(filter(None, besides_names(at)))
+    if not said and rows[at].row.kind != "cell":
+        for later in range(at + 1, min(at + 1 + DESCRIBING_ROWS, len(rows))):
+            row, own = rows[later].row, rows[at].row
+            # What follows a list's last name describes it only if the name before had such a line too.
+            closing = (row.kind == "line" and row.depth < own.depth) or (
+                at and places[at - 1] and row.kind == "line"
+            )
+            if places[later] or re.fullmatch(r"h\d", row.kind) or closing or (said and row.kind == "line"):
+                break
+            said += row.cells
+    return "\t".join(said)
+
+
+def _in_prose(row: Parsed, places: list[int], judge: Judge) -> Iterator[Mention]:
+    """Names within sentences. They are no part of the list, but `rename` must change them too."""
+    for at, head in enumerate(row.heads):
+        text = head.rest if at in places else f"{head.text} {head.rest}"
+        line = row.row.lines[at] if row.row.kind == "cell" and row.row.lines else row.row.line
+        for word in (word.strip(PADDING + ".,;:") for word in text.split() if len(word) > 8):
+            word = word[1:].removesuffix(")") if word.startswith("(") else word
+            if len((found := head_of(word, judge)).features) == 1 and len(found.names) == 1:
+                yield Mention(judge.core(found.text), line)
+
+
+def _set_aside_second_lists(listing: Listing, judge: Judge) -> None:
+    """Codebooks often list all the features again, under their new names. That is no fault."""
+    kept: list[Mention] = []
+    seen: Counter[object] = Counter()
+    at, entries = 0, listing.entries
+    while at < len(entries):
+        end = at
+        while end < len(entries) and entries[at].opens_list and _is_spent(entries[end], seen, judge):
+            end += 1
+        again = sum(bool(judge.features(entry.name)) for entry in entries[at:end])
+        if again > 1 and end - at >= 0.8 * seen.total():
+            listing.echoes += entries[at:end]
+            listing.notes.append(
+                f"lines {entries[at].line} to {entries[end - 1].line} give {count(again, 'name')} again"
+            )
+            at = end
+            continue
+        kept.append(entries[at])
+        seen.update(filter(None, [judge.features(entries[at].name)]))
+        at += 1
+    listing.entries = kept
+
+
+def _is_spent(entry: Mention, seen: Counter[object], judge: Judge) -> bool:
+    """Whether the list so far has had this name as often as it can. An unknown name goes along."""
+    features = judge.features(entry.name)
+    if len(features) == 1:  # it may have been listed under a name that leaves out the axis
+        return bool(seen[features]) or any(times > 1 and features[0] in key for key, times in seen.items())  # type: ignore[operator]
+    return seen[features] >= len(features) or all(seen[(feature,)] for feature in features)

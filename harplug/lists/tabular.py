@@ -1,0 +1,140 @@
+"""Names in a table: across its header, in the wrapped blocks of a console, or down one column of a long table."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from harplug.lists.listing import Judge, Listing, Mention, split_cells, trim
+
+SEPARATORS = ("\t", ";", "|", ",", " ")
+_VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
+_MEASURED = re.compile(r"-?\d*[.,]\d[\deE+-]*")
+_CONSOLE_WIDTH = 1000
+
+Line = tuple[int, str]  # its number, and its text
+
+
+def wide_header(head: Sequence[Line], judge: Judge) -> Listing | None:
+    """The first line that has several features' names, if the line after it has none."""
+    for at, (number, line) in enumerate(head):
+        separator, cells = _best_cells(line, judge)
+        features = {found for text, _ in cells[:2000] if (found := judge.features(text))}
+        # With one name only, it takes label columns or numbers below to tell a header from an item of a list.
+        labelled = len(cells) > 1 and all(
+            re.fullmatch(r"[A-Za-z][^ ]*|", text) or judge.features(text) for text, _ in cells
+        )
+        over_numbers = at + 1 < len(head) and is_numbers(head[at + 1][1], least=1)
+        if len(features) > 1 or (features and (over_numbers or (labelled and not at))):
+            named_below = at + 1 < len(head) and any(
+                judge.features(text) for text, _ in _best_cells(head[at + 1][1], judge)[1][:50]
+            )
+            return None if named_below else header_listing(number, cells, separator, judge)
+        if features:
+            return None
+    return None
+
+
+def foreign_header(head: Sequence[Line], judge: Judge) -> Listing | None:
+    """The header of a table of numbers in which no name is known. It may have none."""
+    if len(head) < 2 or not all(is_numbers(line) for _, line in head[1:]):
+        return None
+    number, line = head[0]
+    separator = max(SEPARATORS[:-1], key=line.count)
+    separator = separator if separator in line else " "
+    return header_listing(
+        number, [] if is_numbers(line) else split_cells(line, separator, judge), separator, judge
+    )
+
+
+def header_listing(number: int, cells: list[tuple[str, int]], separator: str, judge: Judge) -> Listing:
+    while cells and not cells[-1][0]:
+        cells.pop()
+    mentions = [
+        mention_of(text, start, number, separator, judge, column)
+        for column, (text, start) in enumerate(cells, 1)
+    ]
+    return Listing(
+        mentions, layout="header", cells=[text for text, _ in cells], header_line=number, separator=separator
+    )
+
+
+def mention_of(
+    text: str, start: int, line: int, separator: str, judge: Judge, column: int | None = None
+) -> Mention:
+    name = judge.core(text)
+    return Mention(name, line, column, start=start + text.find(name), separator=separator)
+
+
+def may_wrap(listing: Listing, line: str) -> bool:
+    """Whether a header looks printed by a console, which leaves room above the row numbers."""
+    return listing.separator == " " and line.startswith(" ") and len(line) < _CONSOLE_WIDTH
+
+
+def with_wrapped_blocks(first: Listing, later: Iterable[Line], judge: Judge) -> Listing:
+    """A console prints a wide table as one block of columns after another."""
+    for number, line in later:
+        if line.startswith(" ") and not is_numbers(line, least=1) and not line.split()[0].isdecimal():
+            for text, start in split_cells(line.rstrip("\\ "), " ", judge):
+                first.cells.append(text)
+                first.entries.append(mention_of(text, start, number, " ", judge, len(first.cells)))
+            first.layout = "console"
+    return first
+
+
+def is_numbers(line: str, least: int = 3) -> bool:
+    cells = re.split(r"[\s,;|]+", line[:1000].replace('"', "").strip())
+    return len(cells) >= least and sum(bool(_VALUE.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)
+
+
+def _best_cells(line: str, judge: Judge) -> tuple[str, list[tuple[str, int]]]:
+    """Split by the separator that gives the most names."""
+    best: tuple[str, list[tuple[str, int]]] = ",", [trim(line)]
+    most = 0
+    for separator in (s for s in SEPARATORS if s in line.strip()):
+        cells = split_cells(line.rstrip("\\ "), separator, judge)
+        known = sum(bool(judge.features(text)) for text, _ in cells[:2000])
+        prose = separator == " " and known * 2 < sum(not _VALUE.fullmatch(text) for text, _ in cells) - 3
+        if known > most and not prose:
+            best, most = (separator, cells), known
+    return best
+
+
+def long_table(head: Sequence[Line], judge: Judge) -> Listing | None:
+    """A table with names down one column and measured values down another. It has no entries yet."""
+    for separator in SEPARATORS:
+        rows = [(number, [text for text, _ in split_cells(line, separator, judge)]) for number, line in head]
+        wide = [(number, cells) for number, cells in rows if len(cells) > 2]
+        votes = Counter(i for _, cells in wide for i, text in enumerate(cells[:50]) if judge.features(text))
+        if not votes:
+            continue
+        column, known = votes.most_common(1)[0]
+        body = [(n, cells) for n, cells in wide if column < len(cells) and judge.features(cells[column])]
+        measured = sum(any(map(_MEASURED.fullmatch, cells)) or not cells[-1] for _, cells in body)
+        wordy = any(len(text.split()) > 4 for _, cells in body for text in cells)
+        if known * 2 < len(rows) or measured < 0.5 * len(body) or wordy or sum(votes.values()) > known:
+            continue
+        above = [(n, cells) for n, cells in wide if n < body[0][0] and not any(map(_VALUE.fullmatch, cells))]
+        number, cells = above[-1] if above else (0, [])
+        return Listing(
+            [], layout="long", cells=cells, name_column=column, header_line=number, separator=separator
+        )
+    return None
+
+
+def down_the_column(table: Listing, lines: Iterable[Line], judge: Judge) -> Iterator[Mention]:
+    for number, line in (pair for pair in lines if pair[0] > table.header_line):
+        cells = split_cells(line, table.separator, judge)
+        text, start = cells[table.name_column] if table.name_column < len(cells) else trim(line)
+        if text.strip("-: "):
+            yield mention_of(text, start, number, table.separator, judge)
+
+
+def first_mentions(mentions: Iterable[Mention], judge: Judge) -> Iterator[Mention]:
+    """A long table's names until they begin to repeat, and after that only new ones."""
+    seen: Counter[str] = Counter()
+    repeating = False
+    for mention in mentions:
+        seen[mention.name] += 1
+        repeating = repeating or seen[mention.name] > max(1, len(judge.features(mention.name)))
+        if seen[mention.name] == 1 or not repeating:
+            yield mention

@@ -1,0 +1,92 @@
+"""Files of labelled intervals: `start`, `end`, one or more labels, and perhaps `recording`."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import pyarrow as pa
+
+from harplug.aliases import Array
+from harplug.errors import InputError, some, warn
+from harplug.files.sources import Source
+from harplug.formats import dates
+from harplug.formats.cells import Rows, to_numpy
+from harplug.formats.opening import open_sheet
+from harplug.formats.sheet import Sheet
+from harplug.recordings.columns.headings import Heading, headings_of
+from harplug.recordings.columns.layout import column_name
+from harplug.recordings.options import Options
+from harplug.recordings.recording import Recording
+from harplug.resources import vocabulary
+from harplug.units import UNITS
+
+_Entry = tuple[float, float, int, list[str]]  # start, end, line and labels
+
+
+def with_labels(recordings: list[Recording], path: Path, options: Options) -> list[Recording]:
+    sheet = open_sheet(Source(path), options.encoding, options.readers)
+    headings, known = headings_of(sheet), vocabulary("columns")["intervals"]
+    roles = {role: next((h for h in headings if set(h.words) & set(known[role])), None) for role in known}
+    start, end, owner = roles["start"], roles["end"], roles["recording"]
+    if not sheet.names and sheet.width == 3:
+        start, end = headings[:2]
+    labels = [heading for heading in headings if heading not in (start, end, owner)]
+    if not (start and end and labels):
+        raise InputError(
+            f"{path}: a file of labels needs the columns start, end (in seconds or as dates) and label"
+        )
+    dated = dates.is_dated(sheet.head, start.index) and dates.has_day(sheet.head, start.index)
+    if not (owner or dated) and len(recordings) > 1:
+        raise InputError(f"{path}: with several recordings, it needs a `recording` column, or dates")
+    order = _date_order(sheet, [start.index, end.index], options) if dated else None
+
+    found: dict[str, list[_Entry]] = {r.name: [] for r in recordings} if owner else {"": []}
+    strangers = set()
+    for rows in sheet.read(range(sheet.width)):
+        times = [_seconds(rows, heading, dated, order) for heading in (start, end)]
+        owners = rows.texts(owner.index) if owner else [""] * len(rows)
+        texts = [rows.texts(heading.index) for heading in labels]
+        for row, (name, begin, stop) in enumerate(zip(owners, *times, strict=True)):
+            if math.isnan(begin):
+                raise rows.error(row, start.index, "is no time")
+            if not begin < stop:
+                raise rows.error(row, end.index, "does not come after the start")
+            name = name if name in found else Path(name).stem
+            strangers |= {name} - found.keys()
+            found.get(name, []).append((begin, stop, rows.lines[row], [column[row] for column in texts]))
+    if not any(found.values()):
+        raise InputError(f"{path}: it labels {some(sorted(strangers))}, but the recordings are {some(found)}")
+    for entries in found.values():
+        entries.sort()
+        for earlier, later in pairwise(entries):
+            if later[0] < earlier[1] - 1e-9:
+                raise InputError(f"{path}, line {later[2]}: this interval overlaps that of line {earlier[2]}")
+    texts_read = (text for entries in found.values() for entry in entries for text in entry[3])
+    unused = f"{path}: its labels for {some(sorted(strangers))} are not used, for there is no such recording"
+    for warning in filter(None, [*sheet.warnings, sheet.doubt_about(texts_read), strangers and unused]):
+        warn(str(warning))
+
+    names = [column_name(heading, "label", ()) for heading in labels]
+    zoned = dict.fromkeys(names, dates.has_zone(sheet.head, start.index)) if dated else {}
+
+    def labelled(recording: Recording) -> Recording:
+        own = found[recording.name if owner else ""]
+        columns = {name: [(a, b, cells[i]) for a, b, _, cells in own] for i, name in enumerate(names)}
+        return replace(recording, intervals={**recording.intervals, **columns}, dated=zoned)
+
+    return list(map(labelled, recordings))
+
+
+def _date_order(sheet: Sheet, columns: list[int], options: Options) -> str | None:
+    if not dates.has_year_last(sheet.head, columns[0]):
+        return None
+    if order := options.dates or dates.order_of(sheet.read(columns), columns):
+        return order
+    raise sheet.head.error(0, columns[0], dates.AMBIGUOUS)
+
+
+def _seconds(rows: Rows, heading: Heading, dated: bool, order: str | None) -> Array:
+    if dated:
+        return to_numpy(dates.nanoseconds(rows, heading.index, order).cast(pa.float64(), safe=False)) / 1e9
+    return rows.numbers(heading.index) / UNITS["time"][heading.unit("time") or "s"]

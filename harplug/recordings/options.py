@@ -1,0 +1,118 @@
+"""What the user says about the files. It overrides what they say of themselves."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from harplug.aliases import PathLike
+from harplug.errors import InputError
+from harplug.formats.devices import DATE_ORDERS, Device, read_devices
+from harplug.plugins.declarations import Reader
+from harplug.plugins.loading import Plugin
+from harplug.resources import vocabulary
+from harplug.spec.records import Signal
+from harplug.units import known_unit
+from harplug.words import split_words
+
+MIXED_RULES = ("majority", "blank", "drop")
+AXES = ("x", "y", "z")
+
+
+@dataclass(frozen=True)
+class Options:
+    rate: float | None = None
+    acc_unit: str | None = None
+    gyro_unit: str | None = None
+    time_unit: str | None = None
+    counts_per_g: float | None = None
+    counts_per_dps: float | None = None
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    axes: Sequence[str] = ()
+    sensor: str | None = None
+    dates: str | None = None
+    encoding: str | None = None
+    mixed: str = "majority"
+    gravity_check: bool = True
+    devices: tuple[Device, ...] = ()
+    readers: tuple[Reader, ...] = field(default=(), repr=False, compare=False)  # those of plugins
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and not (isinstance(self.rate, Real) and 0 < self.rate < math.inf):
+            raise InputError(f"the rate is {self.rate}, but must be a positive number of samples a second")
+        for quantity in ("acc", "gyro", "time"):
+            self.unit(quantity)
+        for quantity, flag in (("acc", "--counts-per-g"), ("gyro", "--counts-per-dps")):
+            if (counts := self.counts(quantity)) is not None and not 0 < counts < math.inf:
+                raise InputError(f"{flag} is {counts:g}, but must be a positive number")
+            if counts and self.unit(quantity):
+                raise InputError(
+                    f"{flag} contradicts --{quantity}-unit: the values are counts or have a unit"
+                )
+        if self.mixed not in MIXED_RULES:
+            raise InputError(f"mixed is {self.mixed!r}; choose from {', '.join(MIXED_RULES)}")
+        if self.dates not in (None, *DATE_ORDERS):
+            raise InputError(f"dates is {self.dates!r}; choose from {', '.join(DATE_ORDERS)}")
+        turn_of(self.axes)
+
+    def unit(self, quantity: str) -> str | None:
+        given = {"acc": self.acc_unit, "gyro": self.gyro_unit, "time": self.time_unit}.get(quantity)
+        return None if given is None else known_unit(given, quantity)
+
+    def counts(self, quantity: str) -> float | None:
+        return {"acc": self.counts_per_g, "gyro": self.counts_per_dps}.get(quantity)
+
+    def given(self) -> dict[str, Any]:
+        """Those that differ from their defaults, as plain data."""
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
+        values = {
+            name: float(value) if isinstance(value, Real) and name != "gravity_check" else value
+            for name, value in values.items()
+        }
+        given = {name: value for name, value in values.items() if value != getattr(Options(), name)}
+        return given | ({"devices": [device.name for device in self.devices]} if self.devices else {})
+
+
+def make_options(
+    plugins: Iterable[Plugin],
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    axes: str | Sequence[str] = (),
+    devices: PathLike | None = None,
+    **others: Any,
+) -> Options:
+    """From flags or arguments, in which a list may be one text with commas."""
+    return Options(
+        columns={role: _items(names) for role, names in (columns or {}).items()},
+        axes=_items(axes),
+        devices=read_devices(Path(devices)) if devices else (),
+        readers=tuple(r for p in plugins if not p.built_in for r in p.records if isinstance(r, Reader)),
+        **others,
+    )
+
+
+def quantity_of(signal: Signal) -> str | None:
+    """What an input measures, if it is one of the sensors that are found by their usual names."""
+    if signal.name in ("acc", "gyro"):
+        return signal.name
+    return (
+        "mag"
+        if len(signal.axes) == 3
+        and not set(split_words(signal.name)).isdisjoint(vocabulary("columns")["kinds"]["mag"])
+        else None
+    )
+
+
+def turn_of(axes: str | Sequence[str]) -> tuple[list[int], list[int]]:
+    """For the new X, Y and Z: which of the device's axes each is, and its sign."""
+    given = _items(axes) or AXES
+    letters = [axis.lower().lstrip("+-") for axis in given]
+    if sorted(letters) != list(AXES):
+        raise InputError(f"--axes {','.join(given)}: name x, y and z once each, as in y,-x,z")
+    return [AXES.index(letter) for letter in letters], [-1 if axis[0] == "-" else 1 for axis in given]
+
+
+def _items(given: str | Sequence[str]) -> tuple[str, ...]:
+    items = given.split(",") if isinstance(given, str) and given else given
+    return tuple(str(item).strip() for item in items)

@@ -1,0 +1,88 @@
+"""A recording: its files, and how to read them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from harplug.errors import InputError
+from harplug.files.sources import Source
+from harplug.formats.devices import recognise
+from harplug.formats.opening import open_sheet
+from harplug.formats.sheet import Sheet
+from harplug.recordings.columns.headings import Heading, headings_of
+from harplug.recordings.options import Options
+from harplug.words import split_words
+
+# From (inclusive), to (exclusive), both in seconds, and the label.
+Interval: TypeAlias = tuple[float, float, str]
+
+
+@dataclass(eq=False)
+class Part:
+    """One file of a recording. It is opened when first needed, and every stage shares what was read."""
+
+    source: Source
+    options: Options
+    kind: str | None = None  # the sensor that its name or a flag says it holds
+    frame: Sheet | None = None  # given for a data frame, which has no file to open
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Part, (self.source, self.options, self.kind)  # a worker opens it for itself
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        sheet = self.frame or open_sheet(self.source, self.options.encoding, self.options.readers)
+        recognise(sheet, self.options.devices)
+        return sheet
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return headings_of(self.sheet)
+
+    def release(self) -> None:
+        if "sheet" in vars(self):
+            self.sheet.release()
+
+    def find(self, term: str) -> Heading | None:
+        """A column by its name, with or without its unit, or by its number from 1."""
+        found = [heading for heading in self.headings if heading.name == term]
+        found = found or [h for h in self.headings if h.words and list(h.words) == split_words(term)]
+        if len(found) > 1:
+            raise InputError(f"{self.source}: several columns are called {term!r}; give its number")
+        if found:
+            return found[0]
+        numbered = term.isdecimal() and len(term) < 9 and 1 <= int(term) <= len(self.headings)
+        return self.headings[int(term) - 1] if numbered else None
+
+    def given(self, role: str) -> list[Heading] | None:
+        """The columns of this file that the user named for a role. None if the role was not given."""
+        if role not in self.options.columns:
+            return None
+        return [found for term in self.options.columns[role] if (found := self.find(term))]
+
+    def term(self, heading: Heading) -> str:
+        """How to name a column in --columns."""
+        plain = heading.name and "," not in heading.name and heading.name[0] not in "+-"
+        alone = sum(other.name == heading.name for other in self.headings) == 1
+        return heading.name if plain and alone else str(heading.index + 1)
+
+
+@dataclass(frozen=True)
+class Recording:
+    name: str
+    parts: tuple[Part, ...]
+    options: Options
+    # By label column. They count from the recording's first sample, unless their column is in `dated`.
+    intervals: Mapping[str, Sequence[Interval]] = field(default_factory=dict)
+    dated: Mapping[str, bool] = field(default_factory=dict)  # those that count from 1970: is it in UTC?
+    unused_files: tuple[str, ...] = ()  # that lay beside it
+    from_study: bool = False  # it is one of HAPT's
+
+    def __str__(self) -> str:
+        first, *others = (part.source for part in self.parts)
+        return " + ".join([str(first), *(source.name for source in others)])
+
+    @property
+    def sources(self) -> list[Source]:
+        return [part.source for part in self.parts]

@@ -1,0 +1,139 @@
+"""What a table with no recipe shows of itself. Where it shows too little, the answer is that it is not known."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.naming.labels import role_of
+from harplug.naming.matching import name_key
+from harplug.spec import prose
+from harplug.spec.records import Feature, Spec
+from harplug.tables.columns import Labels
+from harplug.tables.layouts import Contents
+from harplug.words import split_words
+
+_NEVER_NEGATIVE = (
+    "std",
+    "mad",
+    "iqr",
+    "energy",
+    "sma",
+    "entropy",
+    "bandsEnergy",
+    "meanFreq",
+    "maxInds",
+    "angle",
+)
+_AVERAGE = {"mean", "means", "average", "avg", "averaged"}
+
+
+def label_column(others: Sequence[Labels], role: str, spec: Spec) -> Labels | None:
+    """The column that gives the subject or the activity. Of several, the one in words."""
+    named = [labels for labels in others if role_of(labels.name) == role]
+    activities = {name_key(name) for name in spec.activities.values()}
+    by_values = [
+        o for o in others if len(o.levels) < 99 and {name_key(text) for text in o.levels} <= activities
+    ]
+    if role == "activity" and not named:
+        return next(iter(by_values), None)
+    if role == "subject" and not named and by_values:  # R's aggregate calls both Group
+        named = [o for o in others if re.fullmatch(r"Group\.\d", o.name) and len(o.levels) > len(activities)]
+
+    def faults(labels: Labels) -> tuple[bool, ...]:
+        coded = role == "activity" and all(text.isdecimal() for text in labels.levels)
+        return set(labels.levels) == {""}, labels.name.lower() != role, coded
+
+    return min(named, key=faults, default=None)
+
+
+def row_kind(contents: Contents, subject: Labels | None, activity: Labels | None, affix: str) -> str:
+    """window, mean or unknown."""
+    names = {labels.name for labels in contents.others}
+    if {"recording", "start"} <= names:
+        return "window"
+    if not (subject and activity) or "" in (*subject.levels, *activity.levels):
+        return "unknown"
+    rows = len(contents.values)
+    pairs = subject.codes.astype(np.int64) * len(activity.levels) + activity.codes
+    distinct = len(np.unique(pairs))
+    if distinct == rows:
+        says_so = _AVERAGE.intersection(split_words(f"{affix} {contents.value_column}"))
+        return "mean" if says_so or (len(subject.levels) > 1 and len(activity.levels) > 1) else "unknown"
+    # Rows that repeat a subject and an activity might still be averages, by session say.
+    further = [o for o in contents.others if o not in (subject, activity) and 1 < len(o.levels) < rows]
+    combined = {tuple(codes) for codes in zip(pairs, *(o.codes for o in further), strict=True)}
+    return "window" if len(combined) < rows else "unknown"
+
+
+def scale_kind(contents: Contents) -> str:
+    """scaled, none or unknown."""
+    if has_impossible_values(contents):
+        return "scaled"
+    if contents.units and all(
+        _is_unit(stated, f) for stated, f in zip(contents.units, contents.features, strict=True)
+    ):
+        return "none"
+    return "none" if not contents.units and _holds_real_identities(contents) else "unknown"
+
+
+def has_impossible_values(contents: Contents) -> bool:
+    """Whether something is negative that cannot be so in real units."""
+    for at, feature in enumerate(contents.features):
+        bound, transform = feature.call.estimator, feature.call.signal.transform
+        of_sizes = bound.record.name in ("mean", "max", "min") and transform and transform.record.nonnegative
+        never = bound.plugin == "builtin" and (bound.record.name in _NEVER_NEGATIVE or of_sizes)
+        if never and (contents.values.column(at) < -1e-9).any():
+            return True
+    return False
+
+
+def _is_unit(stated: str, feature: Feature) -> bool:
+    return stated.strip("[]() -").replace("^2", "²") == prose.unit(feature).strip("()")
+
+
+def _holds_real_identities(contents: Contents) -> bool:
+    """Scaling moves every zero. In real units gravity is 1 g long, and the body's motion averages out."""
+    columns = {feature.identity: at for at, feature in enumerate(contents.features)}
+
+    def column(signal: str, estimator: str, axes: tuple[str, ...]) -> Array | None:
+        at = columns.get((signal, estimator, axes, "", ""))
+        values = None if at is None else contents.values.column(at)
+        return None if values is None or np.isnan(values).all() else values
+
+    offsets = []
+    for feature in (f for f in contents.features if f.estimator == "mean" and f.axes):
+        transform, spread = feature.call.signal.transform, column(feature.signal, "std", feature.axes)
+        if transform and transform.record.name in ("subtract", "difference") and spread is not None:
+            mean = contents.values.column(columns[feature.identity])
+            offsets.append(
+                bool(abs(np.nanmedian(mean)) < 0.1 * np.nanmean(spread)) and bool(np.nanmin(mean) < 0)
+            )
+    gravity = [column("tGravityAcc", "mean", (axis,)) for axis in "XYZ"]
+    if len(offsets) < 3 or any(axis is None for axis in gravity):
+        return False
+    return (
+        sum(offsets) >= 0.8 * len(offsets)
+        and 0.8 < np.nanmedian(np.linalg.norm(np.array(gravity), axis=0)) < 1.3
+    )
+
+
+def label_copies(contents: Contents, subject: Labels | None) -> str:
+    """The name of a feature's column that holds the subjects, as when all values are shifted. Or nothing."""
+    if not subject or len(subject.levels) < 4 or not all(text.isdecimal() for text in subject.levels):
+        return ""
+    numbers, count = subject.texts.astype(float), len(contents.features)
+    ends = sorted({*range(min(4, count)), *range(max(0, count - 4), count)})
+    return next(
+        (contents.names[at] for at in ends if np.array_equal(contents.values.column(at), numbers)), ""
+    )
+
+
+def unequal_copies(contents: Contents) -> tuple[str, str] | None:
+    """Two columns that the spec computes alike, but that differ."""
+    for copy, first in prose.copies(contents.features).items():
+        a, b = (contents.features.index(feature) for feature in (first, copy))
+        if not np.allclose(contents.values.column(a), contents.values.column(b), 1e-3, 1e-6, equal_nan=True):
+            return contents.names[a], contents.names[b]
+    return None

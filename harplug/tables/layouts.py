@@ -1,0 +1,201 @@
+"""From a table's file, however it is laid out, to its features' values and its other columns."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+
+from harplug.errors import InputError, count, some, warn
+from harplug.files.output import cell_text
+from harplug.files.sources import Source, is_parquet
+from harplug.files.text import Text
+from harplug.formats.arrow import FrameSheet, ParquetSheet
+from harplug.formats.delimited import TextSheet
+from harplug.formats.dialect import MISSING, Dialect, is_number, split
+from harplug.formats.sheet import Sheet
+from harplug.lists.listing import Listing
+from harplug.lists.reading import as_text, numbered_lines
+from harplug.naming.labels import is_label
+from harplug.naming.matching import Lookup
+from harplug.resources import vocabulary
+from harplug.spec.records import Feature
+from harplug.tables.columns import Labels, Values
+from harplug.words import split_words
+
+SAMPLE_LINES = 20
+
+
+@dataclass
+class Contents:
+    features: list[Feature]
+    names: list[str]  # the table's own for them
+    values: Values
+    others: list[Labels]
+    header: list[tuple[str, Feature | None]]  # every column of the file, in order
+    sheet: Sheet | None = None
+    units: list[str] = field(default_factory=list)  # of the features, if a row gives them
+    value_column: str = ""  # of a long table
+    name_column: str = ""
+    na_is_missing: bool = False  # among the labels
+    file_rows: int = 0  # of a long table, which has more than `values`
+
+
+def open_table(
+    source: Source, listing: Listing, lookup: Lookup, encoding: str | None
+) -> tuple[Sheet, list[int]]:
+    """The sheet, and for each cell of the header as it is written, the column that it stands over."""
+    if is_parquet(source):
+        return ParquetSheet(source), list(range(len(listing.cells)))
+    text = Text(source := as_text(source, lookup), encoding)
+    if listing.layout == "console":
+        return _unwrapped(text, listing), list(range(1, len(listing.cells) + 1))
+    lines = list(
+        islice((line for line in numbered_lines(text) if line[0] > listing.header_line), SAMPLE_LINES)
+    )
+    rows = [split(line, listing.separator) for _, line in lines]
+    if not rows:
+        raise InputError(f"{source}: it has no rows")
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    trailing = width > len(listing.cells) and not any(row[-1] for row in rows)
+    names, places = _fitted(listing.cells, width - trailing, source)
+    # Under the header there may be a row of units, or a rule: words where the rows below have numbers.
+    numeric = [at for at, cell in enumerate(rows[-1]) if is_number(cell) and at < len(rows[0])]
+    worded = sum(rows[0][at].lower() not in MISSING and not is_number(rows[0][at]) for at in numeric)
+    units = rows[0] if worded and not any(is_number(rows[0][at]) for at in numeric) else []
+    numbers = [cell for row in rows for cell in row if is_number(cell)]
+    dialect = Dialect(
+        separator=listing.separator,
+        width=width,
+        names=tuple(names),
+        units=tuple(units),
+        preamble=(),
+        first_line=lines[0][0] + bool(units),
+        header_line=dict(islice(numbered_lines(text), listing.header_line)).get(listing.header_line, ""),
+        decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
+        terminator="",
+    )
+    return TextSheet(source, encoding, dialect), places
+
+
+def _fitted(cells: Sequence[str], width: int, source: Source) -> tuple[list[str], list[int]]:
+    """A header made as wide as the rows, and where each of its cells went."""
+    if not cells:
+        return [f"column {number}" for number in range(1, width + 1)], []
+    names, places = [""] if len(cells) == width - 1 else [], []  # R gives its row names no heading
+    spare, beside = len(cells) - width, vocabulary("columns")["labels"]["beside"]
+    for cell in cells:
+        # Where spaces part the columns, `Activity Name` without quotes is two cells.
+        if spare > 0 and names and is_label(names[-1]) and cell.lower() in (*beside, "label"):
+            names[-1], spare = f"{names[-1]} {cell}", spare - 1
+        else:
+            names.append(cell_text(cell))
+        places.append(len(names) - 1)
+    if len(names) != width:
+        raise InputError(f"{source}: its header has {count(len(cells), 'cell')}, but its rows have {width:,}")
+    return names, places
+
+
+def _unwrapped(text: Text, listing: Listing) -> Sheet:
+    """The blocks that a console printed, side by side again. Each row begins with its name."""
+    headers = Counter(entry.line for entry in listing.entries)
+    blocks: list[list[list[str]]] = []
+    for number, line in numbered_lines(text):
+        if number in headers:
+            blocks.append([])
+            width = headers[number] + 1
+        elif blocks and not line.lstrip().startswith("["):  # such as [11 rows x 88 columns]
+            blocks[-1].append(cells := split(line, " "))
+            if len(cells) != width:
+                raise InputError(
+                    f"{text.source}, line {number}: the row has {len(cells)} cells, but its block has {width}"
+                )
+    if len({tuple(row[0] for row in block) for block in blocks}) > 1:
+        raise InputError(f"{text.source}: its blocks of columns do not all have the same rows")
+    columns = [
+        list(column)
+        for at, block in enumerate(blocks)
+        for column in list(zip(*block, strict=True))[bool(at) :]
+    ]
+    sheet = FrameSheet(
+        pa.Table.from_arrays([pa.array(column) for column in columns], ["", *listing.cells]), str(text.source)
+    )
+    sheet.source = text.source
+    return sheet
+
+
+def read_wide(sheet: Sheet, columns: Mapping[Feature, int], wanted: Sequence[Feature]) -> Contents:
+    names, owners = list(sheet.names or ())[: sheet.width], {at: feature for feature, at in columns.items()}
+    others = {at: Labels(name) for at, name in enumerate(names) if at not in owners}
+    places, values = [columns[feature] for feature in wanted], Values(len(wanted))
+    for rows in sheet.read([*places, *others], numeric=owners):
+        values.append(rows.matrix(places))
+        for at, labels in others.items():
+            labels.extend(rows.texts(at))
+    header = [(name, owners.get(at)) for at, name in enumerate(names)]
+    units = [sheet.units[at] for at in places] if len(sheet.units) >= sheet.width else []
+    return Contents(
+        list(wanted), [names[at] for at in places], values, list(others.values()), header, sheet, units
+    )
+
+
+def read_long(
+    sheet: Sheet, at: int, meanings: Mapping[str, Sequence[Feature]], wanted: Sequence[Feature]
+) -> Contents:
+    """`at` is the column of names, and `meanings` has the features that each of them stands for in turn."""
+    names, head = list(sheet.names or ())[: sheet.width], sheet.head
+    measured = [
+        i
+        for i in range(sheet.width)
+        if names[i] != "start" and any(re.fullmatch(r"-?\d*[.,]\d.*", t) for t in head.texts(i))
+    ]
+    measured = [
+        i for i in measured if set(split_words(names[i])) & set(vocabulary("names")["values"])
+    ] or measured
+    if len(measured) != 1:
+        raise InputError(
+            f"{sheet.source}: a long table needs one column of values, but it has {some(names[i] for i in measured) or 'none'}"
+        )
+    keys = [i for i in range(sheet.width) if i not in (at, *measured) and names[i]]
+    places = {feature: place for place, feature in enumerate(wanted)}
+    spelled: dict[Feature, str] = {}
+    found: dict[tuple[object, ...], np.ndarray] = {}
+    turns: Counter[tuple[object, ...]] = Counter()
+    length = 0
+    for rows in sheet.read([at, *measured, *keys]):
+        length += len(rows)
+        for name, value, *key in zip(
+            rows.texts(at), rows.numbers(measured[0]), *map(rows.texts, keys), strict=True
+        ):
+            if features := meanings.get(cell_text(name)):
+                # A name that comes again with the same labels is of another row, or is the next axis's.
+                again, turn = divmod(turns[*key, name], len(features))
+                turns[*key, name] += 1
+                spelled[features[turn]] = cell_text(name)
+                if features[turn] in places:
+                    found.setdefault((*key, again), np.full(len(wanted), np.nan))[places[features[turn]]] = (
+                        value
+                    )
+    if len(found) * len(meanings) > 2 * turns.total():
+        warn(
+            f"{sheet.source}: most combinations of {some(names[i] for i in keys)} have only some of the features"
+        )
+    values = Values(len(wanted))
+    values.append(np.array(list(found.values())))
+    others = [Labels.of(names[i], (str(key[n]) for key in found)) for n, i in enumerate(keys)]
+    header: list[tuple[str, Feature | None]] = [(name, None) for name in names]
+    return Contents(
+        list(wanted),
+        [spelled[f] for f in wanted],
+        values,
+        others,
+        header,
+        sheet,
+        [],
+        names[measured[0]],
+        names[at],
+        file_rows=length,
+    )

@@ -1,0 +1,70 @@
+"""Weighing what a codebook says of a variable against that variable's name."""
+
+import re
+
+from harplug.naming.matching import Lookup
+from harplug.spec.records import Feature
+
+_AXES = re.compile(
+    r"\b(?:along|about|around|on|in|for|of|axis)\s+(?:the\s+)?['\"]?([XYZ])\b(?!\s*[(²−|])"
+    r"|(?<![\w'(|])([XYZxyz])['\"]?[- ](?:ax[ie]s|direction|component|dimension|plane|coordinate)"
+    r"|\b([XYZ])(?:,|/| and| or)+ ?(?=[XYZ]\b)"
+)
+_UNITS = {
+    "acc": re.compile(
+        r"\bin g\b|[(\[]g[)\]]|(?:^|\t)g(?:\t|$)|gravity units?|units?(?: of|:|\t) ?'?g\b|\bm/s|g-force",
+        re.IGNORECASE,
+    ),
+    "gyro": re.compile(r"\brad(?:ians?)?(?:/| per )s|\bdeg(?:rees?)?(?:/| per )s|°/s", re.IGNORECASE),
+}
+_SENSORS = {"acc": "an accelerometer", "gyro": "a gyroscope"}
+_DEVIATION = re.compile(
+    r"deviation|\bst(?:an)?d\.? ?(?:dev)?\b|\bsd\b|varia(?:bility|nce|tion)|spread", re.IGNORECASE
+)
+_MEAN = re.compile(r"\b(?:means?|averages?)\b", re.IGNORECASE)
+_BOTH = re.compile(r"\b(?:mean|average)s?(?: values?)?(?: and| or|/|,) ?(?:the )?(?:st|sd)", re.IGNORECASE)
+
+
+def doubt_about(feature: Feature, description: str, lookup: Lookup) -> str:
+    """The end of a sentence about the name, if its description contradicts it."""
+    # Other variables' names say nothing of this one.
+    text = re.sub(
+        r"\S{9,}", lambda word: "" if lookup.match(word[0].strip(".,;:")).features else word[0], description
+    )
+    if not text.strip():
+        return ""
+    return "; it ".join(filter(None, [_axis(feature, text), _unit(feature, text), _statistic(feature, text)]))
+
+
+def _axis(feature: Feature, text: str) -> str:
+    said = {"".join(found).upper() for found in _AXES.findall(text)}
+    if said and feature.axes and set(feature.axes) <= set("XYZ") and said.isdisjoint(feature.axes):
+        return f"is on the {' and '.join(feature.axes)} axis, but is described as on {' and '.join(sorted(said))}"
+    return ""
+
+
+def _unit(feature: Feature, text: str) -> str:
+    for own, other in (("acc", "gyro"), ("gyro", "acc")):
+        if feature.inputs == {own} and not _UNITS[own].search(text) and (found := _UNITS[other].search(text)):
+            return (
+                f"is from {_SENSORS[own]}, but is given the unit of {_SENSORS[other]} ({found[0].strip()!r})"
+            )
+    return ""
+
+
+def _statistic(feature: Feature, text: str) -> str:
+    """In a table of averages every variable is a mean of something, so only a deviation tells."""
+    estimator = feature.call.estimator.record.name
+    # "The average for each subject" is about the table, and does not say what was averaged.
+    means = len(_MEAN.findall(text)) - bool(
+        re.search(r"(?i)\b(?:by|for each|per)\b.*(?:subject|activity)", text)
+    )
+    if estimator == "std" and means > 0 and not _DEVIATION.search(text):
+        return "is a standard deviation, but is described as a mean"
+    if (
+        estimator == "mean"
+        and re.search(r"(?i)standard deviation|\bstd\b|\bstdev\b", text)
+        and not _BOTH.search(text)
+    ):
+        return "is a mean, but is described as a standard deviation"
+    return ""

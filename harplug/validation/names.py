@@ -1,0 +1,212 @@
+"""Judging a list of names against a spec."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from harplug.choosing import Choice
+from harplug.errors import count, some
+from harplug.lists.listing import Listing
+from harplug.naming.matching import Lookup
+from harplug.naming.resolution import Entry, Resolved, longest_rising, resolve
+from harplug.naming.styles import find_style, name_of
+from harplug.spec.records import Feature, Style
+from harplug.validation.claims import doubt_about
+from harplug.validation.verdict import Finding, Verdict
+
+# Lines of names that are at most so far apart count as one range.
+NEAR_LINES = 6
+
+
+def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_file: bool) -> Verdict:
+    lookup, wanted, style, entries = choice.lookup, choice.features, choice.style, listing.entries
+    resolved, aside = resolve(entries, lookup)
+    if not resolved or (in_file and len(resolved) > 1 and not any(item.candidates for item in resolved)):
+        return _no_names(resolved, lookup, len(wanted))
+    report = _Report(lookup, find_style(lookup.spec, style))
+    firsts: dict[Feature, Entry] = {}
+    allowed = set(wanted)
+    for item in resolved:
+        if item.feature in firsts:
+            report.add(
+                "repeated", item.entry, f"{item.entry.name!r} is already in {firsts[item.feature].place}"
+            )
+        elif item.feature in allowed:
+            firsts[item.feature] = item.entry
+        elif item.feature:
+            report.add("unexpected", item.entry, f"{item.entry.name!r} is not in the selection")
+
+    absent = report.unrecognised(resolved, wanted, allowed - firsts.keys())
+    report.echoes(listing)
+    if not subset:
+        report.missing(wanted, absent, firsts, entries[0])
+        report.disorder(firsts, wanted)
+    report.numbering(resolved, entries, subset)
+    if strict:
+        report.spelling(firsts, dict(zip(wanted, choice.spelled or (), strict=False)))
+    doubts = [
+        Finding("doubt", f"{entry.name!r} {doubt}", entry.line, entry.column, entry.name)
+        for feature, entry in firsts.items()
+        if (doubt := doubt_about(feature, entry.description, lookup))
+    ]
+    places: dict[str, list[int]] = {}
+    for entry in firsts.values():
+        places.setdefault(entry.name, []).append(entry.column or entry.line)
+    repeats = tuple((name, tuple(found)) for name, found in places.items() if found[1:])
+    notes = _notes(lookup, firsts, aside, len(repeats), whole=subset or len(firsts) == len(wanted))
+
+    exact = next((s for s in lookup.spec.styles if _spells(lookup, s, firsts)), None)
+    return Verdict(
+        findings=tuple(
+            sorted(report.findings + (doubts if strict else []), key=lambda f: (f.line, f.column or 0))
+        ),
+        notes=(*listing.notes, *notes),
+        numbers=tuple(feature.number for feature in firsts),
+        expected=len(wanted),
+        style=exact,
+        set_aside=tuple(entry.name for entry in aside),
+        doubts=tuple(doubts),
+        lines=_ranges([entry.line for entry in entries]) if in_file else (),
+        repeats=repeats,
+    )
+
+
+def _no_names(resolved: Sequence[Resolved], lookup: Lookup, expected: int) -> Verdict:
+    """One line, however many texts there are that are no names."""
+    message = "no feature's name was found"
+    if alike := [item.entry for item in resolved[:1000] if lookup.resembles_feature(item.entry.name)]:
+        message += f"; {alike[0].name!r} in {alike[0].place} only looks like one{lookup.hint(alike[0].name)}"
+    return Verdict((Finding("no-names", message, 0),), (), (), expected, None, ())
+
+
+def _ranges(lines: Sequence[int]) -> tuple[tuple[int, int], ...]:
+    ranges: list[tuple[int, int]] = []
+    for line in sorted(lines):
+        near = ranges and line - ranges[-1][1] <= NEAR_LINES
+        ranges.append((ranges.pop()[0] if near else line, line))
+    return tuple(ranges)
+
+
+class _Report:
+    def __init__(self, lookup: Lookup, style: Style) -> None:
+        self.lookup, self.style = lookup, style
+        self.findings: list[Finding] = []
+
+    def add(self, kind: str, entry: Entry, message: str, meant: Sequence[Feature] = ()) -> None:
+        name = "" if kind == "missing" else entry.name
+        expected = tuple(name_of(feature, self.style) for feature in meant)
+        self.findings.append(Finding(kind, message, entry.line, entry.column, name, expected))
+
+    def named(self, feature: Feature) -> str:
+        return f"{name_of(feature, self.style)} (feature {feature.number})"
+
+    def unrecognised(
+        self, resolved: list[Resolved], wanted: Sequence[Feature], absent: set[Feature]
+    ) -> set[Feature]:
+        """Report names tied to no feature. Returns the absent features that none of them was meant for."""
+        following = dict(zip([None, *wanted], wanted, strict=False))
+        before: Feature | None = None
+        for item in resolved:
+            entry = item.entry
+            # A wrong name is likeliest to stand for the one that belongs in its place.
+            due = (
+                {f for f in absent if f.number == entry.number or f is following.get(before)}
+                if not item.feature
+                else set()
+            )
+            if item.feature:
+                before = item.feature
+            elif item.candidates:
+                numbers = some(feature.number for feature in item.candidates)
+                message = f"{entry.name!r} could be feature {numbers}: nothing in the list tells which"
+                self.add("ambiguous", entry, message, item.candidates)
+                absent -= {next((f for f in item.candidates if f in absent), None)}
+            elif near := self.lookup.nearest(entry.name):
+                meant = (self.lookup.nearest(entry.name, due) or [f for f in near if f in absent] or near)[0]
+                self.add("unknown", entry, f"{entry.name!r}; nearest is {self.named(meant)}", [meant])
+                before = meant if meant in due else before
+                absent -= {meant}
+            elif self.lookup.resembles_feature(entry.name) or " " not in entry.name:
+                self.add("unknown", entry, f"{entry.name!r}; no name is near it")
+                before = min(due, key=lambda feature: feature.number, default=before)
+                absent -= {before}
+            else:
+                self.add("junk", entry, f"{entry.name[:80]!r} is nothing like a feature's name")
+        return absent
+
+    def echoes(self, listing: Listing) -> None:
+        """A name's other spellings must be known too, and be of the same feature."""
+        for echo in listing.echoes:
+            features = self.lookup.match(echo.name).features
+            first = self.lookup.match(echo.spells.name).features if echo.spells else ()
+            if not features:
+                meant = (self.lookup.nearest(echo.name, set(first)) or self.lookup.nearest(echo.name))[:1]
+                near = f"nearest is {self.named(meant[0])}" if meant else "no name is near it"
+                self.add("unknown", echo, f"{echo.name!r}; {near}", meant)
+            elif echo.spells and first and set(first).isdisjoint(features):
+                message = (
+                    f"{echo.name!r} is {self.named(features[0])}, but stands beside {echo.spells.name!r}"
+                )
+                self.add("mismatched", echo, message, first[:1])
+
+    def missing(
+        self, wanted: Sequence[Feature], absent: set[Feature], firsts: dict[Feature, Entry], anchor: Entry
+    ) -> None:
+        """One finding for each run of missing features, at the entry that it should follow."""
+        side = "before"
+        for is_absent, group in groupby(wanted, absent.__contains__):
+            run = list(group)
+            if is_absent:
+                more = f" to {self.named(run[-1])}, {len(run)} features," if len(run) > 1 else ""
+                self.add("missing", anchor, f"{self.named(run[0])}{more} should come {side} this", run)
+            elif present := [firsts[feature] for feature in run if feature in firsts]:
+                anchor, side = present[-1], "after"
+
+    def disorder(self, firsts: dict[Feature, Entry], wanted: Sequence[Feature]) -> None:
+        ranks = {feature: rank for rank, feature in enumerate(wanted, 1)}
+        in_place = longest_rising([ranks[feature] for feature in firsts])
+        for feature, entry in firsts.items():
+            if ranks[feature] not in in_place:
+                self.add("out-of-order", entry, f"{entry.name!r} is feature {feature.number}", [feature])
+
+    def numbering(self, resolved: list[Resolved], entries: Sequence[Entry], subset: bool) -> None:
+        """A number is the feature's own or follows the one before, so that one slip is one finding."""
+        numbered = [(i.entry, i.feature) for i in resolved if i.feature and i.entry.number is not None]
+        pairs = zip(entries[1:], entries, strict=False)
+        counted = {e: e.number == (1 if before.number is None else before.number) + 1 for e, before in pairs}
+        # A list may begin at any number that it goes on from, as when it counts a table's columns.
+        for entry, after in zip(entries, [*entries[1:], None], strict=True):
+            if entry is entries[0] or entry.opens_list:
+                counted[entry] = (
+                    counted.get(entry) or entry.number in (0, 1) or bool(after and counted[after])
+                )
+        own = sum(e.number == f.number for e, f in numbered)
+        keeps_own_numbers = subset and own > sum(counted[e] for e, _ in numbered)
+        places = {entry: place for place, entry in enumerate(entries, 1)}
+        for entry, feature in numbered:
+            in_sequence = counted[entry] or entry.number == places[entry]
+            if entry.number != feature.number and (keeps_own_numbers or not in_sequence):
+                message = f"{entry.name!r} is numbered {entry.number}, but is feature {feature.number}"
+                self.add("misnumbered", entry, message, [feature])
+
+    def spelling(self, firsts: dict[Feature, Entry], by_recipe: dict[Feature, str]) -> None:
+        for feature, entry in firsts.items():
+            if entry.name != (right := by_recipe.get(feature) or name_of(feature, self.style)):
+                message = f"{entry.name!r} is {right!r} in style {self.style.name}"
+                self.add("misspelled", entry, message, [feature])
+
+
+def _spells(lookup: Lookup, style: str, firsts: dict[Feature, Entry]) -> bool:
+    chosen = lookup.spec.styles[style]
+    return bool(firsts) and all(entry.name == name_of(f, chosen) for f, entry in firsts.items())
+
+
+def _notes(
+    lookup: Lookup, firsts: dict[Feature, Entry], aside: list[Entry], shared: int, whole: bool
+) -> Iterator[str]:
+    if aside:
+        yield f"set aside as labels: {some((repr(entry.name) for entry in aside), 12)}"
+    if shared:
+        yield f"{count(shared, 'name')} repeat, as they leave out the axis; their order tells them apart (--repeats lists them)"
+    for name, selection in lookup.spec.selections.items():
+        if firsts and firsts.keys() == set(filter(selection.matches, lookup.spec.features)):
+            yield f"these are the {len(firsts)} of selection {name}" + ("" if whole else "; try --subset")

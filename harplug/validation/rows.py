@@ -1,0 +1,194 @@
+"""Pairing a table's rows with a reference's: by their labels, and by their values where those disagree."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from harplug.aliases import Array
+from harplug.errors import count, some
+from harplug.naming.matching import name_key
+from harplug.tables.averaging import average
+from harplug.tables.reading import StoredTable
+from harplug.validation.verdict import Finding
+
+Rows = NDArray[np.intp]
+
+UNPAIRED = -1
+PROBES = 24  # columns by which a row is looked for
+SAMPLES = 200  # values of a column from which its precision is told
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A table as it is compared."""
+
+    values: Array
+    precision: Array  # of each value: half of its last printed digit
+    labels: Mapping[str, Sequence[str]]  # `subject` and `activity`, where it has them
+    windows: Sequence[tuple[str, str]] = ()  # each row's recording and start, if it has them
+
+
+def numbers_of(table: StoredTable, averaged: bool) -> Numbers:
+    values, activity = table.values.matrix(), table.activity_names()
+    precision = _precision(values)
+    if averaged and table.subject and activity:
+        means = average(table.values, table.subject, activity, list(table.choice.spec.activities.values()))
+        subjects, activities = zip(*means.groups, strict=True) if means.groups else ((), ())
+        worst = np.broadcast_to(np.nan_to_num(precision).max(axis=0), means.values.shape)
+        return Numbers(means.values, worst, {"subject": subjects, "activity": activities})
+    labels = {
+        role: list(found.texts)
+        for role, found in (("subject", table.subject), ("activity", activity))
+        if found
+    }
+    columns = {labels.name: labels.texts for labels in table.contents.others}
+    if "start" not in columns:
+        return Numbers(values, precision, labels)
+    starts = [
+        f"{float(text):.3f}" if text.replace(".", "", 1).isdecimal() else text for text in columns["start"]
+    ]
+    recordings = columns.get("recording", [""] * len(values))
+    one = len(set(recordings)) == 1  # its name may well differ between the two tables
+    return Numbers(
+        values, precision, labels, [("" if one else r, s) for r, s in zip(recordings, starts, strict=True)]
+    )
+
+
+def _precision(values: Array) -> Array:
+    """A file is printed with so many decimals or so many digits. The coarser of the two readings holds."""
+    samples = [
+        np.unique(column[np.isfinite(column) & (column != 0)])
+        for column in values[:: -(-len(values) // SAMPLES)].T
+    ]
+    printed = [[_digits(value) for value in sample.tolist()] for sample in samples]
+    # A column of few values may look rounder than it was printed.
+    usual = np.max([(0, 1), *(pair for pairs in printed for pair in pairs)], axis=0)
+    decimals, digits = np.array([np.max(pairs, axis=0) if len(pairs) >= 10 else usual for pairs in printed]).T
+    sizes = np.floor(np.log10(np.where(np.abs(values) > 0, np.abs(values), 1e-300)))
+    half = 0.5 * np.maximum(10.0**-decimals, 10.0 ** (sizes - digits + 1))
+    with np.errstate(over="ignore"):
+        single = all((sample == sample.astype(np.float32)).all() for sample in samples)
+    # Whole numbers that are truly so are exact.
+    return np.asarray(np.where(usual[0] == 0, 0, np.maximum(half, np.abs(values) * 2.0**-23 * single)))
+
+
+def _digits(value: float) -> tuple[int, int]:
+    """How many decimals and how many digits its shortest spelling has."""
+    mantissa, _, exponent = np.format_float_scientific(value, trim="-").lstrip("-").partition("e")
+    digits = len(mantissa.replace(".", ""))
+    return max(0, digits - 1 - int(exponent)), digits
+
+
+def agree(a: Array, b: Array, tolerance: Array) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(a - b) <= tolerance) | (np.isnan(a) & np.isnan(b)))
+
+
+def pair_rows(ours: Numbers, theirs: Numbers) -> Rows:
+    """For each of our rows, the reference's. Both have the same columns."""
+    paired = _by_labels(ours, theirs)
+    shares = np.where(paired == UNPAIRED, 0, _share(ours, theirs, np.arange(len(paired)), paired))
+    if len(doubtful := np.flatnonzero(shares < 1)):
+        found = _by_values(ours, theirs, doubtful)
+        better = _share(ours, theirs, doubtful, found) > np.maximum(shares[doubtful], 0.3) + 0.1
+        paired[doubtful[better]] = found[better]
+        # A row that only its label ties to a reference's row gives way to one whose values do.
+        paired[doubtful[~better & np.isin(paired[doubtful], found[better])]] = UNPAIRED
+    return paired
+
+
+def _share(ours: Numbers, theirs: Numbers, rows: Rows, others: Rows) -> Array:
+    tolerance = ours.precision[rows] + theirs.precision[others]
+    return np.asarray(agree(ours.values[rows], theirs.values[others], tolerance).mean(axis=1))
+
+
+def _by_labels(ours: Numbers, theirs: Numbers) -> Rows:
+    """Rows with the same labels are taken in order. Without labels, all are."""
+    roles = [role for role in ours.labels if role in theirs.labels and any(ours.labels[role])]
+
+    def keys(side: Numbers) -> Iterator[tuple[object, ...]]:
+        columns = [[_plain(role, text) for text in side.labels[role]] for role in roles]
+        seen: Counter[object] = Counter()
+        for key in (
+            side.windows
+            if ours.windows and theirs.windows
+            else zip(*columns, [0] * len(side.values), strict=True)
+        ):
+            seen[key] += 1
+            yield key, seen[key]
+
+    places = {key: row for row, key in enumerate(keys(theirs))}
+    return np.array([places.get(key, UNPAIRED) for key in keys(ours)], dtype=np.intp)
+
+
+def _by_values(ours: Numbers, theirs: Numbers, rows: Rows) -> Rows:
+    """The nearest row, by the columns that most look like the reference's."""
+    from scipy.spatial import KDTree
+
+    mine, known = np.nan_to_num(ours.values[rows]), np.nan_to_num(theirs.values)
+    spread = np.where(known.std(axis=0) > 0, known.std(axis=0), np.inf)
+    misses = []
+    for column, reference in zip(mine[:SAMPLES].T, np.sort(known, axis=0).T, strict=True):
+        at = np.searchsorted(reference, column).clip(1, len(reference) - 1)
+        misses.append(np.minimum(np.abs(column - reference[at]), np.abs(column - reference[at - 1])).mean())
+    probes = np.argsort(np.where(np.isinf(spread), np.inf, misses / spread))[
+        : min(PROBES, -(-len(spread) // 2))
+    ]
+    return np.asarray(
+        KDTree(known[:, probes] / spread[probes]).query(mine[:, probes] / spread[probes], p=1)[1]
+    )
+
+
+def _plain(role: str, text: str) -> str:
+    """`walking upstairs` is WALKING_UPSTAIRS, and `Subject 07` is 7."""
+    key = name_key(text.removesuffix(".0"))
+    return key.removeprefix("subject").lstrip("0") or key if role == "subject" else key
+
+
+def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Finding]:
+    rows = np.flatnonzero(paired != UNPAIRED)
+    for role in (role for role in ours.labels if role in theirs.labels):
+        pairs = Counter((ours.labels[role][row], theirs.labels[role][paired[row]]) for row in rows.tolist())
+        wrong = {
+            pair: times for pair, times in pairs.items() if _plain(role, pair[0]) != _plain(role, pair[1])
+        }
+        if blank := {true: times for (said, true), times in wrong.items() if not said}:
+            message = f"the {role} is missing in {count(sum(blank.values()), 'row')}, whose values are those of {some(blank, 8)}"
+            yield Finding("mislabelled", message, 0)
+        if told := list(_mislabellings(role, {pair: times for pair, times in wrong.items() if pair[0]})):
+            yield Finding("mislabelled", some(told, 12).replace(", ", "; "), 0)
+    if extra := np.flatnonzero(paired == UNPAIRED).tolist():
+        message = f"{count(len(extra), 'row')} of the table are not in the reference: {some(_called(ours, row) for row in extra)}"
+        yield Finding("extra-rows", message, 0)
+    if twice := len(rows) - len(set(paired[rows].tolist())):
+        yield Finding("extra-rows", f"{count(twice, 'row')} of the table repeat the values of another", 0)
+    yield from _missing(theirs, set(paired[rows].tolist()))
+
+
+def _mislabellings(role: str, wrong: dict[tuple[str, str], int]) -> Iterator[str]:
+    plain = {(_plain(role, said), _plain(role, true)) for said, true in wrong}
+    for (said, true), times in wrong.items():
+        if (_plain(role, true), _plain(role, said)) not in plain:
+            yield f"{role} {said} has the values of {true} in {count(times, 'row')}"
+        elif _plain(role, said) < _plain(role, true):
+            yield f"{role} {said} and {true} are swapped"
+
+
+def _missing(theirs: Numbers, present: set[int]) -> Iterator[Finding]:
+    absent = set(range(len(theirs.values))) - present
+    for role, texts in theirs.labels.items():
+        found = {texts[row] for row in present}
+        if gone := [text for text in dict.fromkeys(texts) if text and text not in found]:
+            yield Finding("missing-rows", f"no row is of {role} {some(gone, 12)}", 0)
+            absent -= {row for row, text in enumerate(texts) if text in gone}
+    if absent:
+        shown = some(dict.fromkeys(_called(theirs, row) for row in sorted(absent)))
+        yield Finding(
+            "missing-rows", f"{count(len(absent), 'row')} of the reference are not in the table: {shown}", 0
+        )
+
+
+def _called(side: Numbers, row: int) -> str:
+    return " ".join(texts[row] for texts in side.labels.values()).strip() or f"row {row + 1}"

@@ -1,0 +1,105 @@
+"""`validate`: the names of a list, what it says of them, and a table's values."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from harplug import formats
+from harplug.aliases import PathLike
+from harplug.choosing import Choice, Select, Wishes
+from harplug.errors import InputError
+from harplug.files.sources import Source
+from harplug.formats.opening import reader_for
+from harplug.lists.listing import Listing, Mention
+from harplug.lists.reading import read_names
+from harplug.spec.loading import Plugins, SpecLike
+from harplug.tables.sidecars import find_recipe
+from harplug.validation.names import judge
+from harplug.validation.verdict import Verdict
+
+
+def validate(
+    names: PathLike | Iterable[str],
+    *,
+    subset: bool = False,
+    strict: bool = False,
+    spec: SpecLike | None = None,
+    select: Select = None,
+    style: str | None = None,
+    plugins: Plugins = (),
+    order: str | None = None,
+    against: PathLike | None = None,
+    encoding: str | None = None,
+) -> Verdict:
+    """Check a file of feature names, or the names themselves, against a spec.
+
+    A valid list has every selected feature once and in order, however it is spelled. With `subset` it may
+    have any of them in any order. With `strict` the spelling must be exactly that of `style`, and a codebook
+    must raise no doubt. A table with a recipe is held to that, and otherwise `spec` is "uci-har".
+
+    `against` is the data set or a table, whose values the table's are then compared with. It implies
+    `subset`, unless features are selected.
+    """
+    wishes = Wishes(spec, plugins, select, style, order)
+    if not isinstance(names, str | os.PathLike):
+        if against is not None:
+            raise InputError("against= compares values, so it needs a table's path and not just names")
+        if not (entries := [Mention(str(name), 1, column) for column, name in enumerate(names, 1)]):
+            raise InputError("there are no names to validate")
+        return judge(Listing(entries), wishes.choose(), subset=subset, strict=strict, in_file=False)
+    if against is None:
+        return _judge_file(Path(names), wishes, subset, strict, encoding)
+    return _compare(Path(names), Path(against), wishes, subset or not wishes.terms, strict, encoding)
+
+
+def choice_for(path: Path, wishes: Wishes, default_style: str) -> tuple[Choice, bool]:
+    """What a file should hold, and whether its recipe says so."""
+    if not path.is_file() or not (recipe := find_recipe(path)):
+        return wishes.choose(default_style), False
+    from harplug.tables.restoring import described_by
+
+    own = described_by(recipe, path, wishes)
+    if wishes.terms:
+        return wishes.choose_from(own.spec, own.style), True
+    return own if wishes.style is None else replace(own, style=wishes.style, spelled=None), True
+
+
+def _judge_file(path: Path, wishes: Wishes, subset: bool, strict: bool, encoding: str | None) -> Verdict:
+    choice, by_recipe = choice_for(path, wishes, "original")
+    if by_recipe and reader_for(Source(path)) is formats.npy:  # its names are in the recipe alone
+        from harplug.tables.reading import Told, read_table
+
+        own = read_table(path, Told()).choice.names
+        listing = Listing([Mention(name, 1, column) for column, name in enumerate(own, 1)])
+    else:
+        listing = read_names(Source(path), choice.lookup, encoding)
+    verdict = judge(listing, choice, subset=subset, strict=strict, in_file=True)
+    if not by_recipe or wishes.terms:
+        return verdict
+    held = "no longer fits" if not verdict and not strict else "was held to"
+    return replace(verdict, notes=(f"it {held} its recipe, of spec {choice.spec.name}", *verdict.notes))
+
+
+def _compare(
+    path: Path, against: Path, wishes: Wishes, subset: bool, strict: bool, encoding: str | None
+) -> Verdict:
+    from harplug.datasets.tables import open_table, recipe_of
+    from harplug.tables.reading import Told
+    from harplug.validation.values import compare_values
+
+    # Each side's own recipe counts first, and the other may lend its spec to a table that has none.
+    reference = open_table(
+        against, Told(Wishes() if recipe_of(against) else Wishes(wishes.spec, wishes.plugins))
+    )
+    if wishes.spec is None and not find_recipe(path):
+        wishes = replace(wishes, spec=reference.choice.spec, plugins=())
+    verdict = _judge_file(path, wishes, subset, strict, encoding)
+    try:
+        table = open_table(path, Told(replace(wishes, select=None), encoding=encoding))
+    except InputError as error:
+        if verdict:
+            raise
+        return replace(verdict, notes=(*verdict.notes, f"the values were not compared: {error}"))
+    findings, notes = compare_values(table, reference)
+    return replace(verdict, findings=(*verdict.findings, *findings), notes=(*verdict.notes, *notes))
