@@ -9,6 +9,7 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import count, some
+from harplug.naming.labels import role_of
 from harplug.spec.prose import copies
 from harplug.tables.columns import Labels
 from harplug.tables.writers import LABEL, LEAD
@@ -99,6 +100,8 @@ def _description(labels: Labels, table: "StoredTable") -> str:
         return "Who wore the device."
     if labels is table.activity:
         return "What the subject was doing."
+    if (role := role_of(labels.name)) and not extracted:
+        return f"By its heading, this gives the {role} too."
     if extracted and labels.name == "start" and table.recipe and table.recipe["source"] == "uci-har windows":
         return "The row's place among the published windows, in steps of one window's advance. It is no true time."
     if extracted:

@@ -37,6 +37,7 @@ class Parsed:
     number: int | None
     bulleted: bool
     separator: str  # that its line was split by
+    introduced: bool = False  # its names follow a sentence, as in `We kept these: a, b, c`
 
     @property
     def known(self) -> list[int]:
@@ -54,13 +55,17 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
     text = row.cells[0][lead.end() :].strip().strip(",;|")
     if lead["number"] and '"' in lead[0][lead.end("number") :][1:]:
         text = f'"{text}'  # the quote that opens the name
+    opening, _, listed = text.partition(": ")
+    introduced = " " in opening and not head_of(opening, judge).features and not judge.resembles(opening.split()[0])
+    if introduced := introduced and sum(bool(_names(cell, judge)) for cell in _split(listed, ",", judge)) > 1:
+        text, separator = listed.removesuffix("."), ","
     if separator is None:
         separator = "" if _names(text.strip(_EDGES), judge) else _separator(text, judge)
     heads = [head_of(cell, judge) for cell in _split(text, separator, judge)]
     if not separator and lead[0].rstrip('" ').endswith(","):
         separator = ","
     number = int(lead["number"]) if lead["number"] else row.number
-    return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator)
+    return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator, introduced)
 
 
 def _split(text: str, separator: str, judge: Judge) -> list[str]:

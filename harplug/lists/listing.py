@@ -82,7 +82,7 @@ def split_cells(line: str, separator: str, judge: Judge) -> list[tuple[str, int]
 
 def _continues(before: tuple[str, int], text: str, start: int, line: str, judge: Judge) -> bool:
     whole = line[before[1] : start + len(text)]
-    if '"' in whole or not before[0][-1].isalnum() or len(whole) > 200 or before[0][0].isdigit():
+    if '"' in whole or len(whole) > 200 or before[0][0].isdigit():
         return False
     if judge.features(whole):
         return not judge.features(text)

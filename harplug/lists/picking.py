@@ -22,7 +22,7 @@ def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
     parsed = _parsed_alike([parse(row, judge) for row in rows if not _is_rule(row)], judge)
     neighbours, spelling_blocks = _neighbours(parsed), _blocks_of_spellings(parsed)
     places = [_name_places(row, *neighbours[at], judge) for at, row in enumerate(parsed)]
-    listing, last = Listing([]), None
+    listing, last, in_passing = Listing([]), None, set[Mention]()
     for at, row in enumerate(parsed):
         spelled = row.separator == ARROW or row.row.block in spelling_blocks
         mentions = [list(_mentions(row, place, judge)) for place in places[at]]
@@ -44,10 +44,15 @@ def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
                 for m in own
             ]
             listing.entries += own
+            in_passing.update(own if row.introduced else ())
             for group in mentions[1:] if spelled else ():
                 listing.echoes += [replace(m, spells=own[min(i, len(own) - 1)]) for i, m in enumerate(group)]
             last = row, own[-1]
         listing.echoes += _in_prose(row, places[at], judge)
+    # Names after a sentence are the list only if the document does not list them properly.
+    proper = {f for entry in listing.entries if entry not in in_passing for f in judge.features(entry.name)}
+    again = [entry for entry in listing.entries if entry in in_passing and proper & set(judge.features(entry.name))]
+    listing.entries, listing.echoes = [e for e in listing.entries if e not in again], listing.echoes + again
     _set_aside_second_lists(listing, judge)
     return listing
 

@@ -120,7 +120,8 @@ class Lookup:
     @cached_property
     def _signals(self) -> set[str]:
         keys = {name_key(name) for name in self.spec.signals}
-        return keys | {key[1:] for key in keys}
+        keys |= {key[1:] for key in keys}
+        return keys | {key.replace(*pair) for key in keys for pair in vocabulary("names")["shortenings"].items()}
 
     @cached_property
     def _keys(self) -> dict[str, tuple[Feature, ...]]:
