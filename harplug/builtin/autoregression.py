@@ -4,8 +4,8 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
-from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import ROUNDING, dot, power
+from harplug.plugins.declarations import Kernel
 
 
 def _check_order(order: int, samples: int) -> None:
@@ -23,35 +23,17 @@ def _check_order(order: int, samples: int) -> None:
     undefined="a lower order predicts the window exactly, as when it is constant",
     outputs=lambda order: range(1, order + 1),
     check=_check_order,
+    c=Kernel("estimate_burg", settings=lambda order: [order]),
 )
 def burg(x: Array, order: int = 4) -> Array:
-    coefficients = _reflections(x, order, noise=ROUNDING**2 * x.shape[-1] * power(x))
-    for m in range(1, order):  # Levinson's recursion
-        coefficients[:m] += coefficients[m] * coefficients[:m][::-1]
-    return np.moveaxis(coefficients, 0, -1)
-
-
-@accelerated
-def _reflections(x: Array, order: int, noise: Array) -> Array:
-    """By the lattice on forward and backward errors.
-
-    Shortcuts through the autocorrelation are faster, but lose a signal as smooth as gravity.
-    """
-    # Windows lie end to end, for NumPy is several times faster on one long row than on many short ones.
-    # What runs over from one window into the next lands in its first m + 1 places, which are not read.
-    n = x.shape[-1]
-    forward = backward = np.ascontiguousarray(x).reshape(-1, n)
-    found = np.empty((order, len(forward)))
-    for m in range(order):
-        ahead, behind = forward[:, m + 1 :], backward[:, m:-1]
-        error = dot(ahead, ahead) + dot(behind, behind)
-        found[m] = -2 * dot(ahead, behind) / np.where(error > noise.ravel(), error, np.nan)
-        if m + 1 < order:
-            f, b, k = forward.ravel()[1:], backward.ravel()[:-1], found[m].repeat(n)
-            forward, backward = k.reshape(-1, n), np.empty(forward.shape)
-            backward[0, 0] = 0
-            np.multiply(k[1:], f, out=backward.ravel()[1:])
-            backward.ravel()[1:] += b
-            k[1:] *= b
-            k[1:] += f
-    return found.reshape(order, *x.shape[:-1])
+    """On the prediction errors themselves. Going through the autocorrelation would lose a smooth signal."""
+    noise = ROUNDING**2 * x.shape[-1] * power(x)
+    forward, backward = x[..., 1:], x[..., :-1]
+    a = np.empty((*x.shape[:-1], 0))
+    for m in range(1, order + 1):
+        error = dot(forward, forward) + dot(backward, backward)
+        k = (-2 * dot(forward, backward) / np.where(error > noise, error, np.nan))[..., None]
+        a = np.concatenate([a + k * a[..., ::-1], k], axis=-1)  # Levinson's recursion
+        if m < order:
+            forward, backward = (forward + k * backward)[..., 1:], (backward + k * forward)[..., :-1]
+    return a

@@ -7,25 +7,19 @@ from numpy.typing import NDArray
 
 import harplug
 from harplug.aliases import Array
-from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import ordered, unless_constant
+from harplug.plugins.declarations import Kernel
 
 
 @harplug.estimator(
     description="Entropy of {signal}, with values clipped to [0, 1] and put on 256 levels",
     formula="−Σ p log₂ p over the histogram of floor(255 · clip(x, 0, 1) + 0.5)",
     unit="bit",
+    c=Kernel("estimate_entropy"),
 )
 def entropy(x: Array) -> Array:
-    return _byte_entropy(x, _terms(x.shape[-1]))
-
-
-@accelerated
-def _byte_entropy(x: Array, terms: Array) -> Array:
-    levels = ordered(x).clip(0.0, 1.0)
-    levels *= 255
-    levels += 0.5
-    return _histogram_entropy(levels.astype(np.uint8), terms)
+    levels = 255 * ordered(x).clip(0.0, 1.0) + 0.5
+    return _histogram_entropy(levels.astype(np.uint8))
 
 
 def _check_bins(bins: int) -> None:
@@ -39,15 +33,16 @@ def _check_bins(bins: int) -> None:
     formula="−Σ p log₂ p over the histogram of floor({bins} · (x − min(x)) / (max(x) − min(x)))",
     unit="bit",
     check=_check_bins,
+    c=Kernel("estimate_range_entropy", settings=lambda bins: [bins]),
 )
 def range_entropy(x: Array, bins: int = 16) -> Array:
     rows = ordered(x)
     span = unless_constant(x, rows[..., -1] - rows[..., 0], np.inf)
     levels = (rows - rows[..., :1]) * (bins / span)[..., None]
-    return _histogram_entropy(np.minimum(levels, bins - 1).astype(np.int32), _terms(x.shape[-1]))
+    return _histogram_entropy(np.minimum(levels, bins - 1).astype(np.int32))
 
 
-def _histogram_entropy(levels: NDArray[np.integer], terms: Array) -> Array:
+def _histogram_entropy(levels: NDArray[np.integer]) -> Array:
     """Rows are sorted, so each bin is one run of equal levels, and no empty bin is ever visited."""
     n, flat = levels.shape[-1], levels.ravel()
     is_edge = np.empty(flat.size + 1, dtype=bool)
@@ -55,7 +50,7 @@ def _histogram_entropy(levels: NDArray[np.integer], terms: Array) -> Array:
     is_edge[::n] = True
     edges = np.flatnonzero(is_edge)
     row_starts = edges.searchsorted(np.arange(0, flat.size, n))
-    return np.add.reduceat(terms.take(edges[1:] - edges[:-1]), row_starts).reshape(levels.shape[:-1])
+    return np.add.reduceat(_terms(n).take(edges[1:] - edges[:-1]), row_starts).reshape(levels.shape[:-1])
 
 
 @cache

@@ -1,10 +1,11 @@
 """What several estimators have in common. The engine computes each once for a batch."""
 
+from types import UnionType
+
 import numpy as np
 
 import harplug
 from harplug.aliases import Array
-from harplug.builtin.acceleration import accelerated
 
 # A result this small beside the numbers it came from is rounding error. The slowest published filter
 # leaves about 1e-12 on a constant input, and no sensor resolves 1e-8.
@@ -26,13 +27,11 @@ def total(x: Array) -> Array:
 
 
 @harplug.shared
-@accelerated
 def average(x: Array) -> Array:
     return np.asarray(total(x) / x.shape[-1])
 
 
 @harplug.shared
-@accelerated
 def power(x: Array) -> Array:
     return mean_product(x, x)
 
@@ -50,14 +49,22 @@ def deviations(x: Array) -> Array:
 @harplug.shared
 def variance(x: Array) -> Array:
     """With divisor n, and exactly 0 where the window is constant but for rounding."""
-    spread = _spread(x)
+    spread = power(deviations(x))
     return np.where(spread > (ROUNDING * average(x)) ** 2, spread, 0.0)
-
-
-@accelerated
-def _spread(x: Array) -> Array:
-    return power(deviations(x))
 
 
 def unless_constant(x: Array, value: Array, otherwise: float = np.nan) -> Array:
     return np.where(variance(x) > 0, value, otherwise)
+
+
+def lagged_correlation(x: Array, y: Array, lag: int = 0) -> Array:
+    """Of x with y, `lag` samples later. The sum is divided by n at any lag."""
+    n = x.shape[-1]
+    covariance = dot(deviations(x)[..., : n - lag], deviations(y)[..., lag:]) / n
+    scale = np.sqrt(variance(x)) * np.sqrt(variance(y))
+    return np.asarray(covariance / np.where(scale > 0, scale, np.nan)).clip(-1.0, 1.0)
+
+
+def is_list_of(values: object, kind: type | UnionType) -> bool:
+    """For checking a spec's parameter. An empty list does not count."""
+    return isinstance(values, list | tuple) and bool(values) and all(isinstance(v, kind) for v in values)

@@ -6,16 +6,14 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
-from harplug.builtin.acceleration import accelerated
 from harplug.builtin.intermediates import (
     ROUNDING,
     average,
-    deviations,
-    mean_product,
+    lagged_correlation,
     power,
     total,
-    variance,
 )
+from harplug.plugins.declarations import Kernel
 
 
 @harplug.estimator(
@@ -28,14 +26,10 @@ from harplug.builtin.intermediates import (
     unit="{unit}",
     axes="all",
     same_if_nonnegative="mean",
+    c=Kernel("estimate_sma"),
 )
 def sma(x: Array) -> Array:
-    return total(_mean_size(x))
-
-
-@accelerated
-def _mean_size(x: Array) -> Array:
-    return average(np.abs(x))
+    return total(average(np.abs(x)))
 
 
 @harplug.estimator(
@@ -44,18 +38,13 @@ def _mean_size(x: Array) -> Array:
     unit="",
     undefined="either axis is constant",
     axes="pairs",
+    c=Kernel("estimate_correlation"),
 )
 def correlation(x: Array, y: Array) -> Array:
-    scale = np.sqrt(variance(x)) * np.sqrt(variance(y))
-    return np.asarray(_covariance(x, y) / np.where(scale > 0, scale, np.nan)).clip(-1.0, 1.0)
+    return lagged_correlation(x, y)
 
 
-@accelerated
-def _covariance(x: Array, y: Array) -> Array:
-    return mean_product(deviations(x), deviations(y))
-
-
-def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
+def check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
     if len(axes) != 3 or len(other_axes) != 3:
         raise ValueError("both signals must have three axes")
 
@@ -70,7 +59,8 @@ def _check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
     unit="rad",
     undefined="either mean vector is zero",
     axes="all",
-    check=_check_three_axes,
+    check=check_three_axes,
+    c=Kernel("estimate_angle"),
 )
 def angle(x: Array, other: Array) -> Array:
     u, v = _direction(x), _direction(other)

@@ -22,6 +22,19 @@ class _Commands(click.Group):
         return list(self.commands)
 
 
+def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        from harplug.engine.compiled import kernels
+
+        with reporting():
+            using = kernels()
+        click.echo(f"harplug, version {__version__}")
+        click.echo(
+            f"computing with kernels for {using.instruction_set}" if using else "computing with NumPy alone"
+        )
+        context.exit()
+
+
 @click.group(
     "harplug",
     cls=_Commands,
@@ -42,7 +55,14 @@ class _Commands(click.Group):
         plugins.plugins,
     ],
 )
-@click.version_option(__version__, prog_name="harplug")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and what does the computing.",
+)
 def main() -> None:
     """The 561 UCI HAR features from raw recordings, with plugins and generated codebooks.
 

@@ -9,7 +9,8 @@ from harplug.datasets import hapt
 from harplug.datasets.editions import Window
 from harplug.datasets.folders import Folder, published_spec, read_matrix
 from harplug.datasets.uci import SPLITS, Split, published_columns, read_split
-from harplug.engine.planning import compute, make_plan
+from harplug.engine.computing import compute
+from harplug.engine.planning import make_plan
 from harplug.engine.threads import ordered_map
 from harplug.engine.windows import cut_at
 from harplug.errors import InputError

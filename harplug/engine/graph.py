@@ -5,11 +5,13 @@ result is the same, bit for bit, wherever the pieces are cut.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from harplug.aliases import Array
+from harplug.engine.compiled import CompiledTransform, covers, kernels
 from harplug.plugins.bound import apply
 from harplug.spec.records import Signal
 
@@ -23,40 +25,48 @@ class Graph:
         """`levels` gives each leaf's value before the recording began, as one sample."""
         known = dict(levels)
         self._stages = []
-        with np.errstate(all="ignore"):
-            for signal in signals:
-                stage = _Stage(signal, [known[source.key] for source in signal.sources])
-                known[signal.key] = stage.level
-                self._stages.append(stage)
+        for signal in signals:
+            stage = _Stage(signal, [known[source.key] for source in signal.sources])
+            known[signal.key] = stage.level
+            self._stages.append(stage)
 
     def push(self, leaves: Mapping[str, Array], last: bool) -> dict[str, Array]:
         """The samples of every signal that these samples of the leaves complete."""
         fresh = dict(leaves)
-        with np.errstate(all="ignore"):
-            for stage in self._stages:
-                fresh[stage.signal.key] = stage.push([fresh[s.key] for s in stage.signal.sources], last)
+        for stage in self._stages:
+            fresh[stage.key] = stage.push([fresh[key] for key in stage.sources], last)
         return fresh
 
 
 class _Stage:
     def __init__(self, signal: Signal, levels: list[Array]) -> None:
-        assert signal.transform
-        self.signal, self._transform = signal, signal.transform
-        before, after = signal.context
+        self.key, self.sources = signal.key, [source.key for source in signal.sources]
+        self._before, self._after = before, after = signal.context
+        using = kernels()
+        self._apply = (
+            CompiledTransform(using, signal) if using and covers(signal) else partial(_apply, signal)
+        )
         # Showing the transform its inputs' past settles its state, and tells what its own past was.
         past = [np.repeat(level, before + 1 + after, axis=-1) for level in levels]
         self._state: Any
-        result, self._state = apply(self._transform, past)
+        result, self._state = self._apply(past)
         self.level = result[..., before : before + 1]
         self._held = [samples[..., :before] for samples in past]
 
     def push(self, inputs: list[Array], last: bool) -> Array:
-        before, after = self.signal.context
-        inputs = [join(held, new) for held, new in zip(self._held, inputs, strict=True)]
-        length = min(samples.shape[-1] for samples in inputs)
-        done = max(0, length - before - (0 if last else after))
+        inputs = list(map(join, self._held, inputs))
+        length = min(inputs[0].shape[-1], inputs[-1].shape[-1])
+        done = max(0, length - self._before - (0 if last else self._after))
         self._held = [samples[..., done:].copy() for samples in inputs]
         if not done:
             return self.level[..., :0]
-        result, self._state = apply(self._transform, [x[..., :length] for x in inputs], self._state)
-        return result[..., before : before + done]
+        if inputs[0].shape[-1] != inputs[-1].shape[-1]:
+            inputs = [samples[..., :length] for samples in inputs]
+        result, self._state = self._apply(inputs, self._state)
+        return result[..., self._before : self._before + done]
+
+
+def _apply(signal: Signal, inputs: list[Array], state: Any = None) -> tuple[Array, Any]:
+    assert signal.transform
+    with np.errstate(all="ignore"):
+        return apply(signal.transform, inputs, state)

@@ -1,16 +1,11 @@
-"""What has to be computed for some features, each thing once, and computing it for a batch of windows."""
+"""What has to be computed for some features, each thing once, and by what."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import groupby
 from typing import TypeAlias
 
-import numpy as np
-
 from harplug.aliases import Array
-from harplug.plugins.bound import apply, estimate
-from harplug.plugins.memo import Memo, sharing
+from harplug.engine.compiled import LONGEST_WINDOW, CompiledFeatures, covers, has_kernel, kernels
 from harplug.spec.records import Call, Feature, Signal, Spec, lineage, signals_of
 
 # A signal's key to its windows, (windows, axes, samples).
@@ -27,7 +22,10 @@ class Plan:
     leaves: tuple[Signal, ...]  # what must be supplied
     running: tuple[Signal, ...]  # made along the recording, each after its sources
     cut: tuple[str, ...]  # keys of the signals that are cut into windows
-    calls: tuple[tuple[Call, ...], ...]  # grouped by signal, so that they find it in the cache
+    compiled: CompiledFeatures | None  # what the kernels compute
+    calls: tuple[
+        tuple[Call, ...], ...
+    ]  # what NumPy computes, grouped by signal, so that they find it in the cache
     # For each call's key: which of its values go to which features.
     places: Mapping[str, list[tuple[slice, slice]]]
     width: int  # how many features
@@ -49,9 +47,16 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
     derived = [signal for signal in needed.values() if signal not in leaves]
     windowed = [signal for signal in derived if signal.windowed]
     wanted = [*read, *(source for signal in windowed for source in signal.sources)]
+    cut = tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready))
 
     groups: dict[str, dict[str, Call]] = {key: {} for key in _by_origin(needed)}
-    for feature in features:
+    plain, fast = dict(enumerate(features)), {}
+    if (using := kernels()) and spec.window <= LONGEST_WINDOW:
+        covered = {signal for signal in read if covers(signal)}
+        for at, feature in enumerate(features):
+            if covered.issuperset(feature.call.signals) and has_kernel(feature.call.estimator):
+                fast[at] = plain.pop(at)
+    for feature in plain.values():
         groups[feature.call.signal.key].setdefault(feature.call.key, feature.call)
     calls = tuple(tuple(group.values()) for group in groups.values() if group)
     return Plan(
@@ -59,9 +64,10 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
         step=spec.step,
         leaves=tuple(leaves),
         running=tuple(signal for signal in derived if not signal.windowed),
-        cut=tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready)),
+        cut=cut,
+        compiled=CompiledFeatures(using, fast, cut, spec.window) if using and fast else None,
         calls=calls,
-        places=_places(features),
+        places=_places(plain),
         width=len(features),
     )
 
@@ -77,60 +83,14 @@ def _by_origin(signals: Mapping[str, Signal]) -> list[str]:
     return sorted(signals, key=lambda key: origin(signals[key]))
 
 
-def _places(features: Sequence[Feature]) -> dict[str, list[tuple[slice, slice]]]:
+def _places(columns: Mapping[int, Feature]) -> dict[str, list[tuple[slice, slice]]]:
     """Runs of features that lie side by side both in their call's result and in the table."""
     places: dict[str, list[tuple[slice, slice]]] = {}
-    for (key, _), run in groupby(
-        enumerate(features), lambda pair: (pair[1].call.key, pair[1].column - pair[0])
-    ):
-        (at, first), *rest = run
-        size = 1 + len(rest)
-        places.setdefault(key, []).append((slice(first.column, first.column + size), slice(at, at + size)))
+    for at, feature in columns.items():
+        runs = places.setdefault(feature.call.key, [])
+        source, target = slice(feature.column, feature.column + 1), slice(at, at + 1)
+        if runs and (runs[-1][0].stop, runs[-1][1].stop) == (feature.column, at):
+            earlier = runs.pop()
+            source, target = slice(earlier[0].start, source.stop), slice(earlier[1].start, target.stop)
+        runs.append((source, target))
     return places
-
-
-@cache
-def _keep_freed_memory() -> None:
-    """Have the allocator reuse a batch's temporaries, where it would return them to the system each time.
-
-    glibc keeps up to twice the largest block that it has seen freed, up to 32 MiB. This one is never touched.
-    """
-    np.empty(31 << 20, dtype=np.uint8)
-
-
-def compute(plan: Plan, batch: Batch, out: Array | None = None) -> Array:
-    """The features of a batch, (windows, features). What is undefined is NaN."""
-    _keep_freed_memory()
-    # Filled feature by feature, so that each estimator's values are written side by side.
-    values = np.empty((plan.width, batch_length(batch)))
-    with sharing() as memo, np.errstate(all="ignore"):
-        windows = _Windows(batch, memo)
-        for group in plan.calls:
-            x = windows[group[0].signal]
-            for call in group:
-                other = windows[call.other] if call.other else None
-                result = estimate(call.estimator, len(call.outputs), x, other, memo).T
-                for source, target in plan.places[call.key]:
-                    values[target] = result[source]
-            memo.forget(x)
-    values[np.isinf(values)] = np.nan
-    if out is not None:
-        out[:] = values.T
-    return values.T if out is None else out
-
-
-class _Windows:
-    """Each signal's windows, made when first asked for."""
-
-    def __init__(self, batch: Batch, memo: Memo) -> None:
-        self._batch, self._memo = batch, memo
-        self._made: dict[str, Array] = {}
-
-    def __getitem__(self, signal: Signal) -> Array:
-        if signal.key not in self._made:
-            if signal.key in self._batch or signal.transform is None:
-                array = np.ascontiguousarray(self._batch[signal.key])
-            else:
-                array, _ = apply(signal.transform, [self[source] for source in signal.sources])
-            self._made[signal.key] = self._memo.track(array)
-        return self._made[signal.key]

@@ -65,14 +65,18 @@ class Cutter:
         self._skip = skip + count * plan.step - used
         self._held = {key: x[:, used:].copy() for key, x in signals.items()}
         if count:
-            windows = {
-                key: sliding_window_view(x[:, skip:length], plan.window, -1)[:, :: plan.step].swapaxes(0, 1)
-                for key, x in signals.items()
-            }
+            windows = {key: _windows_of(x, skip, count, plan) for key, x in signals.items()}
             # Batches of one size, for a small remainder costs nearly as much as a full batch.
             size = -(-count // max(1, round(count / plan.batch_size)))
             for first in range(0, count, size):
                 yield {key: x[first : first + size] for key, x in windows.items()}
+
+
+def _windows_of(x: Array, skip: int, count: int, plan: Plan) -> Array:
+    """A view of (axes, samples) as (windows, axes, samples). `sliding_window_view` takes ten times as long."""
+    x = np.ascontiguousarray(x)
+    strides = (plan.step * x.itemsize, x.shape[1] * x.itemsize, x.itemsize)
+    return np.ndarray((count, len(x), plan.window), x.dtype, x, skip * x.itemsize, strides)
 
 
 def piece_size(plan: Plan) -> int:

@@ -8,7 +8,8 @@ import numpy as np
 
 from harplug.aliases import Array, PathLike
 from harplug.choosing import Choice, Wishes
-from harplug.engine.planning import Batch, Plan, compute, make_plan
+from harplug.engine.computing import compute
+from harplug.engine.planning import Batch, Plan, make_plan
 from harplug.engine.windows import is_settled
 from harplug.errors import count, some, warn
 from harplug.extraction.like import Like, follow

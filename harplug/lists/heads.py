@@ -56,7 +56,9 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
     if lead["number"] and '"' in lead[0][lead.end("number") :][1:]:
         text = f'"{text}'  # the quote that opens the name
     opening, _, listed = text.partition(": ")
-    introduced = " " in opening and not head_of(opening, judge).features and not judge.resembles(opening.split()[0])
+    introduced = (
+        " " in opening and not head_of(opening, judge).features and not judge.resembles(opening.split()[0])
+    )
     if introduced := introduced and sum(bool(_names(cell, judge)) for cell in _split(listed, ",", judge)) > 1:
         text, separator = listed.removesuffix("."), ","
     if separator is None:

@@ -51,7 +51,9 @@ def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
         listing.echoes += _in_prose(row, places[at], judge)
     # Names after a sentence are the list only if the document does not list them properly.
     proper = {f for entry in listing.entries if entry not in in_passing for f in judge.features(entry.name)}
-    again = [entry for entry in listing.entries if entry in in_passing and proper & set(judge.features(entry.name))]
+    again = [
+        entry for entry in listing.entries if entry in in_passing and proper & set(judge.features(entry.name))
+    ]
     listing.entries, listing.echoes = [e for e in listing.entries if e not in again], listing.echoes + again
     _set_aside_second_lists(listing, judge)
     return listing

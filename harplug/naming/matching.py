@@ -121,7 +121,9 @@ class Lookup:
     def _signals(self) -> set[str]:
         keys = {name_key(name) for name in self.spec.signals}
         keys |= {key[1:] for key in keys}
-        return keys | {key.replace(*pair) for key in keys for pair in vocabulary("names")["shortenings"].items()}
+        return keys | {
+            key.replace(*pair) for key in keys for pair in vocabulary("names")["shortenings"].items()
+        }
 
     @cached_property
     def _keys(self) -> dict[str, tuple[Feature, ...]]:

@@ -4,7 +4,8 @@ import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
+from types import FunctionType
 from typing import Any, ClassVar, Literal, TypeAlias
 
 from harplug.errors import PluginError
@@ -18,6 +19,16 @@ Domain: TypeAlias = Literal["time", "frequency"]
 # Arguments that the engine fills in. All others after the signal come from the spec.
 SUPPLIED = ("other", "rate", "frequencies", "axes", "state")
 IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A built-in's C function. The functions here get the facts that they name, as descriptions do."""
+
+    function: str
+    settings: Callable[..., Sequence[float]] | None = None  # the numbers that it is called with
+    state: int | Callable[..., int] = 0  # how many numbers it carries along for each axis
+    is_fast: bool | Callable[..., bool] = True  # where it is not, harplug itself uses NumPy
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,7 +97,7 @@ class Step(Record):
     unit: Text | None
     domain: Domain | None
     check: Function | None
-    c: str | None = None
+    c: str | Kernel | None = None
 
     def __post_init__(self) -> None:
         self._require("domain", self.domain, (None, "time", "frequency"))
@@ -157,7 +168,7 @@ def estimator(
     domain: Domain | None = None,
     check: Function | None = None,
     same_if_nonnegative: str | None = None,
-    c: str | None = None,
+    c: str | Kernel | None = None,
 ) -> Callable[[Function], Estimator]:
     """Declare a function that reduces a batch of windows, samples along the last axis, to numbers.
 
@@ -178,7 +189,7 @@ def estimator(
         domain: Limits the estimator to signals in "time" or in "frequency".
         check: Raises ValueError, when the spec is loaded, for parameters that cannot work.
         same_if_nonnegative: The estimator that this one equals on one axis that is never negative.
-        c: The same function in C, for `harplug export`. docs/plugins.md gives its form.
+        c: The body of the same function in C, for `harplug export`. docs/plugins.md gives its form.
 
     Texts may hold `{placeholders}`. They, `outputs` and `check` may be functions, which get the values that
     they name: any parameter, `rate`, `samples`, `frequencies`, `axes`, `other_axes`, `unit` and, for
@@ -216,7 +227,7 @@ def transform(
     nonnegative: bool = False,
     domain: Domain | None = None,
     check: Function | None = None,
-    c: str | None = None,
+    c: str | Kernel | None = None,
 ) -> Callable[[Function], Transform]:
     """Declare a function that makes one signal from another, both shaped (..., axes, samples).
 
@@ -298,7 +309,13 @@ def resolve(value: Any, facts: Mapping[str, Any]) -> Any:
     """The value itself or, for a function, its result on those facts that it names."""
     if not callable(value):
         return value
-    return value(**{name: facts[name] for name in _arguments(value) if name in facts})
+    names = _argument_names(value) if isinstance(value, FunctionType) else _arguments(value)
+    return value(**{name: facts[name] for name in names if name in facts})
+
+
+@lru_cache(maxsize=512)
+def _argument_names(function: Function) -> tuple[str, ...]:
+    return tuple(_arguments(function))
 
 
 def _arguments(function: Function) -> dict[str, inspect.Parameter]:
