@@ -24,7 +24,10 @@ BUILTIN, NATIVE = ROOT / "harplug/builtin", ROOT / "harplug/engine/native"
 MODULE = "harplug/engine/_native.abi3.so"
 
 # Fusing a product with a sum would round differently from one instruction set to the next.
-FLAGS = "-std=gnu11 -O3 -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra"
+FLAGS = (
+    "-std=gnu11 -O3 -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno "
+    "-fno-trapping-math -Wall -Wextra"
+)
 # Each instruction set, the fastest first, and the processor's features that it needs.
 SETS = {"avx512": ["avx512f", "avx512dq"], "avx2": ["avx2"], "sse2": []}
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from harplug.codebook.documents import generate
     from harplug.evaluation.evaluating import evaluate
     from harplug.evaluation.results import Evaluation
+    from harplug.export.exporting import export_c
     from harplug.extraction.cut_windows import extract_windows
     from harplug.extraction.in_memory import extract
     from harplug.extraction.live import Stream
@@ -35,6 +36,7 @@ _HOMES = {
     "codebook.documents": ["generate"],
     "evaluation.evaluating": ["evaluate"],
     "evaluation.results": ["Evaluation"],
+    "export.exporting": ["export_c"],
     "extraction.cut_windows": ["extract_windows"],
     "extraction.in_memory": ["extract"],
     "extraction.live": ["Stream"],
@@ -63,6 +65,7 @@ __all__ = [
     "check_plugin",
     "estimator",
     "evaluate",
+    "export_c",
     "extract",
     "extract_windows",
     "generate",

@@ -86,7 +86,10 @@ def by_numbers(
 
 @dataclass(frozen=True)
 class Wishes:
-    """What the user asked for. None is what they left open, which a table's recipe or a default may settle."""
+    """What the user asked for.
+
+    None is what they left open, which a table's recipe or a default may settle.
+    """
 
     spec: SpecLike | None = None
     plugins: Plugins = field(default=())
@@ -152,7 +155,10 @@ def _note_unused_plugins(spec: Spec) -> None:
             )
             lines = f"add: [{{signals: [{signal}], estimators: [{record.name}]}}]"
             if record.kind == "transform":
-                lines = f"signals: {{mine: {{transform: {record.name}, of: {signal}}}}}` and `add: [{{signals: [mine], estimators: [mean]}}]"
+                lines = (
+                    f"signals: {{mine: {{transform: {record.name}, of: {signal}}}}}` and `add: "
+                    f"[{{signals: [mine], estimators: [mean]}}]"
+                )
             opening = (
                 f"a spec with `extends: {spec.name}` and"
                 if len(spec.files) == 1 and spec.name == DEFAULT

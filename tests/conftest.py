@@ -4,10 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from harplug.builtin import acceleration
-
-# The plain functions are the definition. The `engine` fixture adds their compiled twins.
-os.environ["HARPLUG_KERNELS"] = "0"
+from harplug.engine.compiled import kernels
 
 settings.register_profile(
     "seeded",
@@ -34,10 +31,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture(params=["plain", "compiled"])
+@pytest.fixture(params=["numpy", "kernels"])
 def engine(request, monkeypatch):
-    monkeypatch.setenv("HARPLUG_KERNELS", "1" if request.param == "compiled" else "0")
-    acceleration.kernels.cache_clear()
-    assert bool(acceleration.kernels()) == (request.param == "compiled")
-    yield
-    acceleration.kernels.cache_clear()
+    monkeypatch.setenv("HARPLUG_KERNELS", "1" if request.param == "kernels" else "0")
+    assert bool(kernels()) == (request.param == "kernels"), "the tests need a C compiler at installation"

@@ -13,6 +13,11 @@ import harplug
     formula="changes between x < 0 and x ≥ 0, divided by the time from the first sample to the last",
     unit="Hz",
     domain="time",
+    c="""
+        int crossings = 0;
+        for (int i = 1; i < n; i++) crossings += (x[i] < 0) != (x[i - 1] < 0);
+        out[0] = (real)crossings / (real)(n - 1) * rate;
+    """,
 )
 def zero_crossings(x: np.ndarray, rate: float) -> np.ndarray:
     return np.diff(x < 0, axis=-1).mean(axis=-1) * rate
@@ -42,6 +47,12 @@ def _check_percentiles(percentiles: Sequence[float]) -> None:
     unit="{unit}",
     outputs=lambda percentiles: percentiles,
     check=_check_percentiles,
+    c="""
+        for (int k = 0; k < percentiles_count; k++) {
+            const int reached = (int)ceil(percentiles[k] / 100 * (real)n);
+            out[k] = sorted[reached > 0 ? reached - 1 : 0];
+        }
+    """,
 )
 def ecdf(x: np.ndarray, percentiles: Sequence[float] = (10, 50, 90)) -> np.ndarray:
     return np.moveaxis(np.percentile(x, percentiles, axis=-1, method="inverted_cdf"), 0, -1)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from harplug.authoring.c_code import C_CHECK, c_failure
 from harplug.authoring.readers import READER_CHECKS, reader_failures
 from harplug.errors import PluginError, suggest
 from harplug.plugins.bound import Bound
@@ -12,7 +13,7 @@ from harplug.plugins.loading import Plugin, load_catalogue, load_plugin
 from harplug.spec.loading import DEFAULT, SpecLike, read_spec
 from harplug.spec.records import Spec
 
-CHECK_NAMES = (*CHECKS, *READER_CHECKS)
+CHECK_NAMES = (*CHECKS, C_CHECK, *READER_CHECKS)
 
 
 def check_plugin(plugin: object, *, spec: SpecLike = DEFAULT) -> None:
@@ -51,7 +52,10 @@ def check_records(plugin: Plugin, spec: Spec) -> Iterator[tuple[Record, dict[str
             continue
         assert isinstance(record, Step)
         if trials := _trials_in_spec(record, spec) or _default_trials(record, plugin, spec):
-            yield record, {check: why for trial in trials for check, why in failures(trial)}
+            failed = {check: why for trial in trials for check, why in failures(trial)}
+            if not failed and (why := next(filter(None, map(c_failure, trials)), "")):
+                failed[C_CHECK] = why
+            yield record, failed
         else:
             needed = ", ".join(name for name in record.parameters if name not in record.defaults)
             yield record, {"callable": f"it cannot be tried without {needed}: give a spec that uses it"}

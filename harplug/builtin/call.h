@@ -1,3 +1,5 @@
+/* How estimators and transforms are called. */
+
 /* A result this small beside the numbers it came from is rounding error. */
 #define ROUNDING ((real)(sizeof(real) == 8 ? 1e-11 : 2e-6))
 #define UNDEFINED every(NAN)

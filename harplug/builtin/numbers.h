@@ -1,5 +1,6 @@
 /* Every estimator and transform is written over the type `num`. Here it is one number. In harplug itself it
  * is a vector with a window in each lane, which is why the code picks between values and never branches. */
+
 typedef real num;
 typedef int truth;
 

@@ -90,7 +90,8 @@ def periodicity(x: Array, rate: float, shortest: int = 15, longest: int = 44) ->
 
 
 @harplug.estimator(
-    description="Asymmetry in time of {signal} over {output} samples: above 0 if it rises faster than it falls",
+    description="Asymmetry in time of {signal} over {output} samples: "
+    "above 0 if it rises faster than it falls",
     formula="mean(d³) / mean(d²)^1.5, where d[i] = x[i + {output}] − x[i]",
     unit="",
     undefined="the signal does not change over that lag",

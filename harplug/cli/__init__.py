@@ -49,6 +49,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         names.rename,
         names.diff,
         models.evaluate,
+        models.export,
         datasets.tidy,
         datasets.reproduce,
         datasets.synthesize,

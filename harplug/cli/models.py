@@ -1,15 +1,27 @@
-"""`evaluate`."""
+"""`evaluate` and `export`."""
 
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harplug.cli.console import note, show
-from harplug.cli.options import PATH, json_option, plugin_option, select_option, spec_option
+from harplug.cli.options import (
+    PATH,
+    choosing,
+    filter_start_option,
+    json_option,
+    like_option,
+    plugin_option,
+    select_option,
+    spec_option,
+)
 from harplug.errors import count
+
+if TYPE_CHECKING:
+    from harplug.choosing import Wishes
 
 
 @click.command()
@@ -60,3 +72,29 @@ def evaluate(
         note(f"{others['output']}: {count(len(result.kept), 'name')}")
     elif result.kept and not as_json:
         show("\n" + "\n".join(result.kept))
+
+
+@click.command()
+@click.option("-o", "--output", required=True, type=PATH, metavar="DIR", help="Where the files go.")
+@click.option("--name", default="har", show_default=True, help="Begins the files' and functions' names.")
+@click.option("--float", "single", is_flag=True, help="Compute in single precision, for small chips.")
+@like_option
+@click.option("--scale", metavar="none|published|FILE", help="Map each feature's range to [-1, 1].")
+@filter_start_option
+@choosing("snake")
+def export(
+    output: Path,
+    name: str,
+    single: bool,
+    like: str | None,
+    scale: str | None,
+    filter_start: str | None,
+    wishes: "Wishes",
+) -> None:
+    """Write the features as C99 for a device, with a self-test and a README."""
+    from harplug.export.exporting import write_export
+    from harplug.extraction.request import make_request
+
+    request = make_request(wishes, like, scale, filter_start)
+    written = ", ".join(path.name for path in write_export(request, output, name, single))
+    note(f"{output}: {count(len(request.choice.features), 'feature')} in {written}")

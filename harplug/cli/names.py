@@ -131,7 +131,8 @@ def rename(file: Path, output: Path, encoding: str | None, wishes: "Wishes") -> 
     from harplug.validation import renaming
 
     note(
-        f"{output}: {count(renaming.rename(file, output, wishes, encoding), 'name')} in style {wishes.style or 'snake'}"
+        f"{output}: {count(renaming.rename(file, output, wishes, encoding), 'name')} in style "
+        f"{wishes.style or 'snake'}"
     )
 
 

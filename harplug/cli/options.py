@@ -81,7 +81,7 @@ def choosing(default_style: str) -> Callable[[Command], Command]:
 
 
 def reading(command: Command) -> Command:
-    """Adds what says how recordings are read, and gives it to the command as `reading`, for `make_options`."""
+    """Adds the flags for reading recordings, and gives them to the command as `reading`."""
 
     @click.option("--rate", type=float, metavar="HZ", help="The sampling rate of files that have no times.")
     @click.option("--acc-unit", metavar="g|m/s2|mg", help="Overrides what the file says or suggests.")
@@ -118,7 +118,10 @@ def reading(command: Command) -> Command:
         roles = dict(item.partition("=")[::2] for item in columns)
         if len(roles) < len(columns) or not all(roles.values()):
             raise click.UsageError("--columns takes ROLE=COLUMNS, as in acc=ax,ay,az, once for each role")
-        plain = "rate acc_unit gyro_unit time_unit counts_per_g counts_per_dps sensor dates devices axes encoding mixed"
+        plain = (
+            "rate acc_unit gyro_unit time_unit counts_per_g counts_per_dps sensor dates "
+            "devices axes encoding mixed"
+        )
         given = {name: others.pop(name) for name in plain.split()}
         return command(reading={**given, "columns": roles, "gravity_check": not no_gravity_check}, **others)
 

@@ -103,7 +103,10 @@ def _description(labels: Labels, table: "StoredTable") -> str:
     if (role := role_of(labels.name)) and not extracted:
         return f"By its heading, this gives the {role} too."
     if extracted and labels.name == "start" and table.recipe and table.recipe["source"] == "uci-har windows":
-        return "The row's place among the published windows, in steps of one window's advance. It is no true time."
+        return (
+            "The row's place among the published windows, in steps of one window's advance. "
+            "It is no true time."
+        )
     if extracted:
         return LEAD.get(labels.name, LABEL)
     if table.published:
@@ -141,7 +144,10 @@ def worth_a_look(table: "StoredTable", found: Sequence[Summary]) -> Iterator[str
         elif labels and set(labels.levels) == {""}:
             yield f"The {role} is missing in every row."
     if pair := unequal_copies(table.contents):
-        yield f"Spec {table.choice.spec.name} computes {pair[0]} and {pair[1]} alike, but here they differ, so it was not made that way."
+        yield (
+            f"Spec {table.choice.spec.name} computes {pair[0]} and {pair[1]} alike, but here they differ, "
+            "so it was not made that way."
+        )
     varied = [(name, s) for name, s in named if s.count and s.quartiles[0] < s.quartiles[-1]]
     firsts: dict[str, str] = {}
     known = {

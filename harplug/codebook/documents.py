@@ -130,16 +130,17 @@ def review(table: "StoredTable") -> None:
 
     if name := evidence.label_copies(table.contents, table.subject):
         raise InputError(
-            f"{table.origin}: column {name!r} holds the subjects' numbers, so the values do not stand under their "
+            f"{table.origin}: column {name!r} holds the subjects' numbers, "
+            "so the values do not stand under their "
             "names; `harplug validate --against` the data set says where they belong"
         )
     doubts = {
-        "the table is described as scaled, for it has negative spreads; --scale says by which ranges": table.scale.name
-        == "scaled",
-        "it is not known whether the table is scaled; say so with --scale none, published or FILE": table.scale.name
-        == "unknown",
-        "it is not known what a row of the table is; say so with --rows windows or --rows averages": table.rows
-        == "unknown",
+        "the table is described as scaled, for it has negative spreads; "
+        "--scale says by which ranges": table.scale.name == "scaled",
+        "it is not known whether the table is scaled; say so with --scale none, "
+        "published or FILE": table.scale.name == "unknown",
+        "it is not known what a row of the table is; "
+        "say so with --rows windows or --rows averages": table.rows == "unknown",
         f"the table is not as spec {table.choice.spec.name} would make it; name its own with --spec": bool(
             evidence.unequal_copies(table.contents)
         ),

@@ -18,7 +18,8 @@ def processing(spec: Spec, signals: Sequence[Signal]) -> list[str]:
     explained: set[str] = set()
     running = list(_sentences([s for s in signals if s.sources and not s.windowed], explained))
     cutting = (
-        f"The signals are then cut into windows of {spec.window} samples ({spec.window / spec.rate:.4g} s), and a "
+        f"The signals are then cut into windows of {spec.window} samples "
+        f"({spec.window / spec.rate:.4g} s), and a "
         f"new one begins every {spec.step} samples ({spec.step / spec.rate:.4g} s)."
     )
     windowed = _sentences([signal for signal in signals if signal.windowed], explained)

@@ -22,7 +22,7 @@ from markupsafe import Markup
 from harplug.codebook.book import Book
 from harplug.codebook.narrative import listed
 from harplug.errors import InputError, SpecError, suggest, warn
-from harplug.files.output import spreadsheet_cell
+from harplug.files.output import markdown_text, spreadsheet_cell
 from harplug.resources import TEMPLATES
 
 DOCUMENTS = (
@@ -36,14 +36,6 @@ DOCUMENTS = (
     "croissant.json",
 )
 SUFFIX = ".j2"
-
-# Punctuation that means something anywhere, underscores that could open emphasis, and what opens a block.
-_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])|^[#+=-](?![\d.])|#$")
-
-
-def markdown_text(value: object) -> str:
-    text = _MARKDOWN.sub(r"\\\g<0>", " ".join(str(value).split()))
-    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", text)
 
 
 def markdown_code(value: object) -> Markup:

@@ -91,7 +91,10 @@ def variables_of(
 
 
 def groups_of(variables: Sequence[Variable]) -> list[Group]:
-    """In the spec's order. Signals that follow one another with one variable each, as the angles do, share a group."""
+    """In the spec's order.
+
+    Signals that follow one another with one variable each, as the angles do, share a group.
+    """
     runs: list[list[Variable]] = []
     for variable in sorted(variables, key=lambda variable: variable.number):
         if (

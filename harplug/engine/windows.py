@@ -73,7 +73,10 @@ class Cutter:
 
 
 def _windows_of(x: Array, skip: int, count: int, plan: Plan) -> Array:
-    """A view of (axes, samples) as (windows, axes, samples). `sliding_window_view` takes ten times as long."""
+    """A view of (axes, samples) as (windows, axes, samples).
+
+    `sliding_window_view` takes ten times as long.
+    """
     x = np.ascontiguousarray(x)
     strides = (plan.step * x.itemsize, x.shape[1] * x.itemsize, x.itemsize)
     return np.ndarray((count, len(x), plan.window), x.dtype, x, skip * x.itemsize, strides)

@@ -40,7 +40,8 @@ def evaluate(
 ) -> Evaluation:
     """Score a linear classifier on labelled tables or the published data set, always split by subject.
 
-    Several tables must be of the same windows, and each is compared with the first. It needs the `sklearn` extra.
+    Several tables must be of the same windows, and each is compared with the first. It needs the `sklearn`
+    extra.
 
     Args:
         test: Another study's table to test on: one for all the tables, or one for each.
@@ -103,7 +104,8 @@ def _check_alike(studies: Sequence[Study], splits: Sequence[Fold]) -> None:
             and np.array_equal(study.activities, first.activities)
         ):
             raise InputError(
-                f"{study.name} and {first.name} are not of the same windows in the same order, so they cannot be compared"
+                f"{study.name} and {first.name} are not of the same windows in the same order, "
+                "so they cannot be compared"
             )
     if any(len(np.unique(first.activities[train])) < 2 for train, _ in splits):
         raise InputError(
@@ -158,7 +160,8 @@ def _scored(
         ]
         guesses.append(guess(last, picks))
         scores.append(_score(f"the best {len(picks[0])}", len(picks[0]), truth, guesses[-1], activities))
-        # With folds, each was scored on its own pick. The list is then picked on all subjects, for none is held back.
+        # With folds, each was scored on its own pick. The list is then picked on all subjects, for none is
+        # held back.
         final = (
             picks[0]
             if len(splits) == 1

@@ -54,13 +54,21 @@ class Evaluation:
             low, high = score.gain_interval or (np.nan, np.nan)
             verdict = "better" if low > 0 else "worse" if high < 0 else "no clear difference"
             interval = f"95% interval over subjects {100 * low:+.1f} to {100 * high:+.1f}: {verdict}"
-            yield f"  {100 * score.gain:+.1f} points against {self.scores[0].table} ({interval if score.gain_interval else 'too few subjects for an interval'})"
+            yield (
+                f"  {100 * score.gain:+.1f} points against {self.scores[0].table} "
+                f"({interval if score.gain_interval else 'too few subjects for an interval'})"
+            )
         if score.added:
-            yield "  the others already predict this much of what it adds (R²; near 1, a feature is nothing new):"
+            yield (
+                "  the others already predict this much of what it adds (R²; near 1, "
+                "a feature is nothing new):"
+            )
             ranked = sorted(score.added.items(), key=lambda item: item[1])
             yield from (f"    {max(share, 0):.3f}  {name}" for name, share in ranked[:MOST_LISTED])
             if ranked[MOST_LISTED:]:
-                yield f"    and {len(ranked) - MOST_LISTED} more, from {max(ranked[MOST_LISTED][1], 0):.3f} up"
+                yield (
+                    f"    and {len(ranked) - MOST_LISTED} more, from {max(ranked[MOST_LISTED][1], 0):.3f} up"
+                )
         width = max(map(len, [*self.activities, "true \\ predicted"])) + 3
         yield (
             "  "

@@ -48,7 +48,8 @@ def read_study(
         merged = {activity: name for name, activities in classes.items() for activity in activities}
         if not set(merged) & (present := set(study.activities.tolist())):
             raise InputError(
-                f"{study.name}: it has no activity {next(iter(merged))!r}{suggest(next(iter(merged)), present)}"
+                f"{study.name}: it has no activity "
+                f"{next(iter(merged))!r}{suggest(next(iter(merged)), present)}"
             )
         others = present - {"", *merged}
         study = replace(
@@ -60,7 +61,8 @@ def read_study(
     if not labelled.all():
         why = f", or of {some(sorted(others), 6)}" if classes and others else ""
         warn(
-            f"{study.name}: left out {count(int((~labelled).sum()), 'row')} with no subject or no activity{why}"
+            f"{study.name}: left out {count(int((~labelled).sum()), 'row')} with no "
+            f"subject or no activity{why}"
         )
     return study.only(labelled)
 
@@ -116,7 +118,8 @@ def folds_of(study: Study, folds: int | None, seed: int) -> tuple[list[Fold], st
         ], f"the published split: {count(sizes[0], 'subject')} to train and {sizes[1]} to test"
     if len(subjects) < 2:
         raise InputError(
-            f"{study.name}: it has one subject only, and none is left to test on; give another table with --test"
+            f"{study.name}: it has one subject only, and none is left to test on; "
+            "give another table with --test"
         )
     if folds is not None and folds < 2:
         raise InputError(f"folds is {folds}, but must be at least 2")
@@ -135,7 +138,8 @@ def joined(train: Study, test: Study) -> tuple[Study, Fold]:
     way_on = f"extract it with --like {train.name}"
     if absent := [name for key, name in wanted.items() if key not in places]:
         raise InputError(
-            f"{test.name}: it lacks {count(len(absent), 'feature')} as {train.name} has them ({some(absent, 3)}); {way_on}"
+            f"{test.name}: it lacks {count(len(absent), 'feature')} as {train.name} has them "
+            f"({some(absent, 3)}); {way_on}"
         )
     columns = [places[key] for key in wanted]
     values, scale = test.values[:, columns], test.scale.of(columns)
@@ -148,11 +152,13 @@ def joined(train: Study, test: Study) -> tuple[Study, Fold]:
     known = np.isin(test.activities, train.activities)
     if not known.any():
         raise InputError(
-            f"{test.name}: none of its activities ({some(np.unique(test.activities))}) is in {train.name}; match them with --class"
+            f"{test.name}: none of its activities ({some(np.unique(test.activities))}) is in "
+            f"{train.name}; match them with --class"
         )
     if not known.all():
         warn(
-            f"{test.name}: left out {count(int((~known).sum()), 'row')} of {some(np.unique(test.activities[~known]))}, which {train.name} lacks"
+            f"{test.name}: left out {count(int((~known).sum()), 'row')} of "
+            f"{some(np.unique(test.activities[~known]))}, which {train.name} lacks"
         )
     both = replace(
         train,

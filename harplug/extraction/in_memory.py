@@ -112,7 +112,7 @@ def extract(
 
 
 def _is_recording(given: Any, with_arrays: bool) -> bool:
-    """A data frame is read like a file, unless it is just three columns whose names do not tell their axes."""
+    """A data frame is read like a file, unless it is three columns whose names do not tell their axes."""
     if not (hasattr(given, "__arrow_c_stream__") and hasattr(given, "columns")):
         return False
     timed = hasattr(given, "index") and given.index.dtype.kind in "mM"

@@ -1,4 +1,7 @@
-"""Writing blocks of features to one table, with its recipe and any ranges. They appear together or not at all."""
+"""Writing blocks of features to one table, with its recipe and any ranges.
+
+They appear together or not at all.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -42,7 +45,10 @@ def write_table(
     watcher: Watcher,
     scratch: Path | None = None,
 ) -> Written:
-    """`facts` are for the recipe. `scratch` is given for a table in a folder, whose recipe goes with the receipts."""
+    """`facts` are for the recipe.
+
+    `scratch` is given for a table in a folder, whose recipe goes with the receipts.
+    """
     beside, kind = {}, format_of(output)
     if request.fit:
         blocks, request = _fitted(blocks, request, watcher)

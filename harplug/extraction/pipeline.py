@@ -55,7 +55,10 @@ class Windows:
 
 
 class Job:
-    """One recording on its way. What its files' heads show is worked out once, for the header and the rows."""
+    """One recording on its way.
+
+    What its files' heads show is worked out once, for the header and the rows.
+    """
 
     def __init__(self, given: Input, request: Request) -> None:
         self.given, self.request = given, request

@@ -83,7 +83,10 @@ def pool_size(processes: int, tasks: int) -> int:
 
 
 def _start_worker() -> None:
-    """Ctrl-C and a closed terminal are for the parent to act on. Once that is gone, however, so is the worker."""
+    """Ctrl-C and a closed terminal are for the parent to act on.
+
+    Once that is gone, however, so is the worker.
+    """
     import multiprocessing
 
     for name in ("SIGINT", "SIGHUP"):

@@ -13,6 +13,8 @@ from harplug.files.drafts import draft_file, sweep
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
 _FORMULA_MARKS = ("=", "+", "-", "@")
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
+# Punctuation that means something anywhere, underscores that could open emphasis, and what opens a block.
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])|^[#+=-](?![\d.])|#$")
 
 
 def protect(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -62,6 +64,11 @@ def write_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:
             file.write(content.encode(errors="replace"))
             file.flush()
     return [folder / name for name in contents]
+
+
+def markdown_text(value: object) -> str:
+    text = _MARKDOWN.sub(r"\\\g<0>", " ".join(str(value).split()))
+    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", text)
 
 
 def spreadsheet_cell(text: str, separator: str = ",") -> str:

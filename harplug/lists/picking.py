@@ -83,7 +83,7 @@ def _parsed_alike(rows: list[Parsed], judge: Judge) -> list[Parsed]:
 
 
 def _neighbours(rows: Sequence[Parsed]) -> list[tuple[Parsed | None, Parsed | None]]:
-    """For each row, the named rows of its kind before and after it, unless a sentence or a heading is between."""
+    """The named rows of each row's kind before and after it, unless a sentence or heading is between."""
 
     def nearest(order: Iterable[int]) -> dict[int, Parsed | None]:
         found, latest = {}, dict[tuple[str, int], Parsed | None]()

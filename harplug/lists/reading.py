@@ -23,7 +23,10 @@ _MARKUP = re.compile(r"#{1,6} |```|~~~|\s*\|?\s*:?---+:?\s*\||\s*[-*+] (\*\*|`)|
 
 
 def read_names(source: Source, lookup: Lookup, encoding: str | None = None) -> Listing:
-    """The names in file order. A long table's are given once each, and of a wide table only the header is read."""
+    """The names in file order.
+
+    A long table's are given once each, and of a wide table only the header is read.
+    """
     if is_parquet(source):
         names = list(open_sheet(source).names or ())
         judge = _judge_for(names, lookup) or Judge(lookup)

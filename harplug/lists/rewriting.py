@@ -54,5 +54,6 @@ def _span(line: str, mention: Mention, taken: Iterable[tuple[int, int]], text: T
         if all(found.end() <= start or end <= found.start() for start, end in taken):
             return found.span()
     raise InputError(
-        f"{text.source}, line {mention.line}: nothing was renamed, for {mention.name!r} is too broken up by markup"
+        f"{text.source}, line {mention.line}: nothing was renamed, "
+        f"for {mention.name!r} is too broken up by markup"
     )

@@ -1,4 +1,4 @@
-"""Names in a table: across its header, in the wrapped blocks of a console, or down one column of a long table."""
+"""Names in a table: across its header, in a console's wrapped blocks, or down a long table's column."""
 
 import re
 from collections import Counter

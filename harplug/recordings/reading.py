@@ -106,7 +106,8 @@ def read_recording(
         if in_utc != epoch.in_utc:
             way_on = "give them one, as in 2024-01-31T12:00:00+01:00" if epoch.in_utc else "leave theirs out"
             raise InputError(
-                f"{recording}: its times have {'a' if epoch.in_utc else 'no'} time zone, unlike its labels; {way_on}"
+                f"{recording}: its times have {'a' if epoch.in_utc else 'no'} time zone, "
+                f"unlike its labels; {way_on}"
             )
     return Samples(layout, spec.rate, [s for s in found if s.samples >= spec.window], terms, epoch)
 

@@ -104,7 +104,10 @@ def _repairs(tracks: Sequence[Track], account: Account) -> None:
         for kind, repair in track.repairs.items():
             noun, action, reason = _REPAIRS[kind]
             more = ", ..." if repair.rows > len(repair.lines) > 2 else ""
-            where = f"{'before ' if kind == 'absent' else ''}{track.counted_in} {', '.join(map(str, repair.lines))}{more}"
+            where = (
+                f"{'before ' if kind == 'absent' else ''}{track.counted_in} "
+                f"{', '.join(map(str, repair.lines))}{more}"
+            )
             done.append(f"{count(repair.rows, noun)} {action}" + (f" ({where})" if repair.lines else ""))
             key = ((track.sensor.part, track.sensor.rows), reason)
             gone[key] = max(gone.get(key, 0), repair.rows if reason else 0)
@@ -127,6 +130,7 @@ def _groups(tracks: Sequence[Track], found: list[Stretch], spec: Spec, account: 
             missed = sum(number for group, number in lost.items() if not set(group).isdisjoint(alike))
             cost = f", and {count(missed, 'row')} lost to that" if missed else ""
             account.warn(
-                f"{heading} has {' and '.join(map(ascii, alike))}, which differ only in case or in the form of "
+                f"{heading} has {' and '.join(map(ascii, alike))}, "
+                "which differ only in case or in the form of "
                 f"an accent; they are kept apart{cost}"
             )

@@ -47,7 +47,8 @@ def stated_unit(sensor: Sensor, quantity: str) -> Unit | None:
         return Unit(str(units.pop()), " by the header")
     if quantity == "gyro" and (remark := sensor.headings[0].remark):
         raise InputError(
-            f"{sensor.part.source}: {remark!r} is no unit of a gyroscope; give --gyro-unit or --counts-per-dps"
+            f"{sensor.part.source}: {remark!r} is no unit of a gyroscope; "
+            "give --gyro-unit or --counts-per-dps"
         )
     if device and (counts := {"acc": device.counts_per_g, "gyro": device.counts_per_dps}.get(quantity)):
         return Unit(counted[quantity], f" as in {device.name}", counts, by_profile=True)
@@ -77,7 +78,8 @@ def acc_unit(track: Track) -> Unit:
         )
     if size > most * UNITS["acc"]["m/s2"]:
         way_on = (
-            f"these are counts, about {_round_counts(size):,} to 1 g; give --counts-per-g {_round_counts(size)}"
+            f"these are counts, about {_round_counts(size):,} to 1 g; "
+            f"give --counts-per-g {_round_counts(size)}"
             if physics.is_steady(sizes)
             else "these may be counts, but show no steady gravity; give --counts-per-g N from the data sheet"
         )
@@ -107,14 +109,16 @@ def gyro_unit(
     if not unit and acc and acc.counts != 1 and (values == values.round()).all():
         estimate = f" (the turning of gravity suggests about {math.pi / 180 / gain:.3g})" if gain else ""
         raise InputError(
-            f"{sensor.part.source}: {subject} is in counts too; give --counts-per-dps N from its data sheet{estimate}"
+            f"{sensor.part.source}: {subject} is in counts too; "
+            f"give --counts-per-dps N from its data sheet{estimate}"
         )
     shown = _shown_unit(gain, physics.turn_while_still(pieces, rate), values)
     too_fast = physics.turns_too_fast(values / unit.counts if unit else values)
     if unit and not (unit.name == "rad/s" and too_fast):
         if shown and shown.name != unit.name and unit.counts == 1:
             account.warn(
-                f"{subject} is {unit}, and was read so, but is {shown}; if that is right, give --gyro-unit {shown.name}"
+                f"{subject} is {unit}, and was read so, but is {shown}; if that is right, "
+                f"give --gyro-unit {shown.name}"
             )
         return unit
     if shown and not unit:
@@ -150,7 +154,8 @@ def field_divisor(track: Track, wanted: str, account: Account) -> tuple[float, s
     size = float(np.median(np.linalg.norm(np.concatenate(track.survey())[:, VALUES], axis=1)))
     if not EARTH_FIELD[0] < size / UNITS["mag"][target] < EARTH_FIELD[1]:
         account.warn(
-            f"the magnetometer's unit is not stated, and as {wanted} its {size:.3g} is not the Earth's field; "
+            "the magnetometer's unit is not stated, "
+            f"and as {wanted} its {size:.3g} is not the Earth's field; "
             "state the unit in the header or in a device profile"
         )
     return 1.0, f"taken as {wanted}"

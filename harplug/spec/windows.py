@@ -32,7 +32,8 @@ def _samples(window: Map, key: str, rate: float, least: int) -> int:
         raise window.at(key).error(f"the {key} is {exact:g} samples, but must be from {least} to {LONGEST:,}")
     if abs(exact - round(exact)) > 1e-6:
         raise window.at(key).error(
-            f"{window[key]} at {rate:g} Hz is {exact:g} samples, not a whole number; write `{key}: {round(exact)}`"
+            f"{window[key]} at {rate:g} Hz is {exact:g} samples, not a whole number; write `{key}: "
+            f"{round(exact)}`"
         )
     return round(exact)
 

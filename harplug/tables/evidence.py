@@ -1,4 +1,7 @@
-"""What a table with no recipe shows of itself. Where it shows too little, the answer is that it is not known."""
+"""What a table with no recipe shows of itself.
+
+Where it shows too little, the answer is that it is not known.
+"""
 
 import re
 from collections.abc import Sequence

@@ -157,7 +157,8 @@ def read_long(
     ] or measured
     if len(measured) != 1:
         raise InputError(
-            f"{sheet.source}: a long table needs one column of values, but it has {some(names[i] for i in measured) or 'none'}"
+            f"{sheet.source}: a long table needs one column of values, "
+            f"but it has {some(names[i] for i in measured) or 'none'}"
         )
     keys = [i for i in range(sheet.width) if i not in (at, *measured) and names[i]]
     places = {feature: place for place, feature in enumerate(wanted)}
@@ -181,7 +182,8 @@ def read_long(
                     )
     if len(found) * len(meanings) > 2 * turns.total():
         warn(
-            f"{sheet.source}: most combinations of {some(names[i] for i in keys)} have only some of the features"
+            f"{sheet.source}: most combinations of {some(names[i] for i in keys)} have only "
+            "some of the features"
         )
     values = Values(len(wanted))
     values.append(np.array(list(found.values())))

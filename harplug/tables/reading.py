@@ -132,7 +132,8 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         tied = {item.entry: item.feature for item in resolved if item.feature}
         if tied and (unknown := [repr(item.entry.name) for item in resolved if not item.feature]):
             warn(
-                f"{path}: {some(unknown, 3)} cannot be identified in spec {lookup.spec.name}; see `harplug validate --subset`"
+                f"{path}: {some(unknown, 3)} cannot be identified in spec {lookup.spec.name}; "
+                "see `harplug validate --subset`"
             )
     if not tied or listing.layout == "list":
         raise InputError(f"{path}: it has no header with the names of features")
@@ -172,7 +173,8 @@ def _check_fit(path: Path, whole: Choice, present: Sequence[Feature]) -> None:
     if list(present) != list(whole.features):
         change = f"it has only {len(present):,} of its {len(whole.features):,} features"
         warn(
-            f"{path} no longer fits its recipe: {change if len(present) < len(whole.features) else 'its columns were moved'}"
+            f"{path} no longer fits its recipe: "
+            f"{change if len(present) < len(whole.features) else 'its columns were moved'}"
         )
 
 
@@ -184,7 +186,10 @@ def _misfit(path: Path, how: str) -> InputError:
 
 
 def _tidy_labels(contents: Contents, own: bool) -> None:
-    """Give labels as they were before they were written. To R, NA is a missing one, but to harplug a label."""
+    """Give labels as they were before they were written.
+
+    To R, NA is a missing one, but to harplug a label.
+    """
     sheet, own = contents.sheet, own or [name for name, _ in contents.header[:2]] == ["recording", "start"]
     if isinstance(sheet, ParquetSheet) or sheet is None:
         return
@@ -214,6 +219,7 @@ def _warn_of_text(path: Path, contents: Contents, labels: Sequence[Labels]) -> N
     for column in labels:
         for alike in look_alikes(column.levels):
             warn(
-                f"{path}: {column.name} has {' and '.join(map(ascii, alike))}, which differ only in case or in the "
+                f"{path}: {column.name} has {' and '.join(map(ascii, alike))}, "
+                "which differ only in case or in the "
                 "form of an accent; they are kept apart"
             )

@@ -67,7 +67,8 @@ def computed_by(recipe: Recipe, origin: object, wishes: Wishes) -> Choice:
             offers = [offer for offer in loaded.offers(type(old)).get(old.name, ()) if not offer[1].built_in]
             if not offers:
                 raise PluginError(
-                    f"{made_with}, whose {old.kind} {old.name!r} is not loaded; install it, or give it with --plugin"
+                    f"{made_with}, whose {old.kind} {old.name!r} is not loaded; install it, "
+                    "or give it with --plugin"
                 )
             records.append(offers[0][0])
         if changed := [

@@ -23,7 +23,8 @@ ROW_GROUP_BYTES = 16 << 20
 LEAD = {
     "recording": "The recording that the window is from, named after its file.",
     "start": "When the window begins, from the recording's first sample.",
-    "clock": "The date and time at which the window begins. With a Z it is in UTC, and else on the device's clock.",
+    "clock": "The date and time at which the window begins. With a Z it is in UTC, "
+    "and else on the device's clock.",
 }
 LABEL = "A label, carried over from the recording."
 

@@ -39,7 +39,10 @@ def doubt_about(feature: Feature, description: str, lookup: Lookup) -> str:
 def _axis(feature: Feature, text: str) -> str:
     said = {"".join(found).upper() for found in _AXES.findall(text)}
     if said and feature.axes and set(feature.axes) <= set("XYZ") and said.isdisjoint(feature.axes):
-        return f"is on the {' and '.join(feature.axes)} axis, but is described as on {' and '.join(sorted(said))}"
+        return (
+            f"is on the {' and '.join(feature.axes)} axis, "
+            f"but is described as on {' and '.join(sorted(said))}"
+        )
     return ""
 
 

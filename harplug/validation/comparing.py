@@ -32,6 +32,7 @@ def _side(given: str, wishes: Wishes) -> Side:
     table = open_table(path, Told())  # which also tells whether the recipe still fits
     if not recipe:
         warn(
-            f"{path} has no recipe, so only its names are known, and they are taken as spec uci-har defines them"
+            f"{path} has no recipe, so only its names are known, "
+            "and they are taken as spec uci-har defines them"
         )
     return Side(table.choice, table.scale if recipe else None, recipe, is_table=True)

@@ -206,7 +206,10 @@ def _notes(
     if aside:
         yield f"set aside as labels: {some((repr(entry.name) for entry in aside), 12)}"
     if shared:
-        yield f"{count(shared, 'name')} repeat, as they leave out the axis; their order tells them apart (--repeats lists them)"
+        yield (
+            f"{count(shared, 'name')} repeat, as they leave out the axis; "
+            "their order tells them apart (--repeats lists them)"
+        )
     for name, selection in lookup.spec.selections.items():
         if firsts and firsts.keys() == set(filter(selection.matches, lookup.spec.features)):
             yield f"these are the {len(firsts)} of selection {name}" + ("" if whole else "; try --subset")

@@ -155,12 +155,18 @@ def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Fin
             pair: times for pair, times in pairs.items() if _plain(role, pair[0]) != _plain(role, pair[1])
         }
         if blank := {true: times for (said, true), times in wrong.items() if not said}:
-            message = f"the {role} is missing in {count(sum(blank.values()), 'row')}, whose values are those of {some(blank, 8)}"
+            message = (
+                f"the {role} is missing in {count(sum(blank.values()), 'row')}, "
+                f"whose values are those of {some(blank, 8)}"
+            )
             yield Finding("mislabelled", message, 0)
         if told := list(_mislabellings(role, {pair: times for pair, times in wrong.items() if pair[0]})):
             yield Finding("mislabelled", some(told, 12).replace(", ", "; "), 0)
     if extra := np.flatnonzero(paired == UNPAIRED).tolist():
-        message = f"{count(len(extra), 'row')} of the table are not in the reference: {some(_called(ours, row) for row in extra)}"
+        message = (
+            f"{count(len(extra), 'row')} of the table are not in the reference: "
+            f"{some(_called(ours, row) for row in extra)}"
+        )
         yield Finding("extra-rows", message, 0)
     if twice := len(rows) - len(set(paired[rows].tolist())):
         yield Finding("extra-rows", f"{count(twice, 'row')} of the table repeat the values of another", 0)

@@ -14,7 +14,8 @@ from harplug.tables.reading import StoredTable
 from harplug.validation.rows import UNPAIRED, Numbers, agree, label_findings, numbers_of, pair_rows
 from harplug.validation.verdict import Finding
 
-# However many digits are printed, arithmetic in another order moves a value by this much of its column's size.
+# However many digits are printed, arithmetic in another order moves a value by this much of its column's
+# size.
 ROUNDING = 1e-8
 LEAST_SHIFT = 3  # columns that are off alike
 MOST_GROUPS = 8  # of columns that differ, before they are one finding
@@ -200,14 +201,18 @@ class _Reading:
             first = next(iter(moved))
             message = (
                 f"in {count(len(moved), 'column')} the values lie {count(abs(distance), 'column')} to the "
-                f"{'right' if distance > 0 else 'left'} of their names {where}: {self._names([first])[0]!r} holds "
+                f"{'right' if distance > 0 else 'left'} of their names {where}: "
+                f"{self._names([first])[0]!r} holds "
                 f"{self._name(moved[first])}, and so on"
             )
             message += "".join(f"; {self._names([at])[0]!r} holds the {role}" for at, role in labels.items())
             yield self._finding("shifted", message, sorted([*moved, *labels]), list(moved.values()))
             labels = {}
         for at in shifts:
-            message = f"{self._names([at])[0]!r} holds the values of {self._name(held[at][0])} (feature {held[at][0].number})"
+            message = (
+                f"{self._names([at])[0]!r} holds the values of {self._name(held[at][0])} (feature "
+                f"{held[at][0].number})"
+            )
             yield self._finding("misplaced", message, [at], held[at][:1])
         for at, role in labels.items():
             yield self._finding("misplaced", f"{self._names([at])[0]!r} holds the {role}", [at])
@@ -225,7 +230,10 @@ class _Reading:
                 )
             }
         for how, columns in groups.items():
-            message = f"{count(len(columns), 'column')} only by scale and offset: the reference's values {how}: {some(self._names(columns), 3)}"
+            message = (
+                f"{count(len(columns), 'column')} only by scale and offset: the reference's values {how}: "
+                f"{some(self._names(columns), 3)}"
+            )
             yield self._finding("rescaled", message, columns)
 
     def _different(self, columns: list[int]) -> Iterator[Finding]:
@@ -241,7 +249,8 @@ class _Reading:
             sizes = np.where(self.agrees[:, group], 0, np.nan_to_num(gaps)).max(axis=0)
             amount = f"by up to {sizes.max():.3g}" if sizes.max() else "in which values are undefined"
             message = (
-                f"{count(len(group), 'column')} in {count(len(wrong), 'row')}, from row {wrong[0] + 1}, {amount}: "
+                f"{count(len(group), 'column')} in {count(len(wrong), 'row')}, "
+                f"from row {wrong[0] + 1}, {amount}: "
                 f"{some(self._names([group[at] for at in np.argsort(-sizes, kind='stable')]), 3)}"
             )
             yield self._finding("different", message, group)

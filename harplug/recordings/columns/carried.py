@@ -110,7 +110,8 @@ def _several_sensors(part: Part, heading: Heading, seen: Seen) -> InputError:
         return InputError(f"{part.source}: {heading} has no sensor {wanted!r}{suggest(wanted, names)}")
     flags = " or ".join(f"--sensor {shlex.quote(name)}" for name in names[:MOST_SITES])
     return InputError(
-        f"{part.source}: its rows take turns among {count(len(names), 'sensor')}, by {heading}; choose with {flags}"
+        f"{part.source}: its rows take turns among {count(len(names), 'sensor')}, by {heading}; "
+        f"choose with {flags}"
     )
 
 

@@ -53,7 +53,8 @@ class Chooser:
                 self._site = set(sensors[-1].site)
             elif self._site and not self._is_beside(sensors[0]):
                 self.warnings.append(
-                    f"it pairs the accelerometer at {'_'.join(chosen['acc'][-1].site)} with the {signal.name} at "
+                    f"it pairs the accelerometer at {'_'.join(chosen['acc'][-1].site)} with "
+                    f"the {signal.name} at "
                     f"{'_'.join(sensors[0].site)}, which may not be worn in one place"
                 )
             chosen[signal.name] = [_turned(s, order, signs) if quantity_of(signal) else s for s in sensors]
@@ -114,7 +115,8 @@ class Chooser:
         if sensors[0].rows:
             way_on = f"choose with {by_site}" if by_site else "keep one"
             raise InputError(
-                f"{self.recording}: the rows of {' and of '.join(map(str, sensors))} could be the {role}; {way_on}"
+                f"{self.recording}: the rows of {' and of '.join(map(str, sensors))} could be "
+                f"the {role}; {way_on}"
             )
         if part is not sensors[1].part:
             names = " and ".join(sensor.part.source.name for sensor in sensors)
@@ -129,7 +131,8 @@ class Chooser:
         if by_site and sum(sensor.kind == "gyro" for sensor in self.offered) < 2:
             by_site += f"; or with {by_columns}"
         raise InputError(
-            f"{self.recording}: {len(sensors)} sensors could be the {role}{short}; choose with {by_site or by_columns}"
+            f"{self.recording}: {len(sensors)} sensors could be the {role}{short}; "
+            f"choose with {by_site or by_columns}"
         )
 
     def _given(self, role: str, width: int) -> Sensor | None:

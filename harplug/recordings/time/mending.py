@@ -16,6 +16,7 @@ from harplug.recordings.time.tracks import LABEL, LINE, TIME, Repair, Run, Track
 LONGEST_BRIDGE = 0.2
 # Stamps count as even if their distances from an even grid span no more than this much of a step.
 EVEN_WITHIN = 0.45
+SAME_INSTANT = 1e-9  # seconds. Two times that are closer differ only by rounding
 STRAY_ROWS = 2
 
 
@@ -122,7 +123,7 @@ def _spans(track: Track, limit: float) -> tuple[list[_Span], bool]:
         broken = np.abs(np.diff(piece[:, TIME], prepend=last[0, TIME])) > limit
         if len(numbers) > 1:
             broken |= np.diff(number_of[np.append(last[0, LABEL], piece[:, LABEL]).astype(int)]) != 0
-        rising = np.diff(track.seconds(piece), prepend=track.seconds(last) if at else -np.inf) > 0
+        rising = np.diff(track.seconds(piece), prepend=track.seconds(last) if at else -np.inf) > SAME_INSTANT
         in_order = in_order and bool((rising | broken).all())
         cuts += (at + np.flatnonzero(broken)).tolist()
         at, last = at + len(piece), piece[-1:]
@@ -167,7 +168,7 @@ def _rewrite(track: Track, spans: list[_Span], pace: Pace, limit: float) -> None
         first, end = len(spool), -np.inf
         for rows in _in_order(track, span, pace, limit):
             seconds = track.seconds(rows)
-            rising = np.diff(seconds, prepend=end) > 0  # false only where a float cannot tell two apart
+            rising = np.diff(seconds, prepend=end) > SAME_INSTANT
             track.repair("stray", rows[~rising, LINE])
             spool.append(rows if rising.all() else rows[rising])
             end = float(seconds[-1])

@@ -121,7 +121,10 @@ class Track:
 
 
 def read_tracks(layout: Layout, part: Part, tick: Callable[[int], object]) -> tuple[list[Track], int]:
-    """A file's tracks, and how many of its rows are other sensors'. With no clock, a row's time is its place."""
+    """A file's tracks, and how many of its rows are other sensors'.
+
+    With no clock, a row's time is its place.
+    """
     labels, clock, wanted = LabelTable(layout.labels[part]), layout.clocks[part], layout.used_columns(part)
     sensors = layout.sensors_in(part)
     tracks = [
