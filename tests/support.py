@@ -125,3 +125,47 @@ def expected(samples=640, seed=0, **options):
 
 def files_in(folder="."):
     return sorted(path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file())
+
+
+def every_builtin(window, step=None):
+    """A spec that uses every built-in, with the transforms both along the recording and on windows."""
+    shape = ["mean", "std", "logStd", "mad", "medianDeviation", "max", "min", "energy", "iqr", "skewness"]
+    shape += ["kurtosis", "standardPercentile", "entropy", "rangeEntropy", "sma"]
+    bands = {"bands": [[1, 2], [2, 6]]}
+    return {
+        "rate": 50,
+        "window": {"size": window, "step": step or window},
+        "inputs": {
+            "acc": {"unit": "g", "axes": ["X", "Y", "Z"]},
+            "gyro": {"unit": "rad/s", "axes": ["X", "Y", "Z"]},
+        },
+        "signals": {
+            "narrow": {"transform": "median", "of": "acc"},
+            "wide": {"transform": "median", "of": "gyro", "width": 5},
+            "slow": {"transform": "butterworth", "of": "narrow", "order": 3, "corner": 8},
+            "quick": {"transform": "subtract", "of": "acc", "other": "slow"},
+            "jerk": {"transform": "difference", "of": "quick", "per_second": True},
+            "size": {"transform": "magnitude", "of": "gyro"},
+            "smooth": {"transform": "butterworth", "of": "size", "order": 2, "corner": 12},
+            "up": {"transform": "along", "of": "gyro", "other": "slow"},
+            "flat": {"transform": "across", "of": "jerk", "other": "wide"},
+            "bins": {"transform": "spectrum", "of": "gyro"},
+            "allBins": {"transform": "magnitude", "of": "bins"},
+            "side": {"transform": "unitVector", "of": "acc", "axis": "Y"},
+        },
+        "estimators": {
+            "autocorrelation": {"lags": [1, 5]},
+            "asymmetry": {"lags": [1, 3]},
+            "periodicity": {"shortest": 2, "longest": 6},
+            "crossCorrelation": {"other": "slow", "lags": [0, 3]},
+            "angle": {"other": "acc"},
+            "bandsEnergy": bands,
+            "bandShare": bands,
+        },
+        "add": [
+            {"signals": ["acc", "wide", "jerk", "smooth", "up", "flat", "bins", "allBins"], "estimators": shape},
+            {"signals": ["acc", "up"], "estimators": ["arCoeff", "autocorrelation", "asymmetry", "periodicity"]},
+            {"signals": ["gyro", "side"], "estimators": ["correlation", "crossCorrelation", "angle"]},
+            {"signals": ["bins", "allBins"], "estimators": ["maxInds", "meanFreq", "bandsEnergy", "bandShare"]},
+        ],
+    }

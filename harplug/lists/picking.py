@@ -189,7 +189,9 @@ def _mentions(row: Parsed, place: int, judge: Judge) -> Iterator[Mention]:
 def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, judge: Judge) -> bool:
     """Whether a row under a name gives that name again, as a list of its other spellings does."""
     same = set(judge.features(mention.name)) & set(judge.features(listed.name))
-    return bool(same) and (row.row.kind, row.row.depth) != (above.row.kind, above.row.depth)
+    is_below = (row.row.kind, row.row.depth) != (above.row.kind, above.row.depth)
+    is_beside = mention.line == listed.line and mention.name != listed.name
+    return bool(same) and (is_below or is_beside)
 
 
 def _description(rows: Sequence[Parsed], places: Sequence[list[int]], at: int) -> str:

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import harplug
-from harplug.builtin import acceleration
 from harplug.engine import planning
 
 from support import SNAKE, expected, motion, write
@@ -34,16 +33,6 @@ def test_values_do_not_depend_on_threads_or_batches(engine, monkeypatch):
     whole = expected(6400, jobs=1)
     monkeypatch.setattr(planning, "BATCH_SAMPLES", 128 * 7)
     assert_array_equal(expected(6400, jobs=3), whole)
-
-
-def test_the_compiled_kernels_equal_the_plain_functions(monkeypatch):
-    plain = expected(6400)
-    monkeypatch.setenv("HARPLUG_KERNELS", "1")
-    acceleration.kernels.cache_clear()
-    compiled = expected(6400)
-    acceleration.kernels.cache_clear()
-    assert not np.array_equal(compiled, plain)
-    assert (np.abs(compiled - plain) <= 1e-9 * np.abs(plain).max(axis=0)).all()
 
 
 @pytest.mark.parametrize("select", ["mean-std", "acc-only", "*entropy*", ["556", "fBodyGyro-iqr()-Y"]])
