@@ -163,9 +163,18 @@ def every_builtin(window, step=None):
             "bandShare": bands,
         },
         "add": [
-            {"signals": ["acc", "wide", "jerk", "smooth", "up", "flat", "bins", "allBins"], "estimators": shape},
-            {"signals": ["acc", "up"], "estimators": ["arCoeff", "autocorrelation", "asymmetry", "periodicity"]},
+            {
+                "signals": ["acc", "wide", "jerk", "smooth", "up", "flat", "bins", "allBins"],
+                "estimators": shape,
+            },
+            {
+                "signals": ["acc", "up"],
+                "estimators": ["arCoeff", "autocorrelation", "asymmetry", "periodicity"],
+            },
             {"signals": ["gyro", "side"], "estimators": ["correlation", "crossCorrelation", "angle"]},
-            {"signals": ["bins", "allBins"], "estimators": ["maxInds", "meanFreq", "bandsEnergy", "bandShare"]},
+            {
+                "signals": ["bins", "allBins"],
+                "estimators": ["maxInds", "meanFreq", "bandsEnergy", "bandShare"],
+            },
         ],
     }

@@ -1,15 +1,22 @@
 """What releases have promised. Add to these samples, but never change one."""
 
+import gzip
 import hashlib
 import inspect
 import json
+import pickle
+import re
+import sys
 
+import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 import harplug
 from harplug.cli import main
+from harplug.sklearn import HarFeatures
 
-from support import ROOT, expected, write
+from support import ROOT, expected, motion, write
 
 PROMISED = json.loads((ROOT / "tests/stored/0.1-interface.json").read_text())
 
@@ -69,3 +76,54 @@ def test_a_template_of_format_1_opens():
     write("ours/features.txt.j2", TEMPLATE_1)
     text = harplug.generate(templates="ours", select="1")["features.txt"]
     assert text.endswith("`tBodyAcc-mean()-X` 50 128 64 2.56 1.28\n")
+
+
+def stored(name):
+    if "plugin" in name and sys.version_info[:2] != (3, 11):
+        pytest.skip("a plugin's code is pickled for one version of Python")
+    return pickle.loads(gzip.decompress((ROOT / f"tests/stored/{name}.pickle.gz").read_bytes()))
+
+
+def assert_as_released(kind, names, values):
+    promised = json.loads((ROOT / "tests/stored/0.1-values.json").read_text())[kind]
+    assert list(names) == promised["names"]
+    # A feature that was constant in `fit` was NaN, which was the wrong result.
+    assert_allclose(values, np.nan_to_num(np.array(promised["values"], dtype=float)), rtol=1e-7, atol=1e-9)
+
+
+WINDOWS = np.hstack(motion(384)).reshape(3, 128, 6)
+
+
+@pytest.mark.parametrize("kind", ["transformer", "transformer-with-plugin", "transformer-unfitted"])
+def test_a_transformer_pickled_by_0_1_gives_the_same_values(kind):
+    old = stored(f"0.1-{kind}")
+    old = old.fit(WINDOWS) if "unfitted" in kind else old
+    for model in (old, pickle.loads(pickle.dumps(old))):
+        assert_as_released(kind, model.get_feature_names_out(), model.transform(WINDOWS)[1])
+
+
+@pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
+@pytest.mark.parametrize("kind", ["spec", "spec-with-plugin"])
+def test_a_spec_pickled_by_0_1_gives_the_same_values(kind):
+    table = harplug.extract_windows(WINDOWS, spec=stored(f"0.1-{kind}"))
+    assert_as_released(
+        kind, table.names[::7] + table.names[-3:], [*table.values[1, ::7], *table.values[1, -3:]]
+    )
+
+
+def test_results_pickled_by_0_1_open():
+    table, verdict = stored("0.1-table"), stored("0.1-verdict")
+    assert table.recipe is None and table.to_pandas().shape[0] == len(table.values) > 0
+    assert isinstance(verdict, harplug.Verdict) and verdict.doubts == () and str(verdict)
+
+
+def test_todays_pickles_name_only_public_modules():
+    model = HarFeatures(scale="fit", select="mean-std").fit(WINDOWS)
+    for thing in (model, harplug.load_spec(), harplug.extract_windows(WINDOWS, select="mean-std")):
+        assert set(re.findall(rb"harplug\.[a-z]+", pickle.dumps(thing))) <= {b"harplug.sklearn"}
+
+
+def test_a_recipe_of_format_1_opens():
+    table = harplug.extract(*motion(), rate=50, like=ROOT / "tests/stored/0.2.recipe.json")
+    assert table.names == ["t_body_acc_std_x", "t_body_acc_mean_x"]
+    assert_allclose(table.values, expected(select=["4", "1"], order="given", scale="published"), atol=1e-12)

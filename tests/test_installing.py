@@ -10,7 +10,16 @@ import pytest
 
 from support import ROOT, shell, write
 
-PIP = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
+PIP = [
+    sys.executable,
+    "-m",
+    "pip",
+    "install",
+    "--no-deps",
+    "--no-build-isolation",
+    "--no-index",
+    "--no-cache-dir",
+]
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +42,19 @@ def test_it_installs_and_works_away_from_the_checkout(repository, way, compiler,
     monkeypatch.setenv("CC", compiler)
     source = f"git+{repository.as_uri()}"
     if way != "git":
-        shell(sys.executable, "-m", "hatchling", "build", "-t", way, "-d", Path("dist").resolve(), cwd=repository)
-        (source,) = Path("dist").iterdir()
-    shell(*PIP, "--target", "site", f"harplug[fast] @ {source if way == 'git' else source.resolve().as_uri()}")
+        shell(
+            sys.executable,
+            "-m",
+            "hatchling",
+            "build",
+            "-t",
+            way,
+            "-d",
+            Path("dist").resolve(),
+            cwd=repository,
+        )
+        source = f"{next(Path('dist').iterdir())}[fast]"
+    shell(*PIP, "--target", "site", source)
     monkeypatch.setenv("PYTHONPATH", "site")
     where = shell(sys.executable, "-c", "from harplug.resources import REGISTRY; print(REGISTRY)")
     assert Path(where.strip()) == Path("site/harplug/registry").resolve()
@@ -53,7 +72,10 @@ def test_the_pre_commit_hooks_pass_and_fail(monkeypatch):
     monkeypatch.setenv("PRE_COMMIT_HOME", str(Path("cache").resolve()))
     shell("pre-commit", "validate-manifest", ROOT / ".pre-commit-hooks.yaml")
     hooks = (ROOT / ".pre-commit-hooks.yaml").read_text().replace("language: python", "language: system")
-    write(".pre-commit-config.yaml", f"repos:\n- repo: local\n  hooks:\n{textwrap.indent(hooks, '  ')}    args: [-o, docs]\n".encode())
+    write(
+        ".pre-commit-config.yaml",
+        f"repos:\n- repo: local\n  hooks:\n{textwrap.indent(hooks, '  ')}    args: [-o, docs]\n".encode(),
+    )
     shell("sh", "-ec", "git init; harplug generate -o docs; git add docs .pre-commit-config.yaml")
     assert shell("pre-commit", "run", "--all-files").count("Passed") == 2
     write("docs/features.txt", "1 tBodyAcc-maen()-X\n")

@@ -65,7 +65,7 @@ def test_styles_are_spelled_as_their_sources_spell_them(shared):
         verdict = harplug.validate(
             shared / f"codebooks/{style}-{size}.md", subset=True, strict=True, style=style
         )
-        assert (verdict.valid, len(verdict.numbers)) == (True, size)
+        assert (verdict.findings, len(verdict.numbers)) == (verdict.doubts, size)
     signals = {name.partition("-")[0] for name in harplug.names(style="instrument") if "angle" not in name}
     words = set(re.findall(r"\w+", (shared / "codebooks/instrument.md").read_text().replace("\\_", "_")))
     assert len(signals) == 17

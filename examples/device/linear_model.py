@@ -30,13 +30,19 @@ weights = linear.coef_ / scaler.scale_
 biases = linear.intercept_ - weights @ scaler.mean_
 if len(weights) == 1:  # for two classes, scikit-learn keeps only the second one's lead
     weights, biases = np.vstack([0 * weights, weights]), np.append(0, biases)
-rows = ",\n".join("{" + ", ".join(map(repr, row)) + "}" for row in np.column_stack([biases, weights]).tolist())
+rows = ",\n".join(
+    "{" + ", ".join(map(repr, row)) + "}" for row in np.column_stack([biases, weights]).tolist()
+)
 (folder / "model.h").write_text(f"static const har_real model[][1 + HAR_FEATURES] = {{\n{rows}\n}};\n")
 
 main = Path(__file__).with_name("predict.c").resolve()
-subprocess.run(["cc", "-std=c99", "-O2", "-Wall", "-I.", main, "har.c", "-lm", "-o", "predict"], cwd=folder, check=True)
+subprocess.run(
+    ["cc", "-std=c99", "-O2", "-Wall", "-I.", main, "har.c", "-lm", "-o", "predict"], cwd=folder, check=True
+)
 samples = np.loadtxt(recording, delimiter=",", skiprows=2, usecols=range(1, 7))
-printed = subprocess.run([(folder / "predict").resolve()], input=samples.tobytes(), capture_output=True, check=True)
+printed = subprocess.run(
+    [(folder / "predict").resolve()], input=samples.tobytes(), capture_output=True, check=True
+)
 
 in_c, in_python = linear.classes_[list(map(int, printed.stdout.split()))], model.predict(table.values)
 if list(in_c) != list(in_python):

@@ -1,4 +1,4 @@
-"""Each estimator and transform against an independent reference, plain and compiled."""
+"""Each estimator and transform against an independent reference."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,15 @@ from scipy import signal, spatial, stats
 from statsmodels.regression.linear_model import burg as reference_burg
 
 import harplug
-from harplug.builtin import autoregression, entropy, spectral, statistics, transforms, vectors
+from harplug.builtin import (
+    autoregression,
+    entropy,
+    filters,
+    fourier,
+    spectral,
+    statistics,
+    vectors,
+)
 
 from support import SNAKE, motion
 
@@ -65,7 +73,7 @@ def test_angle_is_between_the_mean_vectors():
 
 
 def test_a_tone_has_its_amplitude_frequency_and_band():
-    amplitudes = transforms.spectrum(0.7 + 0.25 * np.sin(2 * np.pi * 10 * np.arange(128) / 128)[None])
+    amplitudes = fourier.spectrum(0.7 + 0.25 * np.sin(2 * np.pi * 10 * np.arange(128) / 128)[None])
     assert_allclose(amplitudes[0], 0.25 * (np.arange(1, 65) == 10), atol=1e-14)
     assert_allclose(spectral.mean_frequency(amplitudes, np.arange(1, 65) * 50 / 128), 10 * 50 / 128)
     bands = spectral.band_energies(amplitudes, [[1, 9], [10, 10], [9, 16]])
@@ -74,14 +82,14 @@ def test_a_tone_has_its_amplitude_frequency_and_band():
 
 @pytest.mark.parametrize("width", [1, 3, 5])
 def test_the_median_is_zero_padded(width):
-    assert_array_equal(transforms.median(X[0], width), signal.medfilt(X[0], (1, width)))
+    assert_array_equal(filters.median(X[0], width), signal.medfilt(X[0], (1, width)))
 
 
 @pytest.mark.parametrize(("order", "corner"), [(1, 5), (2, 0.1), (3, 0.3), (10, 20), (25, 3)])
 def test_the_filter_is_scipys_from_a_settled_state(order, corner):
     sections = signal.butter(order, corner, fs=50, output="sos")
     reference, _ = signal.sosfilt(sections, X[0, 0], zi=signal.sosfilt_zi(sections) * X[0, 0, 0])
-    assert_allclose(transforms.butterworth(X[0, :1], order, corner, 50, None)[0][0], reference, atol=1e-10)
+    assert_allclose(filters.butterworth(X[0, :1], order, corner, 50, None)[0][0], reference, atol=1e-10)
 
 
 def test_the_signals_follow_the_published_method():
@@ -121,7 +129,7 @@ def test_estimators_scale_and_shift_as_they_should(seed, factor, offset):
 @given(SEEDS)
 def test_spectral_estimators_and_entropy_keep_their_bounds(seed):
     x = np.random.default_rng(seed).normal(0.5, 0.5, (4, 128))
-    amplitudes, frequencies = transforms.spectrum(x), np.arange(1, 65) * 50 / 128
+    amplitudes, frequencies = fourier.spectrum(x), np.arange(1, 65) * 50 / 128
     assert np.all((entropy.entropy(x) >= 0) & (entropy.entropy(x) <= 7))
     assert_array_equal(entropy.entropy(x), entropy.entropy(x[:, ::-1]))
     assert_allclose(

@@ -21,7 +21,9 @@ def test_no_rotation_changes_a_value(engine, seed):
     turn = Rotation.random(random_state=seed).apply
     plain = harplug.extract(acc, gyro, rate=50, spec="any-orientation").values
     assert plain.shape[1] <= 150 and np.isfinite(plain).all()
-    assert_allclose(harplug.extract(turn(acc), turn(gyro), rate=50, spec="any-orientation").values, plain, atol=1e-8)
+    assert_allclose(
+        harplug.extract(turn(acc), turn(gyro), rate=50, spec="any-orientation").values, plain, atol=1e-8
+    )
 
 
 def test_parts_along_and_across():
@@ -44,6 +46,8 @@ def test_a_sawtooth_is_asymmetric_and_its_mirror_image_the_other_way():
 
 
 def test_shapes_and_shares():
-    assert_allclose(statistics.standard_percentiles(X, [10, 50]), np.percentile(stats.zscore(X), [10, 50], method="hazen"))
+    assert_allclose(
+        statistics.standard_percentiles(X, [10, 50]), np.percentile(stats.zscore(X), [10, 50], method="hazen")
+    )
     assert_allclose(statistics.log_std(X, 0.5), np.log(X.std(ddof=1) + 0.5))
     assert_allclose(spectral.band_shares(np.array([1.0, 2, 2, 4]), [[1, 3], [4, 4]]), [0.36, 0.64])

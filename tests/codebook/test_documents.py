@@ -47,6 +47,7 @@ def test_the_documents_agree_with_the_spec():
         "CodeBook.html",
         "CodeBook.md",
         "activity_labels.txt",
+        "croissant.json",
         "datapackage.json",
         "features.txt",
         "features_info.txt",
@@ -103,18 +104,18 @@ def test_the_prose_and_the_hash_follow_the_spec():
 
 def test_scaled_values_have_no_unit_but_a_range():
     entry = run("explain", 559, "--scale", "published").stdout
-    assert "unit        none (−1 to 1 is " in entry
-    assert " rad)" in entry
+    assert "unit        none; scaled from the range 0.0028986 to 1.972 rad" in entry
     labelled_table("--scale", "published")
+    Path("features.recipe.json").unlink()
     assert "described as scaled" in run("generate", "-o", "book", "--data", "features.csv").stderr
-    assert "| g |" not in Path("book/CodeBook.md").read_text().partition("## Variables")[2]
+    assert "In g." not in Path("book/CodeBook.md").read_text().partition("## Variables")[2]
 
 
 def test_data_adds_a_summary():
     write("t.csv", "id,tBodyAcc.mean...X,t_body_acc_std_x\na,1,\nb,2,\nc,,\nd,3,\ne,4,\nf,5,\n")
-    book = harplug.generate(data="t.csv")["CodeBook.md"]
-    assert "| g | 5 | 1 | 1 | 2 | 3 | 4 | 5 |" in book
-    assert "| g | 0 | 6 | | | | | |" in book
+    book = harplug.generate(data="t.csv", scale="none")["CodeBook.md"]
+    assert "| 1 | 1 | 2 | 3 | 4 | 5 |" in book
+    assert "| 6 | | | | | |" in book
     assert "lacks 64 selected features" in refused(
         "generate", "-o", "book", "--data", "t.csv", "--select", "mean-std"
     )
@@ -182,8 +183,7 @@ def test_text_stays_text_in_markdown_json_and_spreadsheets():
     assert {child.type for children in inline for child in children} == {"text", "code_inline"}
     texts = ["".join(child.content for child in children) for children in inline]
     assert texts[:2] == [HOSTILE, "# " + HOSTILE]
-    row = texts.index("562")
-    assert texts[row + 3 : row + 5] == [HOSTILE, HOSTILE]
+    assert texts[texts.index("562") + 2].startswith(HOSTILE)
     assert json.loads(documents["datapackage.json"])["title"] == HOSTILE
     assert list(csv.reader(documents["renames.csv"].splitlines()))[1][-1] == "'=F1"
 
@@ -254,10 +254,7 @@ def test_tidy_averages_by_subject_and_activity():
     assert len(rows[0]) == 68
     sitting = table["t_body_acc_std_x"][np.array(table.columns["activity"]) == "SITTING"]
     assert float(rows[2]["t_body_acc_std_x"]) == pytest.approx(sitting.mean(), rel=1e-14)
-    sentence = (
-        "Mean, over a subject's windows of one activity, of the standard deviation of the body acceleration"
-    )
-    assert sentence in Path("wide/CodeBook.md").read_text()
+    assert "The table holds its average." in Path("wide/CodeBook.md").read_text()
 
     run("tidy", "features.csv", "-o", "long", "--long")
     cells = [(row["subject"], row["activity"], name, row[name]) for row in rows for name in list(row)[2:]]
@@ -279,4 +276,7 @@ def test_tidy_undoes_the_scaling():
         run("tidy", "features.csv", "-o", scale, *options)
         means.append([list(map(float, list(row.values())[2:])) for row in read_csv(f"{scale}/tidy.csv")])
     assert_allclose(*means, atol=1e-14)
-    assert "needs --scale" in refused("tidy", "features.csv", "-o", "out", "--real-units")
+    run("tidy", "features.csv", "-o", "by-recipe", "--real-units")
+    assert Path("by-recipe/tidy.csv").read_bytes() == Path("fit/tidy.csv").read_bytes()
+    Path("features.recipe.json").unlink()
+    assert "--scale" in refused("tidy", "features.csv", "-o", "out", "--real-units")

@@ -3,10 +3,11 @@
 import csv
 import json
 import re
-import sys
 import zipfile
+from collections import defaultdict
 from pathlib import Path
 
+import device
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -14,7 +15,7 @@ from numpy.testing import assert_allclose
 import harplug
 from harplug.datasets.editions import published_windows
 
-from support import ROOT, SNAKE, files_in, refused, run, shell
+from support import ROOT, SNAKE, files_in, refused, run
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +47,12 @@ def test_the_layout_is_the_published_one_even_from_a_zip_in_a_zip(shared, publis
         archive.write(shared / "data/hapt.zip", "deep/er/hapt.zip")
         archive.writestr("__MACOSX/RawData/acc_exp01_user01.txt", "litter")
     run("reproduce", "download.zip", "-o", "out")
-    for name in set(files_in("out")) - {"features_info.txt", "train/X_train.txt", "test/X_test.txt"}:
+    for name in set(files_in("out")) - {
+        "features_info.txt",
+        "features.recipe.json",
+        "train/X_train.txt",
+        "test/X_test.txt",
+    }:
         assert Path("out", name).read_bytes() == published[Path(name).name], name
     assert Path("out/test/X_test.txt").stat().st_size == len(published["X_test.txt"])
     assert_allclose(np.loadtxt("out/train/X_train.txt"), matrix[:7352], rtol=0, atol=1e-7)
@@ -74,7 +80,8 @@ def test_extract_gives_the_published_rows_from_a_recording(shared, matrix):
 
 
 def test_the_hapt_zip_is_extracted_with_its_labels(shared):
-    table = harplug.extract(shared / "data/hapt.zip", select="mean-std")
+    with pytest.warns(harplug.HarplugWarning, match="clipped at"):
+        table = harplug.extract(shared / "data/hapt.zip", select="mean-std")
     assert (len(table), len(set(table.recordings)), len(set(table.labels["subject"]))) == (17_453, 61, 30)
     upright = table.values[:, table.names.index("t_gravity_acc_mean_x")]
     activities = np.array(table.labels["activity"])
@@ -114,17 +121,58 @@ def test_tidy_in_real_units_finds_one_g(shared):
     run("tidy", shared / "data/uci-har.zip", "-o", ".", "--real-units", "--select", "tGravityAcc-mean*")
     gravity = np.loadtxt("tidy.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4))
     assert np.median(np.linalg.norm(gravity, axis=1)) == pytest.approx(1, abs=0.03)
-    assert "| g |" in Path("CodeBook.md").read_text().partition("## Variables")[2]
+    assert "In g." in Path("CodeBook.md").read_text().partition("## Variables")[2]
 
 
-def test_the_svm_example_scores_as_the_published_files_do(shared):
-    printed = shell(
-        sys.executable, ROOT / "examples/svm.py", shared / "data/hapt.zip", shared / "data/uci-har.zip"
-    )
-    right = {line.split()[0]: re.findall(r"\((\d+)\)", line) for line in printed.splitlines()[1:]}
-    assert right["uci-har"][1:] == right["published"][1:]
-    assert right["uci-har"][1] == "2848"
-    assert int(right["as-documented"][2]) < 2500 < int(right["as-documented"][1])
+def test_the_exported_c_gives_the_published_values(shared, matrix):
+    harplug.export_c("c", filter_start="zero", scale="published")
+    program, found, rows = device.build("c"), np.full(matrix.shape, np.nan), defaultdict(list)
+    for row, window in enumerate(published_windows()):
+        rows[window.experiment].append((row, window.first_sample))
+    with zipfile.ZipFile(shared / "data/hapt.zip") as archive:
+        for experiment, wanted in rows.items():
+            names = [
+                next(n for n in archive.namelist() if f"{s}_exp{experiment:02}" in n) for s in ("acc", "gyro")
+            ]
+            samples = np.hstack([np.loadtxt(archive.open(name)) for name in names])
+            # Zeros before it change nothing in filters from zero, and bring the published windows onto the
+            # step.
+            for lead in {-first % 64 for _, first in wanted}:
+                windows = device.run(program, np.pad(samples, ((lead, 2), (0, 0))), 561)
+                for row, first in wanted:
+                    if (first + lead) % 64 == 0:
+                        found[row] = windows[(first + lead) // 64]
+    assert np.abs(found - matrix).max() < 1e-7
+
+
+def test_hapts_own_features_as_far_as_they_are_known(shared):
+    run("reproduce", shared / "data/hapt.zip", "--edition", "hapt", "-o", "out")
+    known, values = shared / "data/hapt-features", {}
+    for split, row in (("train", 0), ("test", 16)):
+        folder = Path("out", split.title())
+        for name in (f"y_{split}.txt", f"subject_id_{split}.txt"):
+            assert (folder / name).read_text().split() == (known / name).read_text().split()
+        values[split] = np.loadtxt(folder / f"X_{split}.txt")
+        cells = (known / f"{split}-row-{row}.csv").read_text().splitlines()[-1].split(",")[3:]
+        assert_allclose(values[split][row], np.array(cells, dtype=float), rtol=0, atol=1e-7)
+    assert sum(map(len, values.values())) == 10_929
+
+
+def test_a_hundred_kept_features_score_nearly_as_all_do(shared):
+    result = harplug.evaluate(shared / "data/uci-har.zip", keep=100, output="names.txt")
+    assert result.scores[0].accuracy > 0.965 and result.scores[1].accuracy >= 0.955
+    assert len(harplug.names(select="names.txt")) == 100
+
+
+@pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
+def test_any_orientation_carries_over_to_other_studies(shared):
+    classes = {name: [name] for name in ("WALKING", "WALKING_UPSTAIRS", "WALKING_DOWNSTAIRS")}
+    classes["STILL"] = ["SITTING", "STANDING", "LAYING"]
+    train = harplug.extract(shared / "data/hapt.zip", spec="any-orientation")
+    for study, target in (("usc-had", 0.85), ("motionsense", 0.65)):
+        test = harplug.extract(shared / f"transfer/{study}.csv.gz", like=train)
+        result = harplug.evaluate(train, test=test, classes=classes, model="logistic")
+        assert result.scores[0].balanced_accuracy >= target
 
 
 def test_the_generated_lists_are_the_published_bytes(published):

@@ -106,6 +106,18 @@ def test_the_kernels_are_clean_under_the_sanitisers():
         "LD_PRELOAD": shell("cc", "-print-file-name=libasan.so").strip(),
         "ASAN_OPTIONS": "detect_leaks=0",
     }
-    where = shell(sys.executable, "-c", "import harplug.engine._native as n; print(n.__file__)", env=environment)
+    where = shell(
+        sys.executable, "-c", "import harplug.engine._native as n; print(n.__file__)", env=environment
+    )
     assert Path(where.strip()).is_relative_to(Path.cwd())
-    shell(sys.executable, "-m", "pytest", __file__, "-k", "equal or lane", "-p", "no:cacheprovider", env=environment)
+    shell(
+        sys.executable,
+        "-m",
+        "pytest",
+        __file__,
+        "-k",
+        "equal or lane",
+        "-p",
+        "no:cacheprovider",
+        env=environment,
+    )

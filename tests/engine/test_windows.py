@@ -37,7 +37,7 @@ def test_values_do_not_depend_on_threads_or_batches(engine, monkeypatch):
 
 @pytest.mark.parametrize("select", ["mean-std", "acc-only", "*entropy*", ["556", "fBodyGyro-iqr()-Y"]])
 def test_a_selection_equals_the_same_columns_of_a_full_run(engine, select):
-    table = harplug.extract(*motion(), rate=50, select=select)
+    table = harplug.extract(*motion(), rate=50, select=select, order="spec")
     assert_array_equal(table.values, expected()[:, [SNAKE.index(name) for name in table.names]])
 
 
@@ -128,7 +128,7 @@ ACC, GYRO = motion(200)
         ({"style": "snak"}, "did you mean 'snake'"),
         ({"select": "nothing*"}, "selects no feature"),
         ({"jobs": 0}, "jobs"),
-        ({"axes": "y,x,z"}, "applies to files"),
+        ({"sensor": "wrist"}, "applies to files"),
     ],
 )
 def test_bad_arguments_are_named(arguments, message, capsys):

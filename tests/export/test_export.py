@@ -4,7 +4,6 @@ import re
 import shutil
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import device
@@ -98,7 +97,10 @@ def test_it_holds_only_what_is_needed_and_links_from_cpp():
     run("export", "-o", "c", "--like", "train.csv", "--name", "wrist")
     source = Path("c/wrist.c").read_text()
     assert "estimate_std" in source and not re.search("sort\\(|spectrum|burg|Gyro|malloc", source)
-    write("c/main.cpp", '#include "wrist.h"\nint main() { wrist_state s; wrist_init(&s); return WRIST_FEATURES - 3; }')
+    write(
+        "c/main.cpp",
+        '#include "wrist.h"\nint main() { wrist_state s; wrist_init(&s); return WRIST_FEATURES - 3; }',
+    )
     shell("cc", *device.STRICT, "-c", "wrist.c", cwd="c")
     assert not re.search(" [bBC] ", shell("nm", "c/wrist.o"))
     shell("c++", "-Wall", "-Werror", "main.cpp", "wrist.o", cwd="c")
@@ -123,13 +125,18 @@ def test_users_text_stays_in_strings_and_comments():
         "styles": {"ours": {"pattern": "{signal}-{estimator}[-{axis}][-{output}]" + nasty}},
     }
     harplug.export_c("c", spec=spec, select="1", style="ours")
-    write("c/main.c", '#include <stdio.h>\n#include "har.h"\nint main(void) { return puts(har_names[0]) < 0; }\n')
+    write(
+        "c/main.c",
+        '#include <stdio.h>\n#include "har.h"\nint main(void) { return puts(har_names[0]) < 0; }\n',
+    )
     assert shell(device.build("c", "main.c")) == f"tBodyAcc-mean-X{nasty}\n"
 
 
 def test_what_cannot_be_exported_is_refused():
     write_rms()
-    assert re.search("'rms' of plugin 'rms' has no C, and makes t_body_acc_rms_x", refused("export", "-o", "c", *RMS))
+    assert re.search(
+        "'rms' of plugin 'rms' has no C, and makes t_body_acc_rms_x", refused("export", "-o", "c", *RMS)
+    )
     assert "letters, digits" in refused("export", "-o", "c", "--name", "my-har")
     write("c/README.md", "Mine")
     assert "would be lost" in refused("export", "-o", "c")
@@ -160,14 +167,18 @@ def test_plugins_bring_their_own_c():
 )
 def test_the_check_holds_a_plugins_c_to_its_numpy(wrong, message):
     write("soft.py", SMOOTHING.replace("x[0] * y[0];", wrong))
-    assert re.search(f"product: c-equals-numpy: .*{message}", run("plugins", "check", "soft.py", status=1).stdout)
+    assert re.search(
+        f"product: c-equals-numpy: .*{message}", run("plugins", "check", "soft.py", status=1).stdout
+    )
 
 
 def test_a_linear_model_predicts_the_same_in_c():
     assert "the same in all" in shell(sys.executable, ROOT / "examples/device/linear_model.py", "model")
 
 
-@pytest.mark.skipif(not shutil.which("qemu-system-arm"), reason="it needs gcc-arm-none-eabi and qemu-system-arm")
+@pytest.mark.skipif(
+    not shutil.which("qemu-system-arm"), reason="it needs gcc-arm-none-eabi and qemu-system-arm"
+)
 def test_thirty_features_run_on_a_cortex_m4():
     run("export", "-o", "c", "--float", "--select", ROOT / "examples/device/thirty.txt", "--order", "given")
     said = shell("sh", ROOT / "examples/device/cortex-m4.sh", "c")

@@ -251,7 +251,7 @@ def with_cell(cell):
         ("", "empty"),
         (bytes(range(256)), "not a text file"),
         (gzip.compress(CLEAN.encode())[:-99], "damaged or cut short"),
-        (b"\xd0\xcf\x11\xe0" + bytes(99), "Save As > CSV"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "reader 'workbook' cannot read it"),
         (b"PAR1" + bytes(99), "damaged or cut short"),
         ("1" * (limits.LINE_BYTES + (2 << 20)), "line is longer than the limit"),
     ],
@@ -266,8 +266,8 @@ def test_bad_files_get_one_line_and_leave_nothing(data, message):
     assert files_in() == ["bad.csv"]
 
 
-def test_a_workbook_says_how_to_export_it():
-    assert "Save As > CSV" in refused("inspect", write("walk.xlsx", zipped({"xl/workbook.xml": ""})))
+def test_a_broken_workbook_is_refused():
+    assert "cannot read it" in refused("inspect", write("walk.xlsx", zipped({"xl/workbook.xml": ""})))
 
 
 def test_archives_have_limits_and_their_paths_are_never_written(monkeypatch):

@@ -162,7 +162,7 @@ def test_only_the_header_of_a_wide_table_is_read():
 
 def test_a_table_with_no_known_name_is_judged_by_its_header():
     rows = "0.5,0.25,-1\n" * 100
-    assert findings(["V1,V2,V3", rows], subset=True) == [("unknown", 1)] * 3
+    assert findings(["V1,V2,V3", rows], subset=True) == [("no-names", 0)]
     assert "no names in it" in refused("validate", write("bare.csv", rows))
 
 

@@ -204,7 +204,7 @@ def test_each_check_catches_its_fault_and_no_other(check, plugin):
 
 def test_the_built_ins_pass_every_check(engine):
     harplug.check_plugin(harplug.builtin)
-    assert run("plugins", "check").stdout.count("ok    builtin") == 26
+    assert run("plugins", "check").stdout.count("ok    builtin") == 35
 
 
 def test_the_check_command_exits_with_one():

@@ -80,7 +80,7 @@ def test_an_ambiguous_clock_asks_for_its_unit():
         "1000 Hz, resampled"
         in run("inspect", sampled(np.arange(3000) / 1000, np.arange(3000)), "--time-unit", "ms").stdout
     )
-    assert "--columns time=none" in refused("inspect", stamped(dates("%d/%m/%Y %H:%M:%S.MS")))
+    assert_array_equal(extracted(stamped(dates("%d/%m/%Y %H:%M:%S.MS"))).values, expected(1280))
     assert_array_equal(extracted("walk.csv", "--columns", "time=none", "--rate", 50).values, expected(1280))
     assert "limit on resampling" in refused("inspect", stamped(CLOCKS["ms"], "time (s)"))
 
