@@ -2,7 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 DEMO := build/demo
 
-.PHONY: demo test lint bench codebook
+KERNELS := harplug/engine/_native.abi3.so
+C_SOURCES := $(wildcard harplug/builtin/*.[ch] harplug/engine/native/*.[ch]) hatch_build.py
+
+.PHONY: demo test test-oldest lint bench codebook float-errors
 
 demo: .venv/installed
 	$(BIN)/harplug synthesize -o $(DEMO)/synthetic.csv
@@ -13,10 +16,18 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/python -m pytest
 
+# The same tests, with each dependency at the lowest version that pyproject.toml allows.
+test-oldest: .venv/installed-dev
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python build/oldest
+	$(BIN)/uv pip install --quiet --python build/oldest --resolution lowest-direct --editable '.[dev]'
+	build/oldest/bin/python -m pytest
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python hatch_build.py $(KERNELS) -Werror
 	$(BIN)/harplug generate -o docs --only CodeBook.md --check
 
 bench: .venv/installed-bench
@@ -25,13 +36,18 @@ bench: .venv/installed-bench
 codebook: .venv/installed
 	$(BIN)/harplug generate -o docs --only CodeBook.md
 
+# Measures registry/float-errors.csv again. It needs HARPLUG_DATA.
+float-errors: .venv/installed-dev
+	PYTHONPATH=tests $(BIN)/python benchmarks/float_errors.py
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
+# Installing compiles the kernels.
+.venv/installed: pyproject.toml $(C_SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/python
+.venv/installed-%: pyproject.toml $(C_SOURCES) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@

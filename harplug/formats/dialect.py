@@ -15,9 +15,9 @@ COMMENTS = ("#", "//", "%", "```")
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_MOMENT = re.compile(
-    r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _]+|\d+ days? )?\d\d?:\d\d:\d\d\S*( \S+){0,2}|\d{4}-\d\d-\d\d"
-)
+_DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _]+|\d+ days? "
+_ZONE = r"[A-Za-z]*([-+]\d\d?(:?\d\d)?)?(\[\S+\])?( [^\s,;|]+){0,2}"
+_MOMENT = re.compile(rf"({_DAY})?\d\d?:\d\d:\d\d([.,:]\d+)?{_ZONE}|\d\d\d\d-\d\d-\d\d")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _UNIT = re.compile(
     r"[\[(].*[\])]|(m|rad|deg|°)\w* ?/.*|m?[gG]|[mnuμµ]?s|sec\w*|dps|[mμµu][TV]|Hz|k?Pa|°.?|deg|rad|no_units"

@@ -113,7 +113,7 @@ def test_scaled_values_have_no_unit_but_a_range():
 
 def test_data_adds_a_summary():
     write("t.csv", "id,tBodyAcc.mean...X,t_body_acc_std_x\na,1,\nb,2,\nc,,\nd,3,\ne,4,\nf,5,\n")
-    book = harplug.generate(data="t.csv", scale="none")["CodeBook.md"]
+    book = harplug.generate(data="t.csv", scale="none", rows="windows")["CodeBook.md"]
     assert "| 1 | 1 | 2 | 3 | 4 | 5 |" in book
     assert "| 6 | | | | | |" in book
     assert "lacks 64 selected features" in refused(

@@ -3,6 +3,7 @@
 import json
 import pickle
 import types
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -59,11 +60,11 @@ def test_it_scores_compares_and_keeps():
 
 def test_no_subject_is_on_both_sides():
     """Here only knowing the subject tells the label, which a split by windows would learn."""
-    table = harplug.extract(
-        study("study.csv", lambda subject, _: "ab"[subject % 2], 8), gyro_unit="rad/s", select="1"
-    )
+    path = study("study.csv", lambda subject, _: "ab"[subject % 2], 8)
+    with pytest.warns(harplug.HarplugWarning, match="new subject or session 7 times"):
+        table = harplug.extract(path, gyro_unit="rad/s", select=list("12345678"))
     marks = np.eye(8)[list(map(int, table.labels["subject"]))]
-    leaky = harplug.Table(marks, harplug.names(style="snake")[:8], table.starts, labels=table.labels)
+    leaky = replace(table, values=marks)
     assert harplug.evaluate(leaky, folds=4).scores[0].accuracy <= 0.5
 
 

@@ -80,7 +80,7 @@ def test_dates_label_windows_and_give_their_clock():
     assert "--dates" in refused("extract", "walk.csv", "-o", "out.csv", "--clock")
     found = extracted("walk.csv", "--clock", "--dates", "day-first", "--labels", "labels.csv")
     assert datetime.fromisoformat(found.columns["clock"][1]) == began + timedelta(seconds=1.28)
-    assert found.columns["activity"] == ["up"] * 4 + ["down"] * 5
+    assert found.columns["label"] == ["up"] * 4 + ["down"] * 5
 
 
 def test_a_magnetometer_is_converted_joined_and_turned():

@@ -105,7 +105,7 @@ def test_filtered_rows_and_new_names_keep_it_true_but_lost_columns_do_not():
 def test_a_recipe_from_the_future_is_refused():
     path = Path(table("a.csv", "--select", "1")).with_suffix(".recipe.json")
     path.write_text(path.read_text().replace('"format": 1', '"format": 99', 1))
-    assert "format 99" in refused("tidy", "a.csv", "-o", "out")
+    assert "format is 99" in refused("tidy", "a.csv", "-o", "out")
 
 
 def test_diff_groups_by_cause():

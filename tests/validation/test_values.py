@@ -29,7 +29,7 @@ def test_swapped_columns_name_each_other(frame):
         ["t_body_gyro_std_y", "t_body_acc_std_x"]
     ].to_numpy()
     found = findings(frame)
-    assert {finding.kind for finding in found} == {"misplaced"} and "t_body_gyro_std_y" in found[0].message
+    assert {finding.kind for finding in found} == {"misplaced"} and "tBodyGyro-std()-Y" in found[0].message
 
 
 def test_another_unit_is_told_from_another_formula(frame):
