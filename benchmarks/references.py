@@ -3,6 +3,7 @@
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
+import kymora
 import numpy as np
 import pandas as pd
 import tsfel
@@ -36,6 +37,10 @@ def floor_on_two_threads(in_time: np.ndarray, with_spectrum: np.ndarray) -> None
     """Shows how much a second thread can give on this machine at all."""
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(floor, np.array_split(in_time, 2), np.array_split(with_spectrum, 2)))
+
+
+def with_kymora(windows: np.ndarray) -> None:
+    kymora.extract_features_mc(windows, profile="core33", cross=False, n_jobs=1)
 
 
 def with_tsfel(windows: np.ndarray) -> None:

@@ -40,9 +40,8 @@ class OtherColumn:
 
     name: str
     description: str
-    levels: Mapping[str, int] | None = (
-        None  # how many rows have each; None without a table, empty if too many
-    )
+    # How many rows have each. None without a table, and empty if they are too many.
+    levels: Mapping[str, int] | None = None
     distinct: int = 0
     missing: int = 0
     span: tuple[float, float] | None = None  # of numbers that are too many to list

@@ -64,3 +64,27 @@ def ordered_map(function: Callable[[T], U], items: Iterable[T], jobs: int) -> It
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+class Helper:
+    """Does one piece of work at a time while its caller goes on. With one job, it does each at once."""
+
+    def __init__(self, jobs: int) -> None:
+        self._pool = ThreadPoolExecutor(1) if jobs > 1 else None
+        self._running: Future[object] | None = None
+
+    def start(self, function: Callable[[T], object], item: T) -> None:
+        self.wait()
+        if self._pool:
+            self._running = self._pool.submit(function, item)
+        else:
+            function(item)
+
+    def wait(self) -> None:
+        """Raises whatever the last piece of work did."""
+        if self._running:
+            self._running.result()
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown()

@@ -18,15 +18,11 @@ class Score:
     table: str
     features: int
     accuracy: float
-    balanced_accuracy: (
-        float  # the mean, over the activities that were tested, of the share that was recognised
-    )
+    balanced_accuracy: float  # the mean over the tested activities of the share that was recognised
     confusion: Sequence[Sequence[int]]  # a row for each true activity, and a column for each predicted one
     gain: float | None = None  # in accuracy
     gain_interval: tuple[float, float] | None = None  # 95%, by drawing the test subjects again
-    added: Mapping[str, float] | None = (
-        None  # for each feature that the first lacks, how well that one predicts it (R²)
-    )
+    added: Mapping[str, float] | None = None  # how well the first table predicts each feature it lacks (R²)
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 Every way begins with a `request`, which says what to compute; `like` takes that from an earlier table.
 
-             Arrays:      `in_memory`, `live` and `cut_windows` are the public functions, and `arrays` checks
-             what they get. `fitting` is what the scikit-learn transformer learns. Recordings:  `finding`
-             lists them, and `pipeline` takes each from its rows to blocks of features. `collecting` keeps
-             them in memory. `to_files` is the command: it has `one_table` write the blocks, here or on
-             `workers`, and `receipts` tell which tables of a folder are up to date. `inspection` and `plot`
-             stop short of the features.
+Arrays:      `in_memory`, `live` and `cut_windows` are the public functions, and `arrays` checks what they
+             get. `fitting` is what the scikit-learn transformer learns.
+Recordings:  `finding` lists them, and `pipeline` takes each from its rows to blocks of features.
+             `collecting` keeps those in memory. `to_files` is the command: it has `one_table` write the
+             blocks, here or on `workers`, and `receipts` tell which tables of a folder are up to date.
+             `inspection` and `plot` stop short of the features.
 """

@@ -22,7 +22,7 @@ class _Warner(Watcher):
 
 
 def collect(inputs: Sequence[Input], request: Request, threads: int) -> Table:
-    jobs = [Job(given, request) for given in inputs]
+    jobs = [Job(given, request, threads) for given in inputs]
     blocks = list(
         computed(all_windows(jobs, _Warner(), skip_bad=False), request, threads, lambda block: block)
     )

@@ -43,12 +43,10 @@ def write_table(
     request: Request,
     facts: Mapping[str, Any],
     watcher: Watcher,
+    threads: int,
     scratch: Path | None = None,
 ) -> Written:
-    """`facts` are for the recipe.
-
-    `scratch` is given for a table in a folder, whose recipe goes with the receipts.
-    """
+    """`facts` are for the recipe. Only a table in a folder has a `scratch`."""
     beside, kind = {}, format_of(output)
     if request.fit:
         blocks, request = _fitted(blocks, request, watcher)
@@ -62,7 +60,7 @@ def write_table(
         # Entered first, so that they appear only after the table has.
         others = {stack.enter_context(atomic(path, scratch)): text for path, text in beside.items()}
         file = stack.enter_context(atomic(output, scratch))
-        with table_writer(file, kind, labels, recipe) as writer:
+        with table_writer(file, kind, labels, recipe, threads) as writer:
             for values, encoded in blocks(lambda block: (block.values, writer.encode(block))):
                 writer.write(encoded)
                 undefined.add(values)

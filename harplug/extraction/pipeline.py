@@ -60,8 +60,8 @@ class Job:
     What its files' heads show is worked out once, for the header and the rows.
     """
 
-    def __init__(self, given: Input, request: Request) -> None:
-        self.given, self.request = given, request
+    def __init__(self, given: Input, request: Request, threads: int = 1) -> None:
+        self.given, self.request, self.threads = given, request, threads
         self.account = Account(given.name, unused_files=list(getattr(given, "unused_files", ())))
 
     @cached_property
@@ -88,7 +88,7 @@ class Job:
         request, account = self.request, self.account
         try:
             samples = read_recording(
-                self.layout, request.choice.spec, request.plan.leaves, account, watcher.read
+                self.layout, request.choice.spec, request.plan.leaves, account, watcher.read, self.threads
             )
         finally:
             self.release()

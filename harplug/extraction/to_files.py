@@ -50,7 +50,8 @@ class Run:
     def to_table(self, output: Path) -> None:
         format_of(output)
         self._protect([output, *([ranges_file(output)] if self.request.fit else [])])
-        threads, jobs = job_count(self.jobs), [Job(given, self.request) for given in self.inputs]
+        threads = job_count(self.jobs)
+        jobs = [Job(given, self.request, threads) for given in self.inputs]
         labels, facts = label_columns(jobs), recipe_facts(self.inputs)
         with ExitStack() as stack:
             if self.scheduler or (threads > MOST_THREADS and len(jobs) > 1):
@@ -59,7 +60,7 @@ class Run:
                 blocks = partial(
                     computed, all_windows(jobs, self.watcher, self.skip_bad), self.request, threads
                 )
-            written = write_table(blocks, output, labels, self.request, facts, self.watcher)
+            written = write_table(blocks, output, labels, self.request, facts, self.watcher, threads)
         if written.warning:
             warn(written.warning)
 

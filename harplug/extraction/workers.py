@@ -41,13 +41,21 @@ _unpacked = lru_cache(maxsize=1)(pickle.loads)
 
 def run_task(task: Task, request: Request | bytes) -> Account:
     """Safe to run twice, for the output appears whole. A bad recording is reported in the account."""
-    job, quiet = Job(task.given, _unpacked(request) if isinstance(request, bytes) else request), Watcher()
+    unpacked = _unpacked(request) if isinstance(request, bytes) else request
+    job, quiet = Job(task.given, unpacked, task.threads), Watcher()
     blocks = partial(computed, job.windows(quiet), job.request, task.threads)
     try:
         if task.stamp:
             facts = recipe_facts([task.given])
             written = write_table(
-                blocks, task.output, label_columns([job]), job.request, facts, quiet, task.scratch
+                blocks,
+                task.output,
+                label_columns([job]),
+                job.request,
+                facts,
+                quiet,
+                task.threads,
+                task.scratch,
             )
             write_receipt(task.output, task.stamp, written, job.account.windows, task.scratch)
             job.account.warn(written.warning)

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from harplug.engine.threads import ordered_map
 from harplug.errors import InputError
 from harplug.files.sources import Source
 from harplug.files.text import Text
@@ -53,11 +54,10 @@ class TextSheet(Sheet):
         super().release()
         self._first_blocks = []
 
-    def read(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[Rows]:
+    def read(self, columns: Sequence[int], numeric: Collection[int] = (), threads: int = 1) -> Iterator[Rows]:
         self.skipped = Counter()
-        return self._parse(
-            self._whole_rows(self.text.blocks(WIDE_BYTES if self.width > 100 else None)), columns, numeric
-        )
+        blocks = self._whole_rows(self.text.blocks(WIDE_BYTES if self.width > 100 else None))
+        return self._parse(blocks, columns, numeric, threads)
 
     def _head_pieces(self) -> Iterator[Rows]:
         later = islice(self._whole_rows(self.text.blocks(HEAD_BYTES)), len(self._first_blocks), None)
@@ -79,9 +79,25 @@ class TextSheet(Sheet):
             yield held
 
     def _parse(
-        self, blocks: Iterable[bytes], wanted: Sequence[int], numeric: Collection[int]
+        self, blocks: Iterable[bytes], wanted: Sequence[int], numeric: Collection[int], threads: int = 1
     ) -> Iterator[Rows]:
-        columns, line, previous = list(dict.fromkeys(wanted)), 1, b""
+        columns = list(dict.fromkeys(wanted))
+
+        def quickly(numbered: tuple[bytes, range]) -> tuple[bytes, range, Rows | None]:
+            nonlocal numeric
+            rows = self._parse_regular(*numbered, columns, numeric) if numeric else None
+            if rows is None:  # once a cell is not a plain number, more will be
+                numeric = ()
+                rows = self._parse_regular(*numbered, columns, ())
+            return *numbered, rows
+
+        for block, lines, regular in ordered_map(quickly, self._numbered(blocks), threads):
+            if rows := regular or self._parse_lines(block, lines.start, columns):
+                yield rows
+
+    def _numbered(self, blocks: Iterable[bytes]) -> Iterator[tuple[bytes, range]]:
+        """The blocks below the header, each with the numbers of its lines."""
+        line, previous = 1, b""
         for block in blocks:
             while block and line < self.dialect.first_line:
                 block, line = block.partition(b"\n")[2], line + 1
@@ -91,15 +107,8 @@ class TextSheet(Sheet):
                 block = block[: len(whole) + bool(whole)] + last
             if block:
                 lines = range(line, line + np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
-                rows = self._parse_regular(block, lines, columns, numeric) if numeric else None
-                if rows is None:  # once a cell is not a plain number, more will be
-                    numeric = ()
-                    rows = self._parse_regular(block, lines, columns, ()) or self._parse_lines(
-                        block, line, columns
-                    )
                 line, previous = lines.stop, block
-                if len(rows):
-                    yield rows
+                yield block, lines
 
     def doubt_about(self, labels: Iterable[str]) -> str:
         label = next((label for label in labels if not label.isascii()), "") if self.text.guessed else ""

@@ -48,8 +48,8 @@ class Sheet:
         names = [*(self.names or ()), *[""] * self.width][: self.width]
         return [f"column {name!r}" if name else f"column {index}" for index, name in enumerate(names, 1)]
 
-    def read(self, columns: Sequence[int], numeric: Collection[int] = ()) -> Iterator[Rows]:
-        """`numeric` columns will only be asked for as numbers, which lets them be parsed faster."""
+    def read(self, columns: Sequence[int], numeric: Collection[int] = (), threads: int = 1) -> Iterator[Rows]:
+        """`numeric` columns will only be asked for as numbers. That and `threads` speed up text."""
         return self._pieces(columns, max(1, PIECE_CELLS // max(1, len(columns))))
 
     @cached_property

@@ -78,11 +78,16 @@ def _sum(stretch: Stretch, terms: Terms, first: int, stop: int) -> Array:
 
 
 def read_recording(
-    layout: Layout, spec: Spec, needed: Sequence[Signal], account: Account, tick: Callable[[int], object]
+    layout: Layout,
+    spec: Spec,
+    needed: Sequence[Signal],
+    account: Account,
+    tick: Callable[[int], object],
+    threads: int,
 ) -> Samples:
     recording = layout.recording
     note_unused(layout, account)
-    tracks, epoch = timed_tracks(layout, spec.rate, account, tick)
+    tracks, epoch = timed_tracks(layout, spec.rate, account, tick, threads)
     zero = None if any(layout.clocks.values()) else 0.0
     found = find_stretches(tracks, spec.rate, str(recording), zero)
     terms = _Inputs(layout, tracks, found, spec.rate, account).terms(needed)

@@ -1,8 +1,9 @@
 """Feature tables go out with their recipes, and come back in, as anyone's do.
 
 Out:  `recipe` says how a table was made, and `writers` writes its rows. `sidecars` finds the recipe its
-place. `table` is the same in memory. `scaling` maps values to their `ranges`. In:   `reading` is the
-one reader for every command. It has `layouts` turn a file into columns and `columns` keep them. If
-there is a recipe, `restoring` rebuilds its spec; if not, `evidence` tells what can be told. `averaging`
-takes a table's means, and `differences` compares two recipes.
+      place. `table` is the same in memory. `scaling` maps values to their `ranges`.
+In:   `reading` is the one reader for every command. It has `layouts` turn a file into columns and `columns`
+      keep them. If there is a recipe, `restoring` rebuilds its spec; if not, `evidence` tells what it can.
+
+`averaging` takes a table's means, and `differences` compares two recipes.
 """

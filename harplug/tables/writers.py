@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any
@@ -11,6 +11,7 @@ import numpy as np
 import orjson
 
 from harplug.aliases import Array
+from harplug.engine.threads import Helper
 from harplug.errors import InputError
 from harplug.files.output import spreadsheet_cell
 from harplug.tables.recipe import Recipe, recipe_text
@@ -125,7 +126,7 @@ def with_recipe(schema: Any, recipe: Recipe) -> Any:
 
 
 class _Parquet(Writer):
-    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, threads: int) -> None:
         import pyarrow as pa
         import pyarrow.parquet
 
@@ -138,21 +139,34 @@ class _Parquet(Writer):
         )
         # The footer keeps each column's statistics for each row group in memory, so they are kept few.
         self.writer = pyarrow.parquet.ParquetWriter(
-            file, self.schema, use_dictionary=texts, write_statistics=[*texts, "start"]
+            file,
+            self.schema,
+            use_dictionary=texts,
+            write_statistics=[*texts, "start"],
+            write_batch_size=1 << 16,
         )
         self.pending: list[Block] = []
+        self.helper = Helper(threads)
+
+    def encode(self, block: Block) -> Block:
+        """Parquet takes a column at a time."""
+        return replace(block, values=np.asfortranarray(block.values))
 
     def write(self, encoded: Block) -> None:
         self.pending.append(encoded)
         if sum(block.values.nbytes for block in self.pending) >= ROW_GROUP_BYTES:
-            self.finish()
+            self.helper.start(self._write_group, self.pending)
+            self.pending = []
 
     def finish(self) -> None:
+        self.helper.wait()
+        self._write_group(self.pending)
+
+    def _write_group(self, blocks: list[Block]) -> None:
         import pyarrow as pa
 
         from harplug.formats.cells import from_numpy, from_texts
 
-        blocks, self.pending = self.pending, []
         if blocks:
             recordings = from_texts([block.recording for block in blocks for _ in block.starts])
             labels = [
@@ -165,6 +179,7 @@ class _Parquet(Writer):
             self.writer.write_table(pa.Table.from_arrays(columns, schema=self.schema))
 
     def close(self) -> None:
+        self.helper.close()
         self.writer.close()
 
 
@@ -188,9 +203,11 @@ class _Npy(Writer):
 
 
 @contextmanager
-def table_writer(file: IO[bytes], kind: str, labels: Sequence[str], recipe: Recipe) -> Iterator[Writer]:
+def table_writer(
+    file: IO[bytes], kind: str, labels: Sequence[str], recipe: Recipe, threads: int = 1
+) -> Iterator[Writer]:
     texts = {"csv": partial(_Text, separator=","), "tsv": partial(_Text, separator="\t")}
-    make: Any = {**texts, "parquet": _Parquet, "npy": _Npy}[kind]
+    make: Any = {**texts, "parquet": partial(_Parquet, threads=threads), "npy": _Npy}[kind]
     with closing(make(file, labels, recipe)) as writer:
         yield writer
         writer.finish()

@@ -39,9 +39,7 @@ class Verdict:
     set_aside: tuple[str, ...]
     doubts: tuple[Finding, ...] = ()  # about what a codebook says. With `strict` they are findings too
     lines: tuple[tuple[int, int], ...] = ()  # that names were read from, each as first and last
-    repeats: tuple[
-        tuple[str, tuple[int, ...]], ...
-    ] = ()  # names that several features share, and their places
+    repeats: tuple[tuple[str, tuple[int, ...]], ...] = ()  # names that features share, and their places
 
     __module__ = "harplug"
 

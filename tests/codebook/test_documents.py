@@ -205,7 +205,7 @@ def browser():
 
 def open_book(browser, width):
     page, events = browser.new_page(viewport={"width": width, "height": 800}), []
-    page.on("pageerror", events.append)
+    page.on("pageerror", lambda error: events.append(error))
     page.on("request", lambda request: events.append(request.url))
     page.goto(address := Path("book/CodeBook.html").resolve().as_uri())
     assert events == [address]

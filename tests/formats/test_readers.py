@@ -131,7 +131,11 @@ def test_an_unread_format_is_called_by_its_name():
         ("mobifall", [], "22 windows"),
         ("phyphox.xlsx", [], "561 features"),
         ("watch", [], "561 features"),
-        ("gaitmap_two_feet.csv", ["--sensor=left_sensor", "--rate=204.8", "--gyro-unit=deg/s"], "left_sensor"),
+        (
+            "gaitmap_two_feet.csv",
+            ["--sensor=left_sensor", "--rate=204.8", "--gyro-unit=deg/s"],
+            "left_sensor",
+        ),
     ],
 )
 def test_real_exports(shared, name, flags, said):

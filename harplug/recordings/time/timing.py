@@ -33,7 +33,7 @@ class Epoch:
 
 
 def timed_tracks(
-    layout: Layout, target: float, account: Account, tick: Callable[[int], object]
+    layout: Layout, target: float, account: Account, tick: Callable[[int], object], threads: int
 ) -> tuple[list[Track], Epoch | None]:
     """A mended track for each sensor, in the layout's order. `target` is the spec's rate."""
     recording, given = layout.recording, layout.recording.options.rate
@@ -49,7 +49,7 @@ def timed_tracks(
         rate = given or stated_rate(part.sheet)
         if not (clock or rate):
             raise InputError(f"{part.source}: it has no times and states no rate; give it with --rate HZ")
-        tracks, others = read_tracks(layout, part, tick)
+        tracks, others = read_tracks(layout, part, tick, threads)
         account.skip("of other sensors", others)
         paces |= {track: pace_of(track) for track in tracks}
         ticks, unit = ticks_per_second(part, clock, paces[tracks[0]].step) if clock else (rate or target, "")

@@ -120,7 +120,9 @@ class Track:
         return [self.spool.read(first, min(first + SURVEY_ROWS, total)) for first in range(0, total, stride)]
 
 
-def read_tracks(layout: Layout, part: Part, tick: Callable[[int], object]) -> tuple[list[Track], int]:
+def read_tracks(
+    layout: Layout, part: Part, tick: Callable[[int], object], threads: int
+) -> tuple[list[Track], int]:
     """A file's tracks, and how many of its rows are other sensors'.
 
     With no clock, a row's time is its place.
@@ -136,7 +138,7 @@ def read_tracks(layout: Layout, part: Part, tick: Callable[[int], object]) -> tu
     if clock and isinstance(clock.first_tick, float):
         numeric.add(clock.headings[0].index)
     seen = others = 0
-    for rows in part.sheet.read([heading.index for heading in wanted], numeric=numeric):
+    for rows in part.sheet.read([heading.index for heading in wanted], numeric, threads):
         times, codes, owners = (
             clock.read(rows) if clock else None,
             labels.encode(rows),
