@@ -127,7 +127,7 @@ def describe(
         variables=variables,
         groups=groups_of(variables),
         columns=contents.other_columns(table),
-        looks=list(contents.worth_a_look(table, summaries)) if table else [],
+        looks=list(contents.worth_a_look(table, [v.column for v in variables], summaries)) if table else [],
         table=facts,
         rows=(table.contents.file_rows or len(table.values)) if table else None,
         tidy="" if not (facts and averaged) else "long" if facts.long else "wide",

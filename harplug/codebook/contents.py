@@ -133,10 +133,10 @@ def _other_column(labels: Labels, description: str) -> OtherColumn:
     )
 
 
-def worth_a_look(table: "StoredTable", found: Sequence[Summary]) -> Iterator[str]:
+def worth_a_look(table: "StoredTable", names: Sequence[str], found: Sequence[Summary]) -> Iterator[str]:
     from harplug.tables.evidence import unequal_copies
 
-    named = list(zip(table.choice.names, found, strict=True))
+    named = list(zip(names, found, strict=True))
     for role, labels in (("subject", table.subject), ("activity", table.activity)):
         if labels is None and table.rows != "window":
             yield f"No column gives the {role}."
@@ -149,9 +149,7 @@ def worth_a_look(table: "StoredTable", found: Sequence[Summary]) -> Iterator[str
         )
     varied = [(name, s) for name, s in named if s.count and s.quartiles[0] < s.quartiles[-1]]
     firsts: dict[str, str] = {}
-    known = {
-        table.choice.names[table.choice.features.index(feature)] for feature in copies(table.choice.features)
-    }
+    known = {names[table.choice.features.index(feature)] for feature in copies(table.choice.features)}
     equal = {name: first for name, s in varied if (first := firsts.setdefault(s.fingerprint, name)) != name}
     lists = {
         "Constant": [name for name, s in named if s.count > 1 and s.quartiles[0] == s.quartiles[-1]],

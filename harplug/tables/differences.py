@@ -8,7 +8,7 @@ from harplug.choosing import Choice
 from harplug.errors import count, some
 from harplug.naming.resolution import longest_rising
 from harplug.plugins.bound import Bound
-from harplug.spec.records import Feature, Signal
+from harplug.spec.records import Feature, Signal, lineage
 from harplug.tables.scaling import Scale
 
 
@@ -95,6 +95,10 @@ def _causes(old: Feature, new: Feature, a: Side, b: Side) -> Iterator[str]:
     yield from _step_changes(old.estimator, old.call.estimator, new.call.estimator)
     for before, after in zip(old.call.signals, new.call.signals, strict=False):
         yield from _signal_changes(before, after)
+    # Above a step that was replaced, the signals that both still pass through are known by their names.
+    later = {signal.name: signal for signal in lineage(new.call.signals)}
+    for signal in lineage(old.call.signals) if old.definition != new.definition else ():
+        yield from _signal_changes(signal, later.get(signal.name, signal))
 
 
 def _signal_changes(old: Signal, new: Signal) -> Iterator[str]:

@@ -112,6 +112,8 @@ def test_diff_groups_by_cause():
     write("softer.yaml", "extends: uci-har\nsignals: {cleanAcc: {order: 3}}\nremove: {blocks: [angles]}\n")
     said = run("diff", "uci-har", "softer.yaml", status=1).stdout
     assert "cleanAcc: order 10 → 3, which changes 343 features" in said and "removed: 7 features" in said
+    said = run("diff", "uci-har", "as-documented", status=1).stdout
+    assert "cleanAcc: order 10 → 3, which changes 350 features" in said
     assert json.loads(run("diff", "uci-har", "softer.yaml", "--json", status=1).stdout)
     assert run("diff", table("a.csv"), table("b.parquet")).stdout == "no differences\n"
 
