@@ -5,7 +5,7 @@ DEMO := build/demo
 KERNELS := harplug/engine/_native.abi3.so
 C_SOURCES := $(wildcard harplug/builtin/*.[ch] harplug/engine/native/*.[ch]) hatch_build.py
 
-.PHONY: demo test test-oldest lint bench codebook float-errors
+.PHONY: demo test test-oldest lint bench codebook devices float-errors
 
 demo: .venv/installed
 	$(BIN)/harplug synthesize -o $(DEMO)/synthetic.csv
@@ -35,6 +35,9 @@ bench: .venv/installed-bench
 
 codebook: .venv/installed
 	$(BIN)/harplug generate -o docs --only CodeBook.md
+
+devices: .venv/installed
+	$(BIN)/python docs/list_devices.py
 
 # Measures registry/float-errors.csv again. It needs HARPLUG_DATA.
 float-errors: .venv/installed-dev

@@ -1,7 +1,8 @@
-"""The docs' snippets run, their links lead somewhere, and the wheel works away from the checkout."""
+"""The docs' snippets run, their links lead somewhere, and what is generated in them is current."""
 
 import os
 import re
+import runpy
 import sys
 from pathlib import Path
 
@@ -13,8 +14,25 @@ from support import ROOT, shell, write
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["tutorial", "specs", "plugins", "python"])
+@pytest.mark.parametrize("page", ["tutorial", "specs", "plugins", "python", "devices"])
 def test_snippets_run_and_print_what_is_shown(page, monkeypatch, capsys):
+    assert snippets_compared(page, monkeypatch, capsys)
+
+
+@pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
+def test_the_guide_runs_on_the_real_data(shared, monkeypatch, capsys):
+    Path("pocket.csv.gz").symlink_to(shared / "transfer/motionsense.csv.gz")
+    for name in ("uci-har.zip", "hapt.zip"):
+        Path(name).symlink_to(shared / "data" / name)
+    assert snippets_compared("guide", monkeypatch, capsys)
+
+
+def test_the_table_of_devices_is_current():
+    script = runpy.run_path(str(ROOT / "docs/list_devices.py"))
+    assert script["current_page"]() == script["PAGE"].read_text(encoding="utf-8"), "run `make devices`"
+
+
+def snippets_compared(page, monkeypatch, capsys):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     namespace, printed, compared = {}, "", 0
     for block in MarkdownIt().parse((ROOT / f"docs/{page}.md").read_text(encoding="utf-8")):
@@ -28,7 +46,7 @@ def test_snippets_run_and_print_what_is_shown(page, monkeypatch, capsys):
         elif block.info == "text":
             assert set(block.content.splitlines()) <= set(printed.splitlines())
             compared += 1
-    assert compared
+    return compared
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
