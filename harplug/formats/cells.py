@@ -34,7 +34,8 @@ class Rows:
         )
 
     def error(self, row: int, column: int, problem: str) -> InputError:
-        value = str(self.columns[column][row].as_py())[:60]
+        cell = self.columns[column][row]
+        value = str(cell.as_py())[:60] if cell.is_valid else ""
         where = f"{self.file}, {self.counted_in} {self.lines[row]}"
         return InputError(f"{where}: {value!r} in {self.titles[column]} {problem}")
 

@@ -41,7 +41,7 @@ class TextSheet(Sheet):
         self.dialect = dialect
         self.names, self.units, self.preamble = dialect.names, dialect.units, dialect.preamble
         self.separator, self.width = dialect.separator, len(self.names or ()) or dialect.width
-        if self.names and not self.names[-1]:
+        if self.names and not self.names[-1] and (dialect.last_is_empty or self.width > dialect.width):
             self.width -= 1  # a trailing separator
 
     def move_to_preamble(self, rows: int) -> None:

@@ -35,6 +35,7 @@ class Dialect:
     header_line: str
     decimal_comma: bool
     terminator: str  # a ";" that ends each row of a table that is separated otherwise
+    last_is_empty: bool = True  # in every row that was looked at
     opens_with_text: bool = True  # the first column holds words, which may begin as a comment does
 
     def cells(self, line: str) -> list[str]:
@@ -139,6 +140,7 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
         header_line=header,
         decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
         terminator=terminator,
+        last_is_empty=not any(row[-1] for row in rows if len(row) == width),
         opens_with_text=opens_with_text,
     )
 
@@ -163,7 +165,17 @@ def _share_of_units(row: list[str]) -> float:
 
 
 def _score(lines: list[str], separator: str) -> int:
-    return sum(sum(map(is_value, split(line.rstrip("; "), separator))) for line in lines if separator in line)
+    return sum(
+        sum(map(is_value, _tried(line.rstrip("; "), separator))) for line in lines if separator in line
+    )
+
+
+def _tried(line: str, separator: str) -> list[str]:
+    """Between tabs, a space parts only numbers. It does not part a date from its time, or `Set 1`."""
+    if separator != " " or "\t" not in line:
+        return split(line, separator)
+    groups = [cell.split() if all(map(is_number, cell.split())) else [cell] for cell in split(line, "\t")]
+    return [cell for group in groups for cell in group]
 
 
 def _name_cells(cells: list[str], separator: str) -> list[str]:

@@ -1,5 +1,6 @@
 """JSON and JSON Lines: records, columns or rows, at any depth."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -11,6 +12,7 @@ from harplug.files.sources import Source
 from harplug.files.text import Text
 
 BLOCK_RECORDS = 1 << 15
+LEAST_KEYED_ROWS = 64  # a mapping with so many keys is of rows, and not of names
 
 
 def json_blocks(source: Source, encoding: str | None) -> Iterator[Any]:
@@ -18,8 +20,8 @@ def json_blocks(source: Source, encoding: str | None) -> Iterator[Any]:
     if source.suffix == ".json":
         data = source.contents()[len(text.mark) :]
         try:
-            document = orjson.loads(data.decode(text.encoding) if text.encoding else text.decode(data))
-        except orjson.JSONDecodeError as error:
+            document = _parse(data.decode(text.encoding) if text.encoding else text.decode(data))
+        except json.JSONDecodeError as error:
             if error.lineno == 1 or not _is_json(data.partition(b"\n")[0]):
                 raise InputError(f"{source}, line {error.lineno}: not valid JSON: {error.msg}") from error
         else:
@@ -30,6 +32,16 @@ def json_blocks(source: Source, encoding: str | None) -> Iterator[Any]:
     records = _lines(text)
     while block := list(islice(records, BLOCK_RECORDS)):
         yield _columns(block, names)
+
+
+def _parse(text: str) -> Any:
+    """Python writes a missing number as NaN, which only its own slower parser accepts."""
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        if "NaN" not in text:
+            raise
+    return json.loads(text)
 
 
 def _is_json(line: bytes) -> bool:
@@ -43,8 +55,8 @@ def _is_json(line: bytes) -> bool:
 def _lines(text: Text) -> Iterator[dict[str, Any]]:
     for number, line in enumerate(text.lines(), 1):
         try:
-            yield from [_flat(orjson.loads(line))] if line.strip() else ()
-        except orjson.JSONDecodeError as error:
+            yield from [_flat(_parse(line))] if line.strip() else ()
+        except json.JSONDecodeError as error:
             raise InputError(f"{text.source}, line {number}: not valid JSON: {error.msg}") from error
 
 
@@ -52,7 +64,7 @@ def _from_document(document: Any) -> Iterator[Any]:
     if isinstance(document, Mapping) and _is_edge_impulse(document.get("payload")):
         yield _edge_impulse(document["payload"])
         return
-    leaves = dict(_leaves(document, ""))
+    leaves = dict(_leaves(_with_lists(document), ""))
     lists = {name: value for name, value in leaves.items() if isinstance(value, list) and len(value) > 1}
     if not lists:
         raise ValueError("it holds no list of samples")
@@ -73,6 +85,24 @@ def _from_document(document: Any) -> Iterator[Any]:
     else:
         records = [_flat(dict(zip(used, cells, strict=True))) for cells in zip(*used.values(), strict=True)]
     yield _columns(records, dict.fromkeys(name for record in records for name in record))
+
+
+def _with_lists(value: Any) -> Any:
+    """Tables in the shapes that pandas and databases write, as lists of records. Their index has no name."""
+    if not isinstance(value, Mapping):
+        return value
+    names, rows = value.get("columns"), value.get("data")
+    if isinstance(names, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
+        keyed = zip(value.get("index", range(len(rows))), rows, strict=True)
+        return [{"": key, **dict(zip(map(str, names), row, strict=True))} for key, row in keyed]
+    items = list(value.values())
+    if items and all(isinstance(item, Mapping) for item in items):
+        if len(items) >= LEAST_KEYED_ROWS:
+            return [{"": key, **row} for key, row in value.items()]
+        keys = items[0].keys()
+        if len(keys) >= LEAST_KEYED_ROWS and all(item.keys() == keys for item in items):
+            return [{"": key, **{name: column[key] for name, column in value.items()}} for key in keys]
+    return {name: _with_lists(item) for name, item in value.items()}
 
 
 def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:

@@ -32,7 +32,7 @@ def shared_affix(texts: Iterable[str], lookup: Lookup) -> Judge | None:
         len({features[0].estimator for features in found}) > 1
         or len({features[0].axes for features in found}) > 1
     )
-    return judge if not suffix or (several and len(name_key(suffix)) > 1) else None
+    return judge if not name_key(suffix) or (several and len(name_key(suffix)) > 1) else None
 
 
 def _affixes(text: str, lookup: Lookup) -> set[tuple[str, str]]:

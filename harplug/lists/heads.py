@@ -8,8 +8,18 @@ from harplug.lists.markup import Row
 from harplug.spec.records import Feature
 
 _LEAD = re.compile(
-    r"""\s*(?P<bullet>[-*+•|]\s)?[\s*"']*(?:\[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+))?"""
+    r"""
+    \s*(?P<bullet>(?:[^\w\s"'`,;:]{1,2}\s+){1,2}|[-+•](?=[A-Za-z]))?  # or R's ## and $
+    (?:[\w.$()]+\s*(?:=|<-)\s*(?:c\(|\[))?          # a list in Python or R begins
+    [\s*"']*
+    (?:
+        (?i:(?:column|col|variable|var|feature|field|v)\.?\ ?\#?)?
+        \[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+)(?:[-–=]\s+)?
+    )?
+    """,
+    re.VERBOSE,
 )
+_LIST_END = re.compile(r"""(?<=["'])[\])]$|(?<=[)XYZ])\.$""")
 _ARROW = re.compile(r"\s*(?:-+>|=+>|→|⇒|⟶)\s*")
 _DESCRIPTION = re.compile(r"\s+[-–—=]+\s|\s*:|\s*\||\t|\s\s|[`\"]\s|;|,\s|\s\((?!\))")
 _FOLDED = re.compile(
@@ -52,7 +62,7 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
         return Parsed(row, [head_of(cell, judge) for cell in row.cells], number, False, "")
     lead = _LEAD.match(row.cells[0])
     assert lead  # every part of the pattern is optional
-    text = row.cells[0][lead.end() :].strip().strip(",;|")
+    text = _LIST_END.sub("", row.cells[0][lead.end() :].strip().strip(",;|"))
     if lead["number"] and '"' in lead[0][lead.end("number") :][1:]:
         text = f'"{text}'  # the quote that opens the name
     opening, _, listed = text.partition(": ")

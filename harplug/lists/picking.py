@@ -17,9 +17,12 @@ from harplug.words import split_words
 
 DESCRIBING_ROWS = 4  # after a name that stands alone
 
+_RULE_OR_COMMENT = re.compile(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*")
+_STATISTIC = re.compile(r"(?:^|\s\s)(?:Min\.|1st Qu\.|Median|Mean|3rd Qu\.|Max\.|NA's) *: *-?\d")
+
 
 def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
-    parsed = _parsed_alike([parse(row, judge) for row in rows if not _is_rule(row)], judge)
+    parsed = _parsed_alike([parse(row, judge) for row in rows if not _is_filler(row, judge)], judge)
     neighbours, spelling_blocks = _neighbours(parsed), _blocks_of_spellings(parsed)
     places = [_name_places(row, *neighbours[at], judge) for at, row in enumerate(parsed)]
     listing, last, in_passing = Listing([]), None, set[Mention]()
@@ -59,13 +62,11 @@ def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
     return listing
 
 
-def _is_rule(row: Row) -> bool:
-    """A line that only draws, or a comment in plain text."""
-    return (
-        row.kind == "line"
-        and bool(re.fullmatch(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*", row.cells[0]))
-        and not row.cells[0][-1:].isalnum()
-    )
+def _is_filler(row: Row, judge: Judge) -> bool:
+    """A line that only draws, a comment in plain text, or the statistics that R prints under names."""
+    text = row.cells[0]
+    draws = row.kind == "line" and _RULE_OR_COMMENT.fullmatch(text) and not text[-1:].isalnum()
+    return bool(draws or _STATISTIC.search(text)) and not judge.lookup.has_signal(" ".join(row.cells))
 
 
 def _parsed_alike(rows: list[Parsed], judge: Judge) -> list[Parsed]:
@@ -129,6 +130,8 @@ def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge
 
 def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: Judge) -> bool:
     head = row.heads[at]
+    if any(_is_like(row, other) and _is_worded_alike(head, other.heads[at], judge) for other in beside):
+        return True
     counted = bool(beside) and row.number is not None and all(other.number is not None for other in beside)
     if (
         not beside
@@ -154,6 +157,14 @@ def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: Judge) ->
     ):
         return False
     return row.row.block == beside[0].row.block or not head.text.istitle()
+
+
+def _is_worded_alike(head: Head, name: Head, judge: Judge) -> bool:
+    """Where names are written as words, one that is misspelt must not pass for prose."""
+    words, known = (judge.core(text).lower().split() for text in (head.text, name.text))
+    shared = sum(word in known for word in words)
+    is_close = shared * 2 > len(words) or bool(judge.lookup.nearest(head.text))
+    return len(known) > 1 and is_close and not judge.lookup.is_signal(head.text)
 
 
 def _is_like(row: Parsed, other: Parsed) -> bool:

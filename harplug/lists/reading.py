@@ -1,7 +1,7 @@
 """Finding the feature names in a file of any layout."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from harplug import formats, limits
@@ -77,8 +77,10 @@ def _scan(text: Text, judge: Judge) -> Listing:
         if not (wide := tabular.wide_header(head, judge)) or wide.header_line != head[0][0]:
             head += islice(lines, HEAD_LINES)
             wide = (
-                not any(_MARKUP.match(line) for _, line in head[1:]) and tabular.wide_header(head, judge)
-            ) or None
+                None
+                if _has_markup(text.source, dict(head[1:]).values())
+                else tabular.wide_header(head, judge)
+            )
         if wide and tabular.may_wrap(wide, dict(head)[wide.header_line]):
             later = (line for line in chain(head, lines) if line[0] > wide.header_line)
             return tabular.with_wrapped_blocks(wide, later, judge)
@@ -102,10 +104,13 @@ def _scan(text: Text, judge: Judge) -> Listing:
 def _rows(source: Source, lines: Sequence[str]) -> Sequence[Row]:
     if source.suffix in _HTML or re.match(r"\s*<(!doctype|html)", "\n".join(lines[:5]), re.IGNORECASE):
         return html_rows(lines)
-    marked = source.suffix in _MARKDOWN or (
-        source.suffix not in (".csv", ".tsv") and any(map(_MARKUP.match, lines))
-    )
+    marked = source.suffix in _MARKDOWN or _has_markup(source, lines)
     return list(markdown_rows(lines) if marked else plain_rows(lines))
+
+
+def _has_markup(source: Source, lines: Iterable[str]) -> bool:
+    """In a CSV file, a line that looks like a heading is a comment."""
+    return source.suffix not in (".csv", ".tsv") and any(map(_MARKUP.match, lines))
 
 
 def _texts(text: Text, listing: Listing, lookup: Lookup) -> list[str]:

@@ -25,22 +25,24 @@ kinds:
   other: [orientation, ori, attitude, euler, quat, quaternion, angle, position, pos, location, gps, bias, drift,
           offset, accuracy, inc, delta, barometer, angularacceleration, angularacc]
   mag: [mag, magn, magnet, magnetic, magnetometer, compass, magnetfeld]
-  gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, angular, angvel, omega, rotationrate, rotrate]
+  gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, angular, angvel, omega, rotationrate, rotrate,
+         角速度, 陀螺仪]
   total: [total, gf, gforce, totalacceleration, includinggravity, withgravity]
   linear: [linear, lin, lineare, lacc, linacc, useracceleration, useracc, useraccel, free, freeacc, body,
            dynamic, withoutg, withoutgravity, nogravity]
   gravity: [gravity, grav]
-  acc: [acc, accl, acce, accel, acceleration, accelerometer, accelerometers, beschleunigung, acelerometro]
+  acc: [acc, accl, acce, accel, acceleration, accelerometer, accelerometers, beschleunigung, acelerometro,
+        加速度]
 
-# Single letters, which count only when an axis is all that goes with them: ax, gyro's gx and wx.
-letters: {a: acc, g: gyro, w: gyro, m: mag, b: mag}
+# Letters, which count only when an axis is all that goes with them: ax, gx, wx and GyX.
+letters: {a: acc, ac: acc, g: gyro, gy: gyro, w: gyro, m: mag, b: mag}
 
 # A sensor with one of these words is used only if there is none without.
-second_choice: [uncalibrated, uncal, raw]
+second_choice: [uncalibrated, uncal, raw, motionrotation]
 
 time:
   words: [time, timestamp, timestamps, stamp, epoch, elapsed, datetime, date, seconds, millis, milliseconds, micros,
-          nanos, unix, utc, zeit, tiempo, temps, yyyy]
+          nanos, unix, utc, zeit, tiempo, temps, yyyy, 时间, 時間]
   whole: [t, ts, ms, sec, secs]
   second_choice: [arrival, received, receive, logging, system]
   # Clocks of sensors that are not used.

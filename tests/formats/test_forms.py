@@ -60,6 +60,11 @@ FORMS = {
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": table_text([[f'"{cell.replace(".", ",")}"' for cell in row] for row in ROWS]),
     "tabs": CLEAN.replace(",", "\t"),
+    "tabs, with spaces in a cell": table_text([[*row, "Set 1"] for row in ROWS], [*HEADER, "note"], "\t"),
+    "a last column with no name": table_text([[*row, "walk"] for row in ROWS], [*HEADER, ""]),
+    "a fused gyroscope beside the raw one": table_text(
+        [[*row, *row[1:4]] for row in ROWS], [*HEADER, *(f"motionRotationRate{axis}" for axis in "XYZ")]
+    ),
     "aligned spaces": table_text([[cell.rjust(12) for cell in row] for row in ROWS], separator=" "),
     "spaces after commas": CLEAN.replace(",", ", "),
     "bom": CLEAN.encode("utf-8-sig"),
@@ -126,6 +131,8 @@ def test_each_form_gives_the_clean_result(form, block, monkeypatch):
         ("Timestamp", "Accelerometer {} (g)", "Gyroscope {} [rad/s]"),
         ("loggingTime(s)", "accelerometerAcceleration{}(G)", "gyroRotation{}(rad/s)"),
         ("time_s", "{}_accel_g", "{}_gyro_rad_s"),
+        ("t", "Ac{}", "Gy{}"),
+        ("时间", "加速度{}(g)", "角速度{}(rad/s)"),
         ("SECONDS", "ACC{}", "GYR{}"),
         ("Zeit", "imu.linear_acceleration_including_gravity.{}", "imu.angular_velocity.{}"),
         ("elapsed", "acc[{}]", "Rotation {} (rad/s)"),

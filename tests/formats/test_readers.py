@@ -42,7 +42,13 @@ def harplug_readers():
     [
         ("records.json", json.dumps(RECORDS)),
         ("wrapped.json", json.dumps({"device": "band", "samples": RECORDS})),
-        ("columns.json", json.dumps(dict(zip(HEADER, TABLE.T.tolist(), strict=True)))),
+        ("arrays.json", json.dumps(dict(zip(HEADER, TABLE.T.tolist(), strict=True)))),
+        ("nan.json", json.dumps([{**record, "pulse": float("nan")} for record in RECORDS])),
+        ("keyed.json", json.dumps({"log": {f"-N{at}": record for at, record in enumerate(RECORDS)}})),
+        *(
+            (f"{shape}.json", pd.DataFrame(TABLE, columns=HEADER).set_index("time").to_json(orient=shape))
+            for shape in ("columns", "index", "split")
+        ),
         ("lines.jsonl", "\n".join(map(json.dumps, RECORDS))),
     ],
     ids=lambda value: value[:12],

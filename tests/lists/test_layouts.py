@@ -32,6 +32,14 @@ LAYOUTS = {
     "list.html": lambda names: lines(
         "<li><b>{name}</b></li>", names, "<html><p>Words.</p><ul>\n", "</ul></html>"
     ),
+    "r-str.md": lambda names: lines("##  $ {name} : num  0.222 0.261 ...", names, ABOUT + "```\n", "```\n"),
+    "r-summary.txt": lambda names: lines("{name}\nMin.   :-0.99\nMean   : 0.27\nMax.   : 0.30", names),
+    "dashes.txt": lambda names: lines("-{name}", names),
+    "sentence.md": lambda names: ABOUT + ", ".join(names) + ".\n",
+    "columns.md": lambda names: lines("Column {n} - {name}\n", names, ABOUT),
+    "code.py": lambda names: (
+        "names = ['" + "', '".join(names[:6]) + "',\n '" + "', '".join(names[6:]) + "']\n"
+    ),
     "header.csv": lambda names: "subject," + ",".join(names) + "\n1" + ",0.5" * len(names) + "\n",
 }
 
@@ -47,6 +55,13 @@ def test_spoiling_one_name_gives_one_finding_at_its_place(layout, place, spoil):
     text = LAYOUTS[layout]([*NAMES[:place], wrong, *NAMES[place + 1 :]])
     (finding,) = harplug.validate(write(layout, text), subset=True).findings
     assert finding.name == wrong and wrong in text.splitlines()[finding.line - 1]
+
+
+def test_a_name_written_as_words_is_not_taken_for_prose():
+    names = [f"Time Body Accelerometer Standard Deviation {axis}" for axis in "XY"]
+    wrong = "Time Body Acelerometer Standard Deviation Z"
+    (finding,) = harplug.validate(write("a.md", lines("* {name}", [*names, wrong])), subset=True).findings
+    assert finding.name == wrong
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

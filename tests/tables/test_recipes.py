@@ -159,3 +159,12 @@ def test_peoples_tidy_tables_are_described_as_scaled_averages(shared, name):
     for page in ("md", "html"):
         verdict = harplug.validate(f"book/CodeBook.{page}", subset=True)
         assert verdict.valid and not verdict.doubts
+
+
+def test_comments_above_a_tables_header_are_passed_over():
+    write(
+        "t.csv",
+        "# From R\n# on Monday\nsubject,activity,tBodyAccMag-mean(),tBodyAccMag-std()\n1,up,1,2\n1,up,2,3\n",
+    )
+    run("tidy", "t.csv", "-o", "out", "--scale", "none")
+    assert Path("out/tidy.csv").read_text().endswith("\n1,up,1.5,2.5\n")

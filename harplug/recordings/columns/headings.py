@@ -80,14 +80,19 @@ def _ends_in_unit(ending: str) -> bool:
 
 def kind_of(words: Sequence[str]) -> str | None:
     """What the words of a column's or a file's name say that it measures."""
-    terms = {*words, *map("".join, pairwise(words))}
+    terms = _terms(words)
     return next(
         (k for k, known in vocabulary("columns")["kinds"].items() if not terms.isdisjoint(known)), None
     )
 
 
 def is_second_choice(words: Sequence[str]) -> bool:
-    return not set(words).isdisjoint(vocabulary("columns")["second_choice"])
+    return not _terms(words).isdisjoint(vocabulary("columns")["second_choice"])
+
+
+def _terms(words: Sequence[str]) -> set[str]:
+    """The lists spell two words that belong together as one."""
+    return {*words, *map("".join, pairwise(words))}
 
 
 def triples(headings: Sequence[Heading]) -> list[Triple]:

@@ -21,7 +21,7 @@ def sensor_hint(part: Part, needs_gyro: bool) -> str:
     """The end of a message: the flags for each triple that behaves like an accelerometer."""
     clocks = rising_columns(part)
     triples = _triples(part, {heading.index for heading in clocks})
-    sizes = {s: physics.steady_size([values], ASSUMED_RATE) for s, values in triples.items()}
+    sizes = {s: _sizes(s, values) for s, values in triples.items()}
     steady = [sensor for sensor in triples if physics.units_of_gravity(sizes[sensor])]
     offers = []
     for sensor in steady:
@@ -34,7 +34,8 @@ def sensor_hint(part: Part, needs_gyro: bool) -> str:
         offers.append(" ".join(flags))
     if not offers:
         return (
-            "no three columns in a row show gravity; if you know better, name them with --columns acc=A,B,C"
+            "no three columns in a row show gravity in a known unit; name them with --columns acc=A,B,C, "
+            "and for raw counts give --counts-per-g N"
         )
     timed = any(map(is_time, part.headings)) or part.given("time")
     if timed or part.options.rate or stated_rate(part.sheet):
@@ -70,8 +71,12 @@ def _triples(part: Part, clocks: set[int]) -> dict[Sensor, Array]:
 def _distance_from_gravity(sensor: Sensor) -> float:
     if not len(values := sensor.first_values()):
         return np.inf
-    sizes = physics.steady_size([values], ASSUMED_RATE)
+    sizes = _sizes(sensor, values)
     return min(float(np.abs(sizes / size - 1).mean()) for size in UNITS["acc"].values())
+
+
+def _sizes(sensor: Sensor, values: Array) -> Array:
+    return physics.steady_size([values / (sensor.part.options.counts_per_g or 1)], ASSUMED_RATE)
 
 
 def _turns_with(acc: Array, other: Array) -> bool:
