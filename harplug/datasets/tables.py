@@ -7,7 +7,6 @@ from harplug.choosing import Choice
 from harplug.datasets.folders import Folder, open_folder, published_spec, read_matrix
 from harplug.datasets.rebuilding import RECIPE
 from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, read_labels
-from harplug.errors import InputError
 from harplug.files.sources import is_container
 from harplug.tables.columns import Labels, Values
 from harplug.tables.layouts import Contents
@@ -22,12 +21,8 @@ SPLIT = "split"  # the column that says whether a row is of train or test
 
 
 def open_table(path: Path, told: Told) -> StoredTable:
-    if not is_container(path):
+    if not is_container(path) or (path / RECEIPTS).is_dir():
         return read_table(path, told)
-    if (path / RECEIPTS).is_dir():
-        raise InputError(
-            f"{path}: this is a folder of tables; give one of them, or extract them all to one table"
-        )
     return _data_set(open_folder(path), told)
 
 

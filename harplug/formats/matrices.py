@@ -35,7 +35,7 @@ class NpySheet(Sheet):
                 "windows that are already cut go to harplug.extract_windows"
             )
         self.width = len(self.names) if self.names else self.shape[1]
-        if not self.names and self.width > max(self.shape[0], 1000):
+        if not self.names and self.width > 1000 and self.shape[0] < 16:
             raise InputError(f"{source}: its shape is {self.shape}; transpose it to (samples, columns)")
 
     def _pieces(self, columns: Sequence[int], size: int) -> Iterator[Rows]:
@@ -51,9 +51,9 @@ class NpySheet(Sheet):
 
             for row in range(0, total, size):
                 count = min(size, total - row)
-                if self.names:
+                if fields := self.dtype.names:
                     records = items(row, count)
-                    found = [records[self.names[index]] for index in columns]
+                    found = [records[fields[index]] for index in columns]
                 elif self.by_column:
                     found = [items(index * total + row, count) for index in columns]
                 else:

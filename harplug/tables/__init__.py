@@ -5,5 +5,5 @@ Out:  `recipe` says how a table was made, and `writers` writes its rows. `sideca
 In:   `reading` is the one reader for every command. It has `layouts` turn a file into columns and `columns`
       keep them. If there is a recipe, `restoring` rebuilds its spec; if not, `evidence` tells what it can.
 
-`averaging` takes a table's means, and `differences` compares two recipes.
+`folders` joins a folder's tables, `averaging` takes a table's means, and `differences` compares two recipes.
 """

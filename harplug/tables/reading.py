@@ -20,12 +20,13 @@ from harplug.naming.styles import names_of
 from harplug.spec.records import Feature
 from harplug.tables import evidence, layouts
 from harplug.tables.columns import Labels, Values
+from harplug.tables.folders import read_folder
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
 from harplug.tables.recipe import Recipe
 from harplug.tables.restoring import check_scale, contradiction, described_by, scale_in
 from harplug.tables.scaling import Scale
-from harplug.tables.sidecars import find_recipe, recipe_path
+from harplug.tables.sidecars import find_recipe, recipe_path, tables_in
 from harplug.words import look_alikes
 
 ROWS = {"windows": "window", "averages": "mean"}
@@ -78,15 +79,23 @@ class StoredTable:
 def read_table(path: Path, told: Told) -> StoredTable:
     recipe, wishes = find_recipe(path), told.wishes
     whole = described_by(recipe, path, wishes) if recipe else replace(wishes, select=None).choose("snake")
-    contents, listing = _contents(path, whole, recipe, told)
-    if not len(contents.values):
-        raise InputError(f"{path}: it has no rows")
-    _tidy_labels(contents, own=recipe is not None)
+
+    def read(file: Path) -> tuple[Contents, Listing]:
+        contents, listing = _contents(file, whole, recipe, told)
+        if not len(contents.values):
+            raise InputError(f"{file}: it has no rows")
+        _tidy_labels(contents, own=recipe is not None)
+        _warn_of_text(file, contents)
+        return contents, listing
+
+    contents, listing = (
+        (read_folder(path, lambda file: read(file)[0]), Listing([])) if path.is_dir() else read(path)
+    )
     choice = Choice(whole.spec, contents.features, whole.style, wishes.terms, contents.names)
     subject, activity = (
         evidence.label_column(contents.others, role, whole.spec) for role in ("subject", "activity")
     )
-    _warn_of_text(path, contents, list(filter(None, [subject, activity])))
+    _warn_of_labels(path, list(filter(None, [subject, activity])))
     rows = evidence.row_kind(contents, subject, activity, "".join(listing.affix))
     if recipe:
         scale = scale_in(recipe, path).of([whole.features.index(feature) for feature in contents.features])
@@ -102,7 +111,7 @@ def read_table(path: Path, told: Told) -> StoredTable:
         scale = Scale(evidence.scale_kind(contents)) if told.scale is None else scale_for(choice, told.scale)
         if scale.name == "none" and evidence.has_impossible_values(contents):
             raise InputError(f"{path}: --scale none cannot be right, for it has negative spreads")
-    files = [path, *filter(None, [recipe_path(path)])]
+    files = [path, *tables_in(path), *filter(None, [recipe_path(path)])]
     known = wishes.spec is not None or bool(recipe and recipe.get("spec_known", True))
     return StoredTable(
         str(path), choice, contents, subject, activity, rows, scale, recipe, files, spec_known=known
@@ -119,9 +128,8 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
             raise _misfit(path, f"it has {count(sheet.width, 'column')}, not {len(whole.features)}")
         sheet.names = whole.names
         columns = {feature: at for at, feature in enumerate(whole.features)}
-        return layouts.read_wide(sheet, columns, wanted_features(path, whole, list(columns), told)), Listing(
-            []
-        )
+        wanted = wanted_features(path, whole, list(columns), told)
+        return layouts.read_wide(sheet, columns, wanted), Listing([])
 
     listing = read_names(source, lookup, told.encoding)
     entries, tied = listing.entries, dict[Entry, Feature]()
@@ -207,7 +215,7 @@ def _tidy_labels(contents: Contents, own: bool) -> None:
         contents.others[at] = labels if texts == list(labels.levels) else labels.respelled(texts)
 
 
-def _warn_of_text(path: Path, contents: Contents, labels: Sequence[Labels]) -> None:
+def _warn_of_text(path: Path, contents: Contents) -> None:
     if sheet := contents.sheet:
         doubt = sheet.doubt_about(text for column in contents.others for text in column.levels)
         comments = (
@@ -216,6 +224,9 @@ def _warn_of_text(path: Path, contents: Contents, labels: Sequence[Labels]) -> N
         )
         for warning in filter(None, [*sheet.warnings, doubt, comments]):
             warn(str(warning))
+
+
+def _warn_of_labels(path: Path, labels: Sequence[Labels]) -> None:
     for column in labels:
         for alike in look_alikes(column.levels):
             warn(

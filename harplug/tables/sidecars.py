@@ -40,16 +40,18 @@ def receipt_of(table: Path) -> Path:
     return table.parent / RECEIPTS / f"{table.name}.json"
 
 
+def tables_in(folder: Path) -> list[Path]:
+    """Those that `extract` wrote there."""
+    tables = (folder / receipt.stem for receipt in (folder / RECEIPTS).glob("*.json"))
+    return sorted(table for table in tables if table.is_file())
+
+
 def recipe_path(table: Path) -> Path | None:
     """Of a table that is not Parquet, of a folder of tables, or of a recipe itself."""
     if table.name.endswith(ENDING) or table.name == ENDING[1:]:
         return table
     if table.is_dir():
-        found = {
-            recipe_path(table / receipt.stem)
-            for receipt in (table / RECEIPTS).glob("*.json")
-            if (table / receipt.stem).is_file()
-        }
+        found = {recipe_path(one) for one in tables_in(table)}
         if len(found - {None}) > 1:
             raise InputError(f"{table}: its tables were not all made alike; give one of them")
         return next(filter(None, found), None)

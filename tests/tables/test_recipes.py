@@ -168,3 +168,19 @@ def test_comments_above_a_tables_header_are_passed_over():
     )
     run("tidy", "t.csv", "-o", "out", "--scale", "none")
     assert Path("out/tidy.csv").read_text().endswith("\n1,up,1.5,2.5\n")
+
+
+def test_a_bare_matrix_is_read_by_its_recipe():
+    assert "45 rows" in book(table("a.npy", "--select", "mean-std"))
+    assert harplug.validate("a.npy", against=table("b.csv", "--select", "mean-std"))
+
+
+def test_a_folder_of_tables_is_read_as_one():
+    run("synthesize", "-o", "in/a.csv")
+    write("in/b.csv", Path("in/a.csv").read_text().replace(",1,", ",2,"))
+    recording("in/0-unlabelled.csv")
+    for output, tidy in (("one.csv", "of-one"), ("many/", "of-many")):
+        run("extract", "in", "-o", output, "--select", "1", "--jobs", 1)
+        run("tidy", output, "-o", tidy)
+    assert Path("of-one/tidy.csv").read_text() == Path("of-many/tidy.csv").read_text()
+    assert "99 rows" in book("many")
