@@ -1,5 +1,6 @@
 """What releases have promised. Add to these samples, but never change one."""
 
+import copy
 import gzip
 import hashlib
 import inspect
@@ -127,3 +128,11 @@ def test_a_recipe_of_format_1_opens():
     table = harplug.extract(*motion(), rate=50, like=ROOT / "tests/stored/0.2.recipe.json")
     assert table.names == ["t_body_acc_std_x", "t_body_acc_mean_x"]
     assert_allclose(table.values, expected(select=["4", "1"], order="given", scale="published"), atol=1e-12)
+
+
+@pytest.mark.parametrize("copy_of", [copy.deepcopy, lambda stream: pickle.loads(pickle.dumps(stream))])
+def test_a_running_stream_can_be_copied(copy_of, engine):
+    (acc, gyro), stream = motion(), harplug.Stream(rate=50)
+    stream.push(acc[:200], gyro[:200])
+    twin = copy_of(stream)
+    assert np.array_equal(twin.push(acc[200:], gyro[200:]).values, stream.push(acc[200:], gyro[200:]).values)

@@ -50,7 +50,7 @@ def tidy(
     Unless others are selected, the features are those of mean-std that the table has.
     """
     from harplug.codebook.tidy import render_tidy
-    from harplug.tables.reading import Told
+    from harplug.tables.contents import Told
 
     documents = render_tidy(source, output, Told(wishes, scale, rows, encoding), long, real_units, templates)
     note(f"{output}: wrote {', '.join(path.name for path in documents.save(output))}")

@@ -20,6 +20,7 @@ from harplug.tables.scaling import Scale
 
 if TYPE_CHECKING:
     from harplug.tables.reading import StoredTable
+    from harplug.tables.table import Table
 
 _OF_THE_FILE = ("datapackage.json", "croissant.json")
 
@@ -50,7 +51,7 @@ class Documents:
 def generate(
     output: PathLike | None = None,
     *,
-    data: PathLike | None = None,
+    data: "PathLike | Table | None" = None,
     templates: PathLike | None = None,
     scale: PathLike | None = None,
     spec: SpecLike | None = None,
@@ -65,8 +66,8 @@ def generate(
 
     Args:
         output: The folder to write them to, if any.
-        data: A table of features. The documents then cover its columns, with a summary of each. If it has
-            a recipe, nothing else needs to be said of it.
+        data: A `Table` or its file. The documents then cover its columns, with a summary of each. If it
+            has a recipe, nothing else needs to be said of it.
         templates: A folder whose templates replace the built-in ones of the same names.
         scale: "none", "published" or a ranges file: how the values that are described were scaled.
         spec: "uci-har", unless the table's recipe says otherwise.
@@ -85,7 +86,7 @@ def generate(
 def render_documents(
     wishes: Wishes,
     folder: Path | None,
-    data: PathLike | None,
+    data: "PathLike | Table | None",
     templates: PathLike | None,
     scale: PathLike | None,
     rows: str | None,
@@ -100,9 +101,10 @@ def render_documents(
         book = describe(choice, scale_for(choice, scale))
     else:
         from harplug.datasets.tables import open_table
-        from harplug.tables.reading import Told
+        from harplug.tables.contents import Told
+        from harplug.tables.table import table_or_path
 
-        table = open_table(Path(data), Told(wishes, scale, rows, encoding))
+        table = open_table(table_or_path(data, "data="), Told(wishes, scale, rows, encoding))
         choice = table.choice if table.contents.header else replace(table.choice, style=style)
         find_style(choice.spec, style)
         review(table)
@@ -115,7 +117,7 @@ def render_documents(
             book, replace(choice, style=wishes.style or "snake").names, choice.features
         )
     names = [name for name in only or DOCUMENTS if package or name not in _OF_THE_FILE]
-    if len(names) < len(only or DOCUMENTS):
+    if table and table.files and len(names) < len(only or DOCUMENTS):
         warn(f"{data} is no plain table, so no data package describes it")
     if not (book.activities or only or renderer.is_replaced("activity_labels.txt")):
         names.remove("activity_labels.txt")

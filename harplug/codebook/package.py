@@ -48,9 +48,9 @@ def table_package(book: Book, table: "StoredTable", folder: Path | None) -> Pack
     from harplug.formats.arrow import ParquetSheet
     from harplug.formats.delimited import TextSheet
 
-    sheet, path = table.contents.sheet, table.files[0].resolve()
-    if sheet is None:
+    if (sheet := table.contents.sheet) is None:
         return None
+    path = table.files[0].resolve()
     inside = folder and path.is_relative_to(folder.resolve())
     location = path.relative_to(folder.resolve()).as_posix() if folder and inside else path.name
     columns, fits = _columns(book, table.contents.header, table.contents.value_column)

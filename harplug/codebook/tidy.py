@@ -15,8 +15,9 @@ from harplug.files.output import spreadsheet_cell
 from harplug.spec.records import Feature
 from harplug.tables.averaging import Means, average
 from harplug.tables.columns import Labels, Values
+from harplug.tables.contents import Told
 from harplug.tables.layouts import Contents
-from harplug.tables.reading import StoredTable, Told
+from harplug.tables.reading import StoredTable
 from harplug.tables.recipe import make_recipe, recipe_text
 from harplug.tables.scaling import Scale
 from harplug.tables.sidecars import sidecar_for

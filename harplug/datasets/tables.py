@@ -9,25 +9,29 @@ from harplug.datasets.rebuilding import RECIPE
 from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, read_labels
 from harplug.files.sources import is_container
 from harplug.tables.columns import Labels, Values
+from harplug.tables.contents import Told, wanted_features
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
-from harplug.tables.reading import StoredTable, Told, read_table, wanted_features
+from harplug.tables.reading import StoredTable, read_table
 from harplug.tables.recipe import Recipe, make_recipe
 from harplug.tables.restoring import check_scale, described_by, scale_in
 from harplug.tables.scaling import Scale
 from harplug.tables.sidecars import RECEIPTS, find_recipe, parse_recipe
+from harplug.tables.table import Table
 
 SPLIT = "split"  # the column that says whether a row is of train or test
 
 
-def open_table(path: Path, told: Told) -> StoredTable:
-    if not is_container(path) or (path / RECEIPTS).is_dir():
+def open_table(path: Path | Table, told: Told) -> StoredTable:
+    if isinstance(path, Table) or not is_container(path) or (path / RECEIPTS).is_dir():
         return read_table(path, told)
     return _data_set(open_folder(path), told)
 
 
-def recipe_of(path: Path) -> Recipe | None:
+def recipe_of(path: Path | Table) -> Recipe | None:
     """Of a table, a folder of tables, a recipe's own file, the data set, or the word `published`."""
+    if isinstance(path, Table):
+        return path.recipe
     if str(path) == "published":
         return published_recipe()
     if not is_container(path) or (path / RECEIPTS).is_dir():

@@ -28,6 +28,10 @@ class Kernels:
     set_number: int
     numbers: Mapping[str, int]  # of the C functions
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A running `Stream` may be copied or sent to another process, but a module cannot."""
+        return _reload, (self.instruction_set,)
+
 
 def kernels() -> Kernels | None:
     """HARPLUG_KERNELS=0 turns them off, and an instruction set's name holds them to that one."""
@@ -48,6 +52,12 @@ def _load(wish: str) -> Kernels | None:
     if name not in usable:
         raise InputError(f"HARPLUG_KERNELS is {wish!r}; on this machine it can be 0, 1, {', '.join(usable)}")
     return Kernels(module, name, sets.index(name), {f: at for at, f in enumerate(module.KERNELS.split())})
+
+
+def _reload(instruction_set: str) -> Kernels:
+    if using := _load(instruction_set):
+        return using
+    raise InputError("this was pickled where harplug has compiled kernels, and here it has none")
 
 
 def covers(signal: Signal) -> bool:
@@ -132,7 +142,7 @@ class CompiledTransform:
     def __init__(self, using: Kernels, signal: Signal) -> None:
         assert signal.transform
         kernel, settings = kernel_of(signal.transform)
-        self._run, self._width = using.module.run_along, signal.width
+        self._using, self._width = using, signal.width
         self._arguments = using.set_number, using.numbers[kernel.function], np.array(settings).tobytes()
         self._state_size = signal.transform.ask(kernel.state) * signal.sources[0].width
 
@@ -141,7 +151,7 @@ class CompiledTransform:
         if state is None:
             state = np.empty((len(x) if x.ndim == 3 else 1, self._state_size))
         out = np.empty((*x.shape[:-2], self._width, x.shape[-1]))
-        self._run(*self._arguments, _in_rows(x), _in_rows(inputs[-1]), out, state, fresh)
+        self._using.module.run_along(*self._arguments, _in_rows(x), _in_rows(inputs[-1]), out, state, fresh)
         return out, state
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -90,9 +91,14 @@ def evaluate(
     return result
 
 
-def _listed(items: Iterable[Given | Iterable[Given]]) -> list[Given]:
+def _listed(items: Sequence[Any]) -> list[Given]:
+    """A data frame can be iterated too, but is passed on whole, to be refused."""
+    several = [
+        isinstance(item, Iterable) and not isinstance(item, str) and not hasattr(item, "columns")
+        for item in items
+    ]
     return [
-        one for item in items for one in ([item] if isinstance(item, str | os.PathLike | Table) else item)
+        one for item, is_list in zip(items, several, strict=True) for one in (item if is_list else [item])
     ]
 
 

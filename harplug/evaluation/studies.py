@@ -12,11 +12,9 @@ from harplug.choosing import Choice, Wishes
 from harplug.datasets.editions import published_windows
 from harplug.datasets.tables import SPLIT, open_table
 from harplug.errors import InputError, count, some, suggest, warn
-from harplug.naming.labels import role_of
-from harplug.tables.reading import Told, wanted_features
-from harplug.tables.restoring import described_by, scale_in
+from harplug.tables.contents import Told
 from harplug.tables.scaling import Scale
-from harplug.tables.table import Table
+from harplug.tables.table import Table, table_or_path
 
 Texts = NDArray[np.str_]
 Fold = tuple[NDArray[np.bool_], NDArray[np.bool_]]  # the rows to train on, and those to test on
@@ -43,7 +41,7 @@ def read_study(
     given: PathLike | Table, wishes: Wishes, classes: Mapping[str, Sequence[str]], name: str
 ) -> Study:
     """Rows without a subject or an activity, or outside `classes`, are left out."""
-    study = _from_memory(given, wishes, name) if isinstance(given, Table) else _from_file(Path(given), wishes)
+    study = _whole(table_or_path(given, "evaluate"), wishes, name)
     if classes:
         merged = {activity: name for name, activities in classes.items() for activity in activities}
         if not set(merged) & (present := set(study.activities.tolist())):
@@ -67,39 +65,19 @@ def read_study(
     return study.only(labelled)
 
 
-def _from_file(path: Path, wishes: Wishes) -> Study:
-    table = open_table(path, Told(wishes))
+def _whole(given: Path | Table, wishes: Wishes, name: str) -> Study:
+    table, name = open_table(given, Told(wishes)), str(given) if isinstance(given, Path) else name
     subject, activity = table.subject, table.activity_names()
     if not (subject and activity):
-        raise _unlabelled(path)
+        raise InputError(
+            f"{name}: it needs a subject and an activity column, for windows are always split by subject"
+        )
     split = next((labels for labels in table.contents.others if labels.name == SPLIT), None)
     tested = _own_split(table.recipe["source"] if table.recipe else "")
     if split and set(split.levels) == {"train", "test"}:
         tested = frozenset(subject.texts[split.texts == "test"])
     texts = subject.texts.astype(str), activity.texts.astype(str)
-    return Study(str(path), table.choice, table.scale, table.values.matrix(), *texts, tested, table.files)
-
-
-def _from_memory(table: Table, wishes: Wishes, name: str) -> Study:
-    labels = {
-        role_of(column): np.array(texts, dtype=str) for column, texts in reversed(list(table.labels.items()))
-    }
-    if table.recipe is None:
-        raise InputError(f"{name}: it has no recipe; give a table that `extract` returned, or a file")
-    if not {"subject", "activity"} <= labels.keys():
-        raise _unlabelled(name)
-    whole = described_by(table.recipe, name)
-    features = wanted_features(Path(name), whole, whole.features, Told(wishes))
-    columns = [whole.features.index(feature) for feature in features]
-    choice, scale = Choice(whole.spec, features, whole.style), scale_in(table.recipe, name).of(columns)
-    split = _own_split(table.recipe["source"])
-    return Study(name, choice, scale, table.values[:, columns], labels["subject"], labels["activity"], split)
-
-
-def _unlabelled(name: object) -> InputError:
-    return InputError(
-        f"{name}: it needs a subject and an activity column, for windows are always split by subject"
-    )
+    return Study(name, table.choice, table.scale, table.values.matrix(), *texts, tested, table.files)
 
 
 def _own_split(source: str) -> frozenset[str]:

@@ -13,7 +13,7 @@ from harplug.tables.recipe import Recipe
 from harplug.tables.restoring import check_scale, computed_by, contradiction, scale_in
 from harplug.tables.scaling import Scale
 from harplug.tables.sidecars import checked
-from harplug.tables.table import Table
+from harplug.tables.table import Table, table_or_path
 
 Like: TypeAlias = PathLike | Table | Mapping[str, Any] | None
 
@@ -31,7 +31,7 @@ def follow(
     from harplug.datasets.tables import recipe_of
 
     assert like is not None
-    if recipe := recipe_of(path := Path(like)):
+    if recipe := recipe_of(path := Path(str(table_or_path(like, "like=")))):
         return _by_recipe(recipe, path, wishes, scale, filter_start)
     return *_by_header(path, wishes, scale), filter_start or "settled"
 
@@ -76,7 +76,8 @@ def _narrowed(whole: Choice, wishes: Wishes, origin: object) -> Choice:
 
 
 def _by_header(path: Path, wishes: Wishes, given_scale: PathLike | None) -> tuple[Choice, Scale]:
-    from harplug.tables.reading import Told, read_table
+    from harplug.tables.contents import Told
+    from harplug.tables.reading import read_table
 
     table = read_table(path, Told(replace(wishes, select=None), given_scale))
     if not table.spec_known:

@@ -9,6 +9,7 @@ import numpy as np
 from harplug.aliases import PathLike
 from harplug.choosing import Choice, Wishes, by_numbers
 from harplug.errors import HarplugError, InputError, PluginError, count, some, warn
+from harplug.naming.styles import find_style
 from harplug.plugins.loading import Catalogue, Plugin, builtin_catalogue, load_catalogue
 from harplug.spec.document import document_of
 from harplug.spec.loading import build_spec, load_spec, plugin_list
@@ -43,6 +44,7 @@ def described_by(recipe: Recipe, origin: object, wishes: Wishes | None = None) -
                 Plugin(entry["name"], "a recipe", records, version=entry["version"])
             )
         choice = _rebuilt(recipe, catalogue)
+        find_style(choice.spec, choice.style)
     if wishes is None or wishes.spec is None:
         return choice
     return _in_spec(choice, load_spec(wishes.spec, plugins=wishes.plugins), origin)

@@ -1,14 +1,16 @@
 """The result of an extraction."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from harplug.aliases import Array
+from harplug.aliases import Array, PathLike
 from harplug.errors import InputError, check_format, require
 
 FORMAT = 1  # of its pickles
@@ -79,3 +81,14 @@ class Table:
     def _lead(self) -> dict[str, Any]:
         labels = {name: [text or None for text in texts] for name, texts in self.labels.items()}
         return {**({"recording": self.recordings} if self.recordings else {}), "start": self.starts, **labels}
+
+
+def table_or_path(given: "Table | PathLike", argument: str) -> "Table | Path":
+    """For an argument that takes either."""
+    if isinstance(given, Table):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"{argument} takes a Table or a path, and not a {type(given).__name__}, which has no recipe"
+        )
+    return Path(given)

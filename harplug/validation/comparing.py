@@ -7,8 +7,8 @@ from harplug.datasets.tables import open_table, recipe_of
 from harplug.errors import warn
 from harplug.spec.inheritance import BUILT_IN
 from harplug.spec.loading import load_spec
+from harplug.tables.contents import Told
 from harplug.tables.differences import Difference, Side, differences
-from harplug.tables.reading import Told
 from harplug.tables.restoring import described_by, scale_in
 from harplug.tables.sidecars import ENDING
 

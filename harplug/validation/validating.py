@@ -14,13 +14,15 @@ from harplug.formats.opening import reader_for
 from harplug.lists.listing import Listing, Mention
 from harplug.lists.reading import read_names
 from harplug.spec.loading import Plugins, SpecLike
+from harplug.tables.recipe import Recipe
 from harplug.tables.sidecars import find_recipe
+from harplug.tables.table import Table, table_or_path
 from harplug.validation.names import judge
 from harplug.validation.verdict import Verdict
 
 
 def validate(
-    names: PathLike | Iterable[str],
+    names: PathLike | Table | Iterable[str],
     *,
     subset: bool = False,
     strict: bool = False,
@@ -29,7 +31,7 @@ def validate(
     style: str | None = None,
     plugins: Plugins = (),
     order: str | None = None,
-    against: PathLike | None = None,
+    against: PathLike | Table | None = None,
     encoding: str | None = None,
 ) -> Verdict:
     """Check a file of feature names, or the names themselves, against a spec.
@@ -42,20 +44,32 @@ def validate(
     `subset`, unless features are selected.
     """
     wishes = Wishes(spec, plugins, select, style, order)
-    if not isinstance(names, str | os.PathLike):
+    if not isinstance(names, str | os.PathLike | Table):
         if against is not None:
-            raise InputError("against= compares values, so it needs a table's path and not just names")
-        if not (entries := [Mention(str(name), 1, column) for column, name in enumerate(names, 1)]):
-            raise InputError("there are no names to validate")
-        return judge(Listing(entries), wishes.choose(), subset=subset, strict=strict, in_file=False)
+            raise InputError("against= compares values, so it needs a Table or its path, and not just names")
+        return judge(_listing_of(names), wishes.choose(), subset=subset, strict=strict, in_file=False)
+    given = table_or_path(names, "validate")
     if against is None:
-        return _judge_file(Path(names), wishes, subset, strict, encoding)
-    return _compare(Path(names), Path(against), wishes, subset or not wishes.terms, strict, encoding)
+        return _judge_table(given, wishes, subset, strict, encoding)
+    reference = table_or_path(against, "against=")
+    return _compare(given, reference, wishes, subset or not wishes.terms, strict, encoding)
 
 
-def choice_for(path: Path, wishes: Wishes, default_style: str) -> tuple[Choice, bool]:
+def _listing_of(names: Iterable[object]) -> Listing:
+    if not (entries := [Mention(str(name), 1, column) for column, name in enumerate(names, 1)]):
+        raise InputError("there are no names to validate")
+    return Listing(entries)
+
+
+def _recipe(given: Path | Table) -> Recipe | None:
+    if isinstance(given, Table):
+        return given.recipe
+    return find_recipe(given) if given.exists() else None
+
+
+def choice_for(path: Path | Table, wishes: Wishes, default_style: str) -> tuple[Choice, bool]:
     """What a file should hold, and whether its recipe says so."""
-    if not path.is_file() or not (recipe := find_recipe(path)):
+    if not (recipe := _recipe(path)):
         return wishes.choose(default_style), False
     from harplug.tables.restoring import described_by
 
@@ -65,13 +79,17 @@ def choice_for(path: Path, wishes: Wishes, default_style: str) -> tuple[Choice, 
     return own if wishes.style is None else replace(own, style=wishes.style, spelled=None), True
 
 
-def _judge_file(path: Path, wishes: Wishes, subset: bool, strict: bool, encoding: str | None) -> Verdict:
+def _judge_table(
+    path: Path | Table, wishes: Wishes, subset: bool, strict: bool, encoding: str | None
+) -> Verdict:
     choice, by_recipe = choice_for(path, wishes, "original")
-    if by_recipe and reader_for(Source(path)) is formats.npy:  # its names are in the recipe alone
-        from harplug.tables.reading import Told, read_table
+    if isinstance(path, Table):
+        listing = _listing_of(path.names)
+    elif by_recipe and (path.is_dir() or reader_for(Source(path)) is formats.npy):  # neither has one header
+        from harplug.tables.contents import Told
+        from harplug.tables.reading import read_table
 
-        own = read_table(path, Told()).choice.names
-        listing = Listing([Mention(name, 1, column) for column, name in enumerate(own, 1)])
+        listing = _listing_of(read_table(path, Told()).choice.names)
     else:
         listing = read_names(Source(path), choice.lookup, encoding)
     verdict = judge(listing, choice, subset=subset, strict=strict, in_file=True)
@@ -82,19 +100,24 @@ def _judge_file(path: Path, wishes: Wishes, subset: bool, strict: bool, encoding
 
 
 def _compare(
-    path: Path, against: Path, wishes: Wishes, subset: bool, strict: bool, encoding: str | None
+    path: Path | Table,
+    against: Path | Table,
+    wishes: Wishes,
+    subset: bool,
+    strict: bool,
+    encoding: str | None,
 ) -> Verdict:
     from harplug.datasets.tables import open_table, recipe_of
-    from harplug.tables.reading import Told
+    from harplug.tables.contents import Told
     from harplug.validation.values import compare_values
 
     # Each side's own recipe counts first, and the other may lend its spec to a table that has none.
     reference = open_table(
         against, Told(Wishes() if recipe_of(against) else Wishes(wishes.spec, wishes.plugins))
     )
-    if wishes.spec is None and not find_recipe(path):
+    if wishes.spec is None and not _recipe(path):
         wishes = replace(wishes, spec=reference.choice.spec, plugins=())
-    verdict = _judge_file(path, wishes, subset, strict, encoding)
+    verdict = _judge_table(path, wishes, subset, strict, encoding)
     try:
         table = open_table(path, Told(replace(wishes, select=None), encoding=encoding))
     except InputError as error:

@@ -184,3 +184,14 @@ def test_a_folder_of_tables_is_read_as_one():
         run("tidy", output, "-o", tidy)
     assert Path("of-one/tidy.csv").read_text() == Path("of-many/tidy.csv").read_text()
     assert "99 rows" in book("many")
+
+
+def test_a_table_in_memory_stands_for_its_file():
+    made = harplug.extract(recording(), gyro_unit="rad/s", select="mean-std")
+    run("extract", "walk.csv", "-o", "a.csv", "--select", "mean-std")
+    assert harplug.generate(data=made)["CodeBook.md"].count("\n") == book("a.csv").count("\n")
+    assert harplug.validate(made) and harplug.validate("a.csv", against=made)
+    made.values[:, 3] *= 2
+    assert [finding.kind for finding in harplug.validate(made, against="a.csv").findings] == ["rescaled"]
+    with pytest.raises(harplug.InputError, match="not a DataFrame"):
+        harplug.extract("walk.csv", like=made.to_pandas())
