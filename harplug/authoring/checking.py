@@ -39,9 +39,8 @@ def plugins_to_check(targets: Sequence[str], others: Sequence[str], spec: str) -
     loaded = [plugin.name for plugin in catalogue.plugins]
     if unknown := sorted(wanted - set(loaded)):
         raise PluginError(f"no plugin {unknown[0]!r} is loaded{suggest(unknown[0], loaded)}")
-    return [plugin for plugin in catalogue.plugins if plugin.name in (wanted or loaded)], read_spec(
-        spec, catalogue
-    )
+    plugins = [plugin for plugin in catalogue.plugins if plugin.name in (wanted or loaded)]
+    return plugins, read_spec(spec, catalogue)
 
 
 def check_records(plugin: Plugin, spec: Spec) -> Iterator[tuple[Record, dict[str, str]]]:

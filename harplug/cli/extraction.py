@@ -81,9 +81,8 @@ def extract(
     reporter = Reporter(len(found), quiet)
     others = [labels, ranges_path(scale), reading["devices"], Path(like) if like else None]
     with reporter.bar:
-        Run(found, request, reporter, list(filter(None, others)), jobs, scheduler, skip_bad).write(
-            output, kind
-        )
+        run = Run(found, request, reporter, list(filter(None, others)), jobs, scheduler, skip_bad)
+        run.write(output, kind)
     if reporter.skipped == len(found):
         raise InputError("every recording was skipped, so nothing was written")
     if not quiet:

@@ -134,6 +134,5 @@ def reading(command: Command) -> Command:
         metavar="FILE",
         help="Intervals to label the windows by: start, end (in seconds or as dates), label.",
     )
-    return click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")(
-        gyro(labels(read))
-    )
+    inputs = click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")
+    return inputs(gyro(labels(read)))

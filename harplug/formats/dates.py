@@ -61,9 +61,8 @@ def has_day(rows: Rows, column: int) -> bool:
 
 
 def has_year_last(rows: Rows, column: int) -> bool:
-    return not pa.types.is_temporal(rows.columns[column].type) and bool(
-        re.match(_YEAR_LAST, first_text(rows, column))
-    )
+    is_text = not pa.types.is_temporal(rows.columns[column].type)
+    return is_text and bool(re.match(_YEAR_LAST, first_text(rows, column)))
 
 
 def order_of(blocks: Iterable[Rows], columns: Iterable[int]) -> str | None:

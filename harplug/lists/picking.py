@@ -218,9 +218,7 @@ def _description(rows: Sequence[Parsed], places: Sequence[list[int]], at: int) -
         for later in range(at + 1, min(at + 1 + DESCRIBING_ROWS, len(rows))):
             row, own = rows[later].row, rows[at].row
             # What follows a list's last name describes it only if the name before had such a line too.
-            closing = (row.kind == "line" and row.depth < own.depth) or (
-                at and places[at - 1] and row.kind == "line"
-            )
+            closing = row.kind == "line" and (row.depth < own.depth or (at and places[at - 1]))
             if places[later] or re.fullmatch(r"h\d", row.kind) or closing or (said and row.kind == "line"):
                 break
             said += row.cells

@@ -33,9 +33,8 @@ def read_names(source: Source, lookup: Lookup, encoding: str | None = None) -> L
         return _with_affix(tabular.header_listing(1, [(name, 0) for name in names], "", judge), judge)
     text = Text(as_text(source, lookup), encoding)
     listing = _scan(text, Judge(lookup))
-    if known(listing, lookup) * 2 <= len(listing.entries) and (
-        other := _judge_for(_texts(text, listing, lookup), lookup)
-    ):
+    few_known = known(listing, lookup) * 2 <= len(listing.entries)
+    if few_known and (other := _judge_for(_texts(text, listing, lookup), lookup)):
         again = _with_affix(_scan(text, other), other)
         listing = again if known(again, lookup) > known(listing, lookup) else listing
     if listing.layout == "header" and not listing.entries:

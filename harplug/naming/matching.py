@@ -152,9 +152,9 @@ def name_key(name: str) -> str:
     """`tBodyAcc-bandsEnergy()-1,8` and `TimeBodyAccelerometer.band.energy.1.8` have one key."""
     pattern, words = _synonyms()
     plain = _LATEX.sub("", unicodedata.normalize("NFKC", name)).lower()
-    letters = re.sub(r"[\W_]+", "", re.sub(r"(?<=\d)(?:[\W_]*to[\W_]*|[\W_]+)(?=\d)", "ǀ", plain)).replace(
-        "ǀ", "."
-    )
+    # What parts two numbers is kept, as a point. Meanwhile it is a letter that no name has.
+    marked = re.sub(r"(?<=\d)(?:[\W_]*to[\W_]*|[\W_]+)(?=\d)", "ǀ", plain)
+    letters = re.sub(r"[\W_]+", "", marked).replace("ǀ", ".")
     return pattern.sub(lambda word: words[word[0]], letters)
 
 

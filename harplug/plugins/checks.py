@@ -25,9 +25,8 @@ class Trial:
         made = []
         for axes in [facts["axes"], facts["other_axes"]][: 1 + self.has_other]:
             shape = (count, len(axes) or 1, facts["samples"])
-            x = random.normal(size=shape) * random.uniform(0.1, 2, (count, 1, 1)) + random.normal(
-                size=(count, 1, 1)
-            )
+            x = random.normal(size=shape) * random.uniform(0.1, 2, (count, 1, 1))
+            x += random.normal(size=(count, 1, 1))
             made.append(np.abs(x) if facts["frequencies"] else x)
         return made
 

@@ -36,7 +36,6 @@ def average(values: Values, subject: Labels, activity: Labels, activity_order: S
     for at in range(values.width):
         known = ~np.isnan(column := values.column(at))
         counts = np.bincount(codes[known], minlength=len(groups))
-        means[:, at] = np.bincount(codes[known], column[known], len(groups)) / np.where(
-            counts, counts, np.nan
-        )
+        sums = np.bincount(codes[known], column[known], len(groups))
+        means[:, at] = sums / np.where(counts, counts, np.nan)
     return Means([groups[at] for at in kept], means[kept], len(codes) - int(np.isin(codes, kept).sum()))

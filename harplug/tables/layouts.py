@@ -177,9 +177,8 @@ def read_long(
                 turns[*key, name] += 1
                 spelled[features[turn]] = cell_text(name)
                 if features[turn] in places:
-                    found.setdefault((*key, again), np.full(len(wanted), np.nan))[places[features[turn]]] = (
-                        value
-                    )
+                    row = found.setdefault((*key, again), np.full(len(wanted), np.nan))
+                    row[places[features[turn]]] = value
     if len(found) * len(meanings) > 2 * turns.total():
         warn(
             f"{sheet.source}: most combinations of {some(names[i] for i in keys)} have only "

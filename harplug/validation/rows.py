@@ -133,9 +133,8 @@ def _by_values(ours: Numbers, theirs: Numbers, rows: Rows) -> Rows:
     for column, reference in zip(mine[:SAMPLES].T, np.sort(known, axis=0).T, strict=True):
         at = np.searchsorted(reference, column).clip(1, len(reference) - 1)
         misses.append(np.minimum(np.abs(column - reference[at]), np.abs(column - reference[at - 1])).mean())
-    probes = np.argsort(np.where(np.isinf(spread), np.inf, misses / spread))[
-        : min(PROBES, -(-len(spread) // 2))
-    ]
+    ranked = np.argsort(np.where(np.isinf(spread), np.inf, misses / spread))
+    probes = ranked[: min(PROBES, -(-len(spread) // 2))]
     return np.asarray(
         KDTree(known[:, probes] / spread[probes]).query(mine[:, probes] / spread[probes], p=1)[1]
     )

@@ -14,8 +14,7 @@ from harplug.tables.reading import StoredTable
 from harplug.validation.rows import UNPAIRED, Numbers, agree, label_findings, numbers_of, pair_rows
 from harplug.validation.verdict import Finding
 
-# However many digits are printed, arithmetic in another order moves a value by this much of its column's
-# size.
+# Arithmetic in another order moves a value by this much of its column's size, however it is printed.
 ROUNDING = 1e-8
 LEAST_SHIFT = 3  # columns that are off alike
 MOST_GROUPS = 8  # of columns that differ, before they are one finding
@@ -127,12 +126,8 @@ class _Reading:
     def _holds(self, at: int) -> list[Feature]:
         """The reference's features whose values this column has. There are several if those are copies."""
         (values, precision), whole, few = self._column(at), self.whole, self.others[:8]
-        likely = (
-            agree(values[:8, None], whole.values[few], precision[:8, None] + whole.precision[few]).mean(
-                axis=0
-            )
-            > 0.7
-        )
+        at_first = agree(values[:8, None], whole.values[few], precision[:8, None] + whole.precision[few])
+        likely = at_first.mean(axis=0) > 0.7
         return [
             self.reference.choice.features[other]
             for other in np.flatnonzero(likely).tolist()
@@ -193,9 +188,10 @@ class _Reading:
             | {("in the table", self.shared[at] - own[f.identity]): f for f in features if f.identity in own}
             for at, features in held.items()
         }
-        while (votes := Counter(shift for found in shifts.values() for shift in found)) and max(
-            votes.values()
-        ) >= LEAST_SHIFT:
+        while True:
+            votes = Counter(shift for found in shifts.values() for shift in found)
+            if max(votes.values(), default=0) < LEAST_SHIFT:
+                break
             shift = where, distance = max(votes, key=lambda shift: (votes[shift], shift[0] == "in the table"))
             moved = {at: shifts.pop(at)[shift] for at in list(shifts) if shift in shifts[at]}
             first = next(iter(moved))
@@ -220,18 +216,14 @@ class _Reading:
     def _rescaled(self, lines: dict[int, tuple[float, float]]) -> Iterator[Finding]:
         groups: dict[str, list[int]] = {}
         for at, (factor, offset) in lines.items():
-            groups.setdefault(f"times {factor:.4g}" + (f" plus {offset:.3g}" if offset else ""), []).append(
-                at
-            )
+            how = f"times {factor:.4g}" + (f" plus {offset:.3g}" if offset else "")
+            groups.setdefault(how, []).append(at)
         if len(groups) > MOST_GROUPS:
-            groups = {
-                f"times a factor plus an offset of each one's own (the first, {next(iter(groups))})": list(
-                    lines
-                )
-            }
+            how = f"times a factor plus an offset of each one's own (the first, {next(iter(groups))})"
+            groups = {how: list(lines)}
         for how, columns in groups.items():
             message = (
-                f"{count(len(columns), 'column')} only by scale and offset: the reference's values {how}: "
+                f"{count(len(columns), 'column')} with the reference's values {how}: "
                 f"{some(self._names(columns), 3)}"
             )
             yield self._finding("rescaled", message, columns)

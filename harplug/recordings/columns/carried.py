@@ -89,9 +89,8 @@ def _takes_turns(sensor: Sensor, heading: Heading) -> bool:
     texts = head.texts(heading.index)
     if not 1 < len(sites := set(texts) - {""}) <= min(MOST_SITES, len(head) / 8):
         return False
-    counts_rows = all(site.isdecimal() for site in sites) and not {"id", "sensor", "imu", "node"} & set(
-        heading.words
-    )
+    names_a_sensor = {"id", "sensor", "imu", "node"} & set(heading.words)
+    counts_rows = all(site.isdecimal() for site in sites) and not names_a_sensor
     if not counts_rows and (_role_by_name(heading) or label_role(heading)) == "session":
         return True
     # Whatever it is called, each sensor by itself is much smoother than all of them shuffled together.

@@ -67,9 +67,8 @@ def _key(part: Part) -> tuple[str, ...]:
     if not part.kind:
         return (str(part.source),)
     folder = part.source.location.parent
-    return str(folder if without_sensors(folder.name) else folder.parent), without_sensors(
-        part.source.stem
-    ).casefold()
+    place = folder if without_sensors(folder.name) else folder.parent
+    return str(place), without_sensors(part.source.stem).casefold()
 
 
 def _split(group: list[Part]) -> tuple[list[Part], list[Part]]:
