@@ -8,6 +8,7 @@ import os
 import platform
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -151,6 +152,7 @@ GROUPS = {
 def main(chosen: list[str]) -> None:
     if unknown := set(chosen) - set(GROUPS):
         sys.exit(f"unknown group {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
+    warnings.simplefilter("ignore", harplug.HarplugWarning)  # one HAPT recording is clipped
     compileall.compile_dir(Path(harplug.__file__).parent, quiet=1)  # as an installation does
     with tempfile.TemporaryDirectory() as scratch:
         folder, source = data.hapt_folder(Path(scratch))

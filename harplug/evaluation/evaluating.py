@@ -166,8 +166,7 @@ def _scored(
         ]
         guesses.append(guess(last, picks))
         scores.append(_score(f"the best {len(picks[0])}", len(picks[0]), truth, guesses[-1], activities))
-        # With folds, each was scored on its own pick. The list is then picked on all subjects, for none is
-        # held back.
+        # Each fold was scored on its own pick. None is held back now, so this one uses all subjects.
         final = (
             picks[0]
             if len(splits) == 1

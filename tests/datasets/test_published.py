@@ -135,8 +135,7 @@ def test_the_exported_c_gives_the_published_values(shared, matrix):
                 next(n for n in archive.namelist() if f"{s}_exp{experiment:02}" in n) for s in ("acc", "gyro")
             ]
             samples = np.hstack([np.loadtxt(archive.open(name)) for name in names])
-            # Zeros before it change nothing in filters from zero, and bring the published windows onto the
-            # step.
+            # Leading zeros change nothing in filters from zero, and bring the windows onto the step.
             for lead in {-first % 64 for _, first in wanted}:
                 windows = device.run(program, np.pad(samples, ((lead, 2), (0, 0))), 561)
                 for row, first in wanted:
