@@ -18,8 +18,9 @@ from harplug.extraction.finding import find_inputs
 from harplug.extraction.pipeline import Job, Watcher
 from harplug.extraction.request import make_request
 from harplug.recordings.options import make_options
+from harplug.units import UNITS
 
-SIZES = {"rad/s": 1.0, "deg/s": np.degrees(1.0)}
+SIZES = {unit: UNITS["gyro"][unit] for unit in ("rad/s", "deg/s")}
 # Every export that has a gyroscope and a whole window, with what it leaves unsaid or gets wrong.
 EXPORTS = {
     **{

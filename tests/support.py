@@ -4,6 +4,7 @@ import csv
 import subprocess
 import sys
 import textwrap
+import time
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,16 @@ def rms(x):  # samples run along the last axis; the axes before it are a batch
 def harplug_estimators():
     return [rms]
 """
+# Says which process has begun, and holds it there while the file `hold` exists.
+HELD_PLUGIN = RMS_PLUGIN.replace(
+    "    return np.sqrt",
+    """    import os, pathlib, time
+    here = pathlib.Path(__file__).parent
+    (here / f"began-{os.getpid()}").touch()
+    while (here / "hold").exists():
+        time.sleep(0.02)
+    return np.sqrt""",
+)
 RMS_SPEC = """
 extends: uci-har
 add:
@@ -92,6 +103,21 @@ def shell(*arguments, **options):
     done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def install(package, monkeypatch):
+    """Into a folder of the test's own, which later commands find through PYTHONPATH."""
+    offline = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
+    shell(sys.executable, "-m", "pip", "install", *offline, "--target", "site", package)
+    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
 
 
 class Output:

@@ -8,18 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, shell, write
-
-PIP = [
-    sys.executable,
-    "-m",
-    "pip",
-    "install",
-    "--no-deps",
-    "--no-build-isolation",
-    "--no-index",
-    "--no-cache-dir",
-]
+from support import ROOT, install, shell, write
 
 
 @pytest.fixture(scope="module")
@@ -54,8 +43,7 @@ def test_it_installs_and_works_away_from_the_checkout(repository, way, compiler,
             cwd=repository,
         )
         source = f"{next(Path('dist').iterdir())}[fast]"
-    shell(*PIP, "--target", "site", source)
-    monkeypatch.setenv("PYTHONPATH", "site")
+    install(source, monkeypatch)
     where = shell(sys.executable, "-c", "from harplug.resources import REGISTRY; print(REGISTRY)")
     assert Path(where.strip()) == Path("site/harplug/registry").resolve()
     assert Path("site/harplug/py.typed").exists()

@@ -23,20 +23,23 @@ SPLIT = "split"  # the column that says whether a row is of train or test
 
 
 def open_table(path: Path | Table, told: Told) -> StoredTable:
-    if isinstance(path, Table) or not is_container(path) or (path / RECEIPTS).is_dir():
-        return read_table(path, told)
-    return _data_set(open_folder(path), told)
+    folder = _data_set_at(path)
+    return _data_set(folder, told) if folder else read_table(path, told)
 
 
 def recipe_of(path: Path | Table) -> Recipe | None:
     """Of a table, a folder of tables, a recipe's own file, the data set, or the word `published`."""
-    if isinstance(path, Table):
-        return path.recipe
     if str(path) == "published":
         return published_recipe()
-    if not is_container(path) or (path / RECEIPTS).is_dir():
-        return find_recipe(path)
-    return _folder_recipe(open_folder(path))
+    folder = _data_set_at(path)
+    return _folder_recipe(folder) if folder else find_recipe(path)
+
+
+def _data_set_at(path: Path | Table) -> Folder | None:
+    """Any folder or archive is taken for one, unless `extract` wrote its tables there."""
+    if isinstance(path, Table) or not is_container(path) or (path / RECEIPTS).is_dir():
+        return None
+    return open_folder(path)
 
 
 def published_recipe() -> Recipe:

@@ -93,13 +93,11 @@ def evaluate(
 
 def _listed(items: Sequence[Any]) -> list[Given]:
     """A data frame can be iterated too, but is passed on whole, to be refused."""
-    several = [
-        isinstance(item, Iterable) and not isinstance(item, str) and not hasattr(item, "columns")
-        for item in items
-    ]
-    return [
-        one for item, is_list in zip(items, several, strict=True) for one in (item if is_list else [item])
-    ]
+    listed: list[Given] = []
+    for item in items:
+        is_list = isinstance(item, Iterable) and not isinstance(item, str) and not hasattr(item, "columns")
+        listed += list(item) if is_list else [item]
+    return listed
 
 
 def _check_alike(studies: Sequence[Study], splits: Sequence[Fold]) -> None:

@@ -22,18 +22,19 @@ def follow(
     like: Like, wishes: Wishes, scale: PathLike | None, filter_start: str | None
 ) -> tuple[Choice, Scale, str]:
     """The features, the scale and the filter start. What the user gave besides must agree with them."""
-    if isinstance(like, Table | Mapping):
-        if (recipe := like.recipe if isinstance(like, Table) else dict(like)) is None:
+    assert like is not None
+    given = like if isinstance(like, Mapping) else table_or_path(like, "like=")
+    if not isinstance(given, Path):
+        if (recipe := given.recipe if isinstance(given, Table) else dict(given)) is None:
             raise InputError(
                 "like= is a Table with no recipe; give the spec, selection and scale that made it"
             )
         return _by_recipe(checked(recipe, "like="), "the table", wishes, scale, filter_start)
     from harplug.datasets.tables import recipe_of
 
-    assert like is not None
-    if recipe := recipe_of(path := Path(str(table_or_path(like, "like=")))):
-        return _by_recipe(recipe, path, wishes, scale, filter_start)
-    return *_by_header(path, wishes, scale), filter_start or "settled"
+    if recipe := recipe_of(given):
+        return _by_recipe(recipe, given, wishes, scale, filter_start)
+    return *_by_header(given, wishes, scale), filter_start or "settled"
 
 
 def _by_recipe(

@@ -162,9 +162,9 @@ def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: Judge) ->
 def _is_worded_alike(head: Head, name: Head, judge: Judge) -> bool:
     """Where names are written as words, one that is misspelt must not pass for prose."""
     words, known = (judge.core(text).lower().split() for text in (head.text, name.text))
-    shared = sum(word in known for word in words)
-    is_close = shared * 2 > len(words) or bool(judge.lookup.nearest(head.text))
-    return len(known) > 1 and is_close and not judge.lookup.is_signal(head.text)
+    if len(known) < 2 or judge.lookup.is_signal(head.text):
+        return False
+    return sum(word in known for word in words) * 2 > len(words) or bool(judge.lookup.nearest(head.text))
 
 
 def _is_like(row: Parsed, other: Parsed) -> bool:

@@ -13,7 +13,6 @@ from harplug.files.sources import Source
 from harplug.formats.arrow import ParquetSheet
 from harplug.formats.delimited import TextSheet
 from harplug.formats.opening import open_sheet, reader_for
-from harplug.lists.listing import Listing
 from harplug.lists.reading import read_names
 from harplug.naming.resolution import Entry, resolve
 from harplug.naming.styles import names_of
@@ -63,15 +62,15 @@ def from_memory(table: Table, whole: Choice, told: Told) -> Contents:
 
 def from_file(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> tuple[Contents, str]:
     """With any prefix and suffix that all its names share."""
-    contents, listing = _contents(path, whole, recipe, told)
+    contents, affix = _contents(path, whole, recipe, told)
     if not len(contents.values):
         raise InputError(f"{path}: it has no rows")
     _tidy_labels(contents, own=recipe is not None)
     _warn_of_text(path, contents)
-    return contents, "".join(listing.affix)
+    return contents, affix
 
 
-def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> tuple[Contents, Listing]:
+def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> tuple[Contents, str]:
     source, lookup = Source(path), whole.lookup
     if reader_for(source) is formats.npy:
         sheet = open_sheet(source)
@@ -82,7 +81,7 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         sheet.names = whole.names
         columns = {feature: at for at, feature in enumerate(whole.features)}
         wanted = wanted_features(path, whole, list(columns), told)
-        return layouts.read_wide(sheet, columns, wanted), Listing([])
+        return layouts.read_wide(sheet, columns, wanted), ""
 
     listing = read_names(source, lookup, told.encoding)
     entries, tied = listing.entries, dict[Entry, Feature]()
@@ -109,11 +108,11 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
     wanted = wanted_features(path, whole, present, told)
     if listing.layout != "long":
         columns = {feature: places[(entry.column or 0) - 1] for entry, feature in tied.items()}
-        return layouts.read_wide(sheet, columns, wanted), listing
+        return layouts.read_wide(sheet, columns, wanted), "".join(listing.affix)
     meanings: dict[str, list[Feature]] = {}
     for entry, feature in tied.items():
         meanings.setdefault(entry.name.join(listing.affix), []).append(feature)
-    return layouts.read_long(sheet, listing.name_column, meanings, wanted), listing
+    return layouts.read_long(sheet, listing.name_column, meanings, wanted), "".join(listing.affix)
 
 
 def wanted_features(path: Path, whole: Choice, present: Sequence[Feature], told: Told) -> Sequence[Feature]:

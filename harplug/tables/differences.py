@@ -95,10 +95,12 @@ def _causes(old: Feature, new: Feature, a: Side, b: Side) -> Iterator[str]:
     yield from _step_changes(old.estimator, old.call.estimator, new.call.estimator)
     for before, after in zip(old.call.signals, new.call.signals, strict=False):
         yield from _signal_changes(before, after)
-    # Above a step that was replaced, the signals that both still pass through are known by their names.
-    later = {signal.name: signal for signal in lineage(new.call.signals)}
-    for signal in lineage(old.call.signals) if old.definition != new.definition else ():
-        yield from _signal_changes(signal, later.get(signal.name, signal))
+    if old.definition != new.definition:
+        # Above a step that was replaced, the signals that both still pass through are known by their names.
+        later = {signal.name: signal for signal in lineage(new.call.signals)}
+        for signal in lineage(old.call.signals):
+            if signal.name in later:
+                yield from _signal_changes(signal, later[signal.name])
 
 
 def _signal_changes(old: Signal, new: Signal) -> Iterator[str]:

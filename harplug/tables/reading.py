@@ -51,7 +51,7 @@ class StoredTable:
 def read_table(given: Path | Table, told: Told) -> StoredTable:
     """A file, a folder of tables, or a table in memory."""
     path, wishes = given if isinstance(given, Path) else IN_MEMORY, told.wishes
-    recipe = find_recipe(path) if isinstance(given, Path) else given.recipe
+    recipe = find_recipe(given)
     whole = described_by(recipe, path, wishes) if recipe else replace(wishes, select=None).choose("snake")
     if isinstance(given, Table):
         contents, affix = from_memory(given, whole, told), ""

@@ -9,6 +9,7 @@ from harplug.errors import InputError, check_format
 from harplug.files.sources import Source, is_parquet
 from harplug.spec.records import digest
 from harplug.tables.recipe import FORMAT, Recipe, recipe_text
+from harplug.tables.table import Table
 
 ENDING = ".recipe.json"
 RECEIPTS = ".harplug"
@@ -68,7 +69,9 @@ def recipe_path(table: Path) -> Path | None:
     return max(dated)[1] if dated else None
 
 
-def find_recipe(table: Path) -> Recipe | None:
+def find_recipe(table: Path | Table) -> Recipe | None:
+    if isinstance(table, Table):
+        return table.recipe
     if not table.is_dir() and is_parquet(source := Source(table)):
         from harplug.formats.arrow import ParquetSheet
 

@@ -14,7 +14,6 @@ from harplug.formats.opening import reader_for
 from harplug.lists.listing import Listing, Mention
 from harplug.lists.reading import read_names
 from harplug.spec.loading import Plugins, SpecLike
-from harplug.tables.recipe import Recipe
 from harplug.tables.sidecars import find_recipe
 from harplug.tables.table import Table, table_or_path
 from harplug.validation.names import judge
@@ -61,15 +60,9 @@ def _listing_of(names: Iterable[object]) -> Listing:
     return Listing(entries)
 
 
-def _recipe(given: Path | Table) -> Recipe | None:
-    if isinstance(given, Table):
-        return given.recipe
-    return find_recipe(given) if given.exists() else None
-
-
 def choice_for(path: Path | Table, wishes: Wishes, default_style: str) -> tuple[Choice, bool]:
     """What a file should hold, and whether its recipe says so."""
-    if not (recipe := _recipe(path)):
+    if not (recipe := find_recipe(path)):
         return wishes.choose(default_style), False
     from harplug.tables.restoring import described_by
 
@@ -115,7 +108,7 @@ def _compare(
     reference = open_table(
         against, Told(Wishes() if recipe_of(against) else Wishes(wishes.spec, wishes.plugins))
     )
-    if wishes.spec is None and not _recipe(path):
+    if wishes.spec is None and not find_recipe(path):
         wishes = replace(wishes, spec=reference.choice.spec, plugins=())
     verdict = _judge_table(path, wishes, subset, strict, encoding)
     try:

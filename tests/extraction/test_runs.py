@@ -7,7 +7,6 @@ import resource
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +19,7 @@ from harplug.cli import console
 from support import (
     HARPLUG,
     HEADER,
+    HELD_PLUGIN,
     RMS,
     RMS_PLUGIN,
     RMS_SPEC,
@@ -32,32 +32,14 @@ from support import (
     refused,
     run,
     table_text,
+    wait_for,
     write,
     write_rms,
-)
-
-# Says which process has begun, and holds it there while the file `hold` exists.
-HELD_PLUGIN = RMS_PLUGIN.replace(
-    "    return np.sqrt",
-    """    import os, pathlib, time
-    here = pathlib.Path(__file__).parent
-    (here / f"began-{os.getpid()}").touch()
-    while (here / "hold").exists():
-        time.sleep(0.02)
-    return np.sqrt""",
 )
 
 
 def cohort(count=3):
     return [recording(f"in/{name}.csv", seed=seed) for seed, name in enumerate("abcdef"[:count])]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return found
 
 
 @contextlib.contextmanager

@@ -5,7 +5,6 @@ import signal
 import stat
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -14,25 +13,9 @@ import pytest
 from harplug import limits
 from harplug.files.output import portable_name
 
-from support import HARPLUG, RMS, RMS_PLUGIN, files_in, recording, refused, run, write, write_rms
+from support import HARPLUG, HELD_PLUGIN, RMS, files_in, recording, refused, run, wait_for, write, write_rms
 
-HELD = RMS_PLUGIN.replace(
-    "    return np.sqrt(",
-    """    import os, pathlib, time
-    pathlib.Path(f"began-{os.getpid()}").touch()
-    while os.path.exists("hold"):
-        time.sleep(0.02)
-    return np.sqrt(""",
-)
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="it watches processes through /proc")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return result
 
 
 def is_running(pid):
@@ -48,7 +31,7 @@ def held_run():
     started = []
 
     def start(*arguments, workers=1):
-        write_rms(), write("rms.py", HELD), write("hold", "")
+        write_rms(), write("rms.py", HELD_PLUGIN), write("hold", "")
         started.append(subprocess.Popen([*HARPLUG, "extract", *arguments, *RMS], stderr=subprocess.DEVNULL))
         wait_for(lambda: len(list(Path().glob("began-*"))) >= workers)
         return started[-1], [int(path.name[6:]) for path in Path().glob("began-*")]

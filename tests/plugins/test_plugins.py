@@ -18,6 +18,7 @@ from support import (
     SNAKE,
     expected,
     extracted,
+    install,
     motion,
     recording,
     refused,
@@ -36,23 +37,6 @@ def estimator(function, **options):
 
 def using(entry="mine", signal="tBodyAcc"):
     return write("mine.yaml", f"extends: uci-har\nadd: [{{signals: [{signal}], estimators: [{entry}]}}]")
-
-
-def install(package, monkeypatch):
-    """Into a folder of the test's own, which later commands find through PYTHONPATH."""
-    shell(
-        sys.executable,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-build-isolation",
-        "--no-index",
-        "--target",
-        "site",
-        package,
-    )
-    monkeypatch.setenv("PYTHONPATH", str(Path("site").resolve()))
 
 
 def test_a_plugin_file_reaches_every_command():
