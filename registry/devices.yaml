@@ -13,7 +13,7 @@ devices:
   Core Motion:
     signature: {columns: [rotationRate.x, userAcceleration.x]}
     units: {gyro: rad/s}
-
+    negated_acceleration: true
   Empatica E4:
     signature: {first_rows: [start, rate]}
     columns: [acc_x, acc_y, acc_z]
@@ -36,16 +36,33 @@ devices:
     signature: {columns: [field.header.stamp, field.linear_acceleration.x]}
     units: {acc: m/s2, gyro: rad/s}
 
-  Sensor Logger:
-    signature: {columns: [time, seconds_elapsed, x, y, z]}
-    units: {acc: m/s2, gyro: rad/s, mag: uT}
-    folder_is_one_recording: true
-
+  SensorLog:
+    signature: {columns: [accelerometerTimestamp_sinceReboot(s), accelerometerAccelerationX(G)]}
+    negated_acceleration: true
   Sensor Logger on a watch:
     signature: {columns: [time, seconds_elapsed, rotationRateX, gravityX]}
     units: {acc: g, gyro: rad/s}
     folder_is_one_recording: true
-
+    negated_acceleration: true
+  Sensor Logger on a watch, uncalibrated:
+    signature: {columns: &sensor_logger [time, seconds_elapsed, x, y, z], file: ^WatchAccelerometer}
+    units: {acc: g}
+    folder_is_one_recording: true
+    negated_acceleration: true
+  # Its uncalibrated acceleration is in g on an iPhone and in m/s2 on Android, so that is left to the values.
+  Sensor Logger on an iPhone:
+    signature: {columns: *sensor_logger, beside: {Metadata.csv: ',ios\b(?!.*,true)'}}
+    units: {gyro: rad/s, mag: uT}
+    folder_is_one_recording: true
+    negated_acceleration: true
+  Sensor Logger, uncalibrated:
+    signature: {columns: *sensor_logger, file: Uncalibrated}
+    units: {gyro: rad/s, mag: uT}
+    folder_is_one_recording: true
+  Sensor Logger:
+    signature: {columns: *sensor_logger}
+    units: {acc: m/s2, gyro: rad/s, mag: uT}
+    folder_is_one_recording: true
   Xsens DOT:
     signature: {columns: [PacketCounter, SampleTimeFine, Gyr_X], not_preamble: '^//'}
     units: {gyro: deg/s}

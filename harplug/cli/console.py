@@ -69,28 +69,18 @@ def reporting() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-class _Log(io.StringIO):
-    """Turns a bar's redrawing into whole lines."""
-
-    def write(self, text: str) -> int:
-        if text.strip():
-            note(text.strip())
-        return len(text)
-
-
 def progress(unit: str, total: int | None = None, quiet: bool = False) -> "tqdm[Any]":
-    """Appears only once the work turns out to be long. In a log it is refreshed rarely."""
+    """Appears only once the work turns out to be long, and only on a terminal: a log cannot erase it."""
     from tqdm import tqdm
 
-    interval, file = (0.2, sys.stderr) if sys.stderr.isatty() else (5, _Log())
     return tqdm(
-        file=file,
+        file=sys.stderr,
         total=total,
         unit=f" {unit}",
         unit_scale=True,
         delay=PROGRESS_AFTER_SECONDS,
-        mininterval=interval,
+        mininterval=0.2,
         miniters=0,
         leave=False,
-        disable=quiet,
+        disable=quiet or not sys.stderr.isatty(),
     )

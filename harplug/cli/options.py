@@ -113,16 +113,27 @@ def reading(command: Command) -> Command:
         help="What becomes of a window with more than one label.",
     )
     @click.option("--no-gravity-check", is_flag=True, help="Accept acceleration that does not average 1 g.")
+    @click.option(
+        "--from", "start", metavar="TIME", help="Read from this date and time, or from 90s, 30min or 2d in."
+    )
+    @click.option("--to", "end", metavar="TIME", help="Read up to this time.")
+    @click.option(
+        "--zone", metavar="NAME|OFFSET|file", help="For --clock, --from and --to, such as Europe/Oslo."
+    )
+    @click.option(
+        "--wear", is_flag=True, help="Add a column `worn`: 0 where the device lay still for an hour or more."
+    )
+    @click.option(
+        "--calibrate", is_flag=True, help="Fit the accelerometer's gain and offset to its still periods."
+    )
     @functools.wraps(command)
     def read(columns: tuple[str, ...], no_gravity_check: bool, **others: Any) -> Any:
         roles = dict(item.partition("=")[::2] for item in columns)
         if len(roles) < len(columns) or not all(roles.values()):
             raise click.UsageError("--columns takes ROLE=COLUMNS, as in acc=ax,ay,az, once for each role")
-        plain = (
-            "rate acc_unit gyro_unit time_unit counts_per_g counts_per_dps sensor dates "
-            "devices axes encoding mixed"
-        )
-        given = {name: others.pop(name) for name in plain.split()}
+        from harplug.recordings.options import Options
+
+        given = {name: others.pop(name) for name in list(others) if name in Options.__dataclass_fields__}
         return command(reading={**given, "columns": roles, "gravity_check": not no_gravity_check}, **others)
 
     gyro = click.option(

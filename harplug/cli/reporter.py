@@ -5,7 +5,7 @@ from harplug.extraction.pipeline import Watcher
 from harplug.recordings.account import Account
 
 # What is usually the same from one recording to the next is said only when it changes.
-_ROUTINE = ("time", "acc", "gyro", "rate", "labels", "up")
+_ROUTINE = ("time", "acc", "gyro", "rate", "labels", "up", "checks", "above", "sign", "zone", "private")
 
 
 class Reporter(Watcher):

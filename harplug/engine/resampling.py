@@ -28,16 +28,6 @@ def check_ratio(source: float, target: float) -> None:
         )
 
 
-def slowness_warning(source: float, target: float) -> str:
-    """What to tell the user about a source that lacks the upper frequencies, or nothing."""
-    if source >= 0.9 * target:
-        return ""
-    return (
-        f"sampled at {source:.4g} Hz, it holds nothing above {source / 2:.3g} Hz, while the features reach "
-        f"{target / 2:g} Hz: upper bands and jerk will be too low"
-    )
-
-
 def oversampling(ratio: float) -> int:
     """How much finer than the output the interpolation grid is. A 2% faster clock aliases nothing of use."""
     return max(1, math.ceil(ratio - 0.02))

@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 from harplug import limits
 from harplug.aliases import Array
 from harplug.engine.planning import Batch, Plan
-from harplug.engine.resampling import Resampler, slowness_warning
+from harplug.engine.resampling import Resampler
 from harplug.engine.windows import Cutter, piece_size
 from harplug.errors import InputError, suggest, warn
 from harplug.extraction.request import Request
-from harplug.recordings import physics
-from harplug.recordings.options import Options, quantity_of, turn_of
+from harplug.extraction.slowness import slowness
+from harplug.motion import gravity
+from harplug.motion.axes import axes_to_match, orientation_warning, turn_of, up_axis
+from harplug.motion.turning import turns_too_fast
+from harplug.recordings.options import Options, quantity_of
 from harplug.spec.records import Signal
 from harplug.units import STANDARD_GRAVITY, divisor
 from harplug.words import split_words
@@ -77,18 +80,16 @@ class Conversion:
 def doubt_values(signal: Signal, samples: Array, rate: float, request: Request, options: Options) -> None:
     """Warn about (samples, 3) values, in the spec's unit, that cannot be in it or are turned another way."""
     if signal.name == "acc":
-        in_g = samples / divisor("acc", "g", signal.unit)
-        size = physics.quantiles(physics.steady_size([in_g], rate), [0.5])[0]
-        if not physics.GRAVITY_POSSIBLE[0] < size < physics.GRAVITY_POSSIBLE[1]:
-            least, most = physics.GRAVITY_TELLS_UNIT
+        in_g = samples / divisor("acc", signal.unit, "g")
+        size = gravity.measure_gravity([in_g], rate).size
+        if not gravity.GRAVITY_POSSIBLE[0] < size < gravity.GRAVITY_POSSIBLE[1]:
+            least, most = gravity.GRAVITY_TELLS_UNIT
             metric = least < size / STANDARD_GRAVITY < most
             cause = "in m/s2, pass acc_unit='m/s2'" if metric else "without gravity, add that"
             warn(f"acc averages {size:.3g} g, where gravity gives 1; if it is {cause}")
-        elif request.scale.name == "published" and (up := physics.up_axis([in_g], rate)) not in ("", "X"):
-            warn(physics.orientation_warning(up, f"axes={physics.axes_to_match(up, options.axes)!r}"))
-    elif signal.name == "gyro" and (
-        doubt := physics.turns_too_fast(samples / divisor("gyro", "rad/s", signal.unit))
-    ):
+        elif request.scale.name == "published" and (up := up_axis([in_g], rate)) not in ("", "X"):
+            warn(orientation_warning(up, f"axes={axes_to_match(up, options.axes)!r}"))
+    elif signal.name == "gyro" and (doubt := turns_too_fast(samples / divisor("gyro", signal.unit, "rad/s"))):
         warn(f"gyro {doubt}; if it is in deg/s, pass gyro_unit='deg/s'")
 
 
@@ -105,7 +106,7 @@ class Intake:
         self._conversions = {signal: Conversion(signal, options) for signal in self._plan.leaves}
         self._cutter = Cutter(self._plan, request.settled)
         self._opening: dict[Signal, Array] | None = {s: np.empty((0, s.width)) for s in self._plan.leaves}
-        if warning := slowness_warning(self._rate, spec.rate):
+        if warning := slowness(request, self._rate)[0]:
             warn(warning)
 
     def check(self, given: Mapping[str, ArrayLike | None]) -> dict[Signal, Array]:
@@ -120,7 +121,7 @@ class Intake:
         for signal in self._plan.leaves:
             name, width = signal.name, signal.width
             if (raw := given.get(name)) is None:
-                raise InputError(f"no {name} was given{self._request.way_without(name, 'select={!r}')}")
+                raise InputError(f"no {name} was given{self._request.advice_without(name)}")
             array = as_numbers(raw, name)
             if array.ndim == 1 and len(array) % width == 0 and (width == 1 or len(array) <= width):
                 array = array.reshape(-1, width)

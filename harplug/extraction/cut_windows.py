@@ -79,7 +79,7 @@ def window_values(
     if absent := [leaf.name for leaf in plan.leaves if leaf.key not in given]:
         raise InputError(
             f"the features need {absent[0]}, which is not among the channels"
-            + request.way_without(absent[0], "select={!r}")
+            + request.advice_without(absent[0])
         )
     batches = (
         filter_windows(

@@ -11,9 +11,9 @@ from harplug.errors import InputError, some
 from harplug.files.sources import Source, is_container, members_of, walk
 from harplug.formats.arrow import FrameSheet
 from harplug.formats.opening import reader_for
-from harplug.recordings.grouping.files import group_files
-from harplug.recordings.grouping.naming import distinct_names
-from harplug.recordings.intervals import with_labels
+from harplug.recordings.gather.files import group_files
+from harplug.recordings.gather.intervals import with_labels
+from harplug.recordings.gather.naming import distinct_names
 from harplug.recordings.options import Options
 from harplug.recordings.recording import Part, Recording
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -55,6 +56,11 @@ def extract(
     sensor: str | None = None,
     dates: str | None = None,
     devices: PathLike | None = None,
+    zone: str | None = None,
+    start: datetime | float | str | None = None,
+    end: datetime | float | str | None = None,
+    wear: bool = False,
+    calibrate: bool = False,
 ) -> Table:
     """Compute the features of each window of a recording.
 
@@ -71,6 +77,7 @@ def extract(
         like: A `Table`, a recipe, the path of either, or "published". The result has exactly its columns.
         order: "spec", or "given" for the order of `select`.
         axes: Which of the device's axes become X, Y and Z, such as "y,-x,z".
+        start, end: As `--from` and `--to`: a date and time, or a time from the first sample such as "2h".
         jobs: How many threads. The values do not depend on it.
         inputs: Arrays for those of a spec's inputs that are neither `acc` nor `gyro`.
 
@@ -84,6 +91,11 @@ def extract(
         "sensor": sensor,
         "dates": dates,
         "devices": devices,
+        "zone": zone,
+        "start": start,
+        "end": end,
+        "wear": wear,
+        "calibrate": calibrate,
     }
     of_values: dict[str, Any] = {
         "acc_unit": acc_unit,

@@ -13,16 +13,18 @@ from harplug.datasets import inertial
 from harplug.engine.planning import Batch, Plan, batch_length
 from harplug.engine.threads import ordered_map
 from harplug.engine.windows import Cutter, piece_size, window_starts
-from harplug.errors import InputError
+from harplug.errors import InputError, some
 from harplug.extraction.finding import Input, source_of
 from harplug.extraction.request import Request
+from harplug.extraction.slowness import FAST_ENOUGH, slowness
+from harplug.motion.axes import orientation_warning
 from harplug.recordings.account import Account
-from harplug.recordings.columns.choosing import MissingSensor
-from harplug.recordings.columns.layout import Layout, lay_out
+from harplug.recordings.checking import WORN, Checks, with_wear_and_calibration
+from harplug.recordings.interpret.layout import Layout, lay_out
 from harplug.recordings.labels import Labeller
-from harplug.recordings.physics import orientation_warning
 from harplug.recordings.reading import Samples, read_recording
 from harplug.recordings.recording import Recording
+from harplug.recordings.time.tracks import Run, Track
 from harplug.tables.writers import Block
 
 T = TypeVar("T")
@@ -67,16 +69,18 @@ class Job:
     @cached_property
     def layout(self) -> Layout:
         assert isinstance(self.given, Recording)
-        try:
-            return lay_out(self.given, self.request.choice.spec, self.request.plan.leaves)
-        except MissingSensor as error:
-            raise InputError(f"{error}{self.request.way_without(error.sensor, '--select {}')}") from None
+        request = self.request
+        return lay_out(self.given, request.choice.spec, request.plan.leaves, request.way_without)
 
     def label_names(self) -> list[str]:
         if not isinstance(self.given, Recording):
             return inertial.LABELS
         try:
-            return [*self.layout.label_columns, *self.given.intervals]
+            return [
+                *self.layout.label_columns,
+                *self.given.intervals,
+                *([WORN] if self.given.options.wear else []),
+            ]
         except InputError:
             return []  # it is reported, or skipped, when its turn comes
 
@@ -96,7 +100,26 @@ class Job:
             account.warn(orientation_warning(account.up, f"--axes {account.matching_axes}"))
         if request.clock and samples.epoch is None:
             account.warn("it has no dates, so its clock column is empty")
-        return samples
+        self._warn_of_slowness(samples)
+        return with_wear_and_calibration(samples, account, self.threads)
+
+    def _warn_of_slowness(self, samples: Samples) -> None:
+        """By its slowest sensor. If only some subjects or sessions are slow, they are named."""
+        runs: dict[tuple[Track, tuple[str, ...]], list[Run]] = {}
+        for lane in (lane for stretch in samples.stretches for lane in stretch.lanes):
+            runs.setdefault((lane.track, lane.run.group), []).append(lane.run)
+        rates = {
+            key: sum(r.rate * (r.end - r.begin) for r in own) / sum(r.end - r.begin for r in own)
+            for key, own in runs.items()
+        }
+        warning, self.account.meaningless = slowness(self.request, min(rates.values()))
+        slow = {
+            track.labels.describe(group)
+            for (track, group), rate in rates.items()
+            if rate < FAST_ENOUGH * samples.rate
+        }
+        only_some = warning and len(slow) < len({group for _, group in rates})
+        self.account.warn(f"{some(sorted(slow))}: {warning}" if only_some else warning)
 
     def windows(self, watcher: Watcher, samples: Samples | None = None) -> Iterator[Windows]:
         """Bad input is refused before the first batch, so a recording is never half in a table."""
@@ -119,18 +142,21 @@ class Job:
 
     def _recorded(self, samples: Samples) -> Iterator[Windows]:
         request, plan, labeller = self.request, self.request.plan, Labeller(samples.layout.recording)
+        checks = Checks(samples, self.threads)
         for stretch in samples.stretches:
             cutter, steps, done = Cutter(plan, request.settled), samples.labels(stretch), 0
-            pieces = samples.pieces(stretch, piece_size(plan))
+            pieces = checks.pieces(stretch, piece_size(plan))
             for batch in (batch for leaves, last in pieces for batch in cutter.push(leaves, last)):
                 firsts = np.arange(done, done := done + batch_length(batch)) * plan.step
-                kept, labels = labeller.label(steps, firsts.tolist(), plan.window)
-                if kept:
-                    starts = np.round(stretch.start + firsts[kept] / samples.rate, 9) + 0.0  # and never −0
+                starts = np.round(stretch.start + firsts / samples.rate, 9) + 0.0  # and never −0
+                sound = np.flatnonzero(checks.sound(starts, plan.window / samples.rate))
+                labelled, labels = labeller.label(steps, firsts[sound].tolist(), plan.window)
+                if len(kept := sound[labelled]):
                     chosen = batch if len(kept) == len(firsts) else {key: x[kept] for key, x in batch.items()}
                     clock = {CLOCK: samples.moments(stretch, firsts[kept])} if request.clock else {}
-                    yield Windows(self.given.name, starts, {**clock, **labels}, plan, chosen)
+                    yield Windows(self.given.name, starts[kept], {**clock, **labels}, plan, chosen)
         labeller.report(self.account)
+        checks.report(self.account)
 
 
 def label_columns(jobs: Sequence[Job]) -> list[str]:
@@ -151,13 +177,17 @@ def recipe_facts(inputs: Sequence[Input]) -> dict[str, Any]:
     return {"source": source, "reading": first.options.given()}
 
 
-def all_windows(jobs: Iterable[Job], watcher: Watcher, skip_bad: bool) -> Iterator[Windows]:
+def refusal(failure: str, recordings: int) -> InputError:
+    return InputError(failure + ". --skip-bad goes on with the other recordings" * (recordings > 1))
+
+
+def all_windows(jobs: Sequence[Job], watcher: Watcher, skip_bad: bool) -> Iterator[Windows]:
     for job in jobs:
         try:
             yield from job.windows(watcher)
         except InputError as error:
             if not skip_bad:
-                raise
+                raise refusal(str(error), len(jobs)) from None
             job.account.failure = str(error)
         watcher.finished(job.account)
 

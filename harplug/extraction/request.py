@@ -50,14 +50,18 @@ class Request:
     def recipe(self, **facts: Any) -> Recipe:
         return make_recipe(self.choice, self.scale, **{"filter_start": self.filter_start, **facts})
 
-    def way_without(self, sensor: str, flag: str) -> str:
-        """The end of a message about a missing sensor: the selection that needs only another."""
+    def way_without(self, sensor: str, flag: str = "--select {}") -> tuple[str, str]:
+        """For a missing sensor: the selection that needs only another, and what it gives. Or nothing."""
         named = selections(self.choice.spec)
         others = [f"{name}-only" for name in self.choice.spec.inputs if name != sensor and name != "gyro"]
         if not others or not named[others[0]]:
-            return ""
-        left = count(len(named[others[0]]), "feature")
-        return f"; without it, {flag.format(others[0])} gives the {left} that remain"
+            return "", ""
+        return flag.format(others[0]), f"gives the {count(len(named[others[0]]), 'feature')} that remain"
+
+    def advice_without(self, sensor: str) -> str:
+        """The same for a caller in Python, as the end of a message."""
+        argument, result = self.way_without(sensor, "select={!r}")
+        return argument and f"; without it, {argument} {result}"
 
 
 def make_request(

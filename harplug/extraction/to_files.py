@@ -14,7 +14,15 @@ from harplug.engine.threads import MOST_THREADS, job_count
 from harplug.errors import InputError, warn
 from harplug.extraction.finding import Input
 from harplug.extraction.one_table import ranges_file, write_table
-from harplug.extraction.pipeline import Job, Watcher, all_windows, computed, label_columns, recipe_facts
+from harplug.extraction.pipeline import (
+    Job,
+    Watcher,
+    all_windows,
+    computed,
+    label_columns,
+    recipe_facts,
+    refusal,
+)
 from harplug.extraction.receipts import input_stamp, request_stamp, windows_if_up_to_date
 from harplug.extraction.request import Request
 from harplug.extraction.workers import Task, run_tasks
@@ -104,7 +112,7 @@ class Run:
 
     def _report(self, account: Account) -> None:
         if account.failure and not self.skip_bad:
-            raise InputError(account.failure)
+            raise refusal(account.failure, len(self.inputs))
         self.watcher.finished(account)
 
     def _protect(self, outputs: list[Path]) -> None:

@@ -57,6 +57,12 @@ class Source:
             return Source(self.path, self.members).suffix
         return PurePosixPath(self.name).suffix.lower()
 
+    def beside(self, name: str) -> "Source":
+        """Another file of its folder, whether that is on disk or in an archive."""
+        if not self.members:
+            return Source(self.path.with_name(name))
+        return Source(self.path, (*self.members[:-1], str(PurePosixPath(self.members[-1]).with_name(name))))
+
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         with ExitStack() as stack:

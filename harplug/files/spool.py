@@ -2,6 +2,7 @@
 
 import pickle
 import tempfile
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -18,10 +19,10 @@ T = TypeVar("T")
 
 
 class Spool:
-    """Rows of numbers, appended in order and read from anywhere."""
+    """Rows of numbers, appended in order and then read from anywhere, on any thread."""
 
     def __init__(self, width: int) -> None:
-        self.width, self._rows = width, 0
+        self.width, self._rows, self._turn = width, 0, threading.Lock()
         # Read, not mapped: mapped pages count as the process's memory.
         self._file = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115 (closed with the spool)
 
@@ -39,8 +40,9 @@ class Spool:
         self._rows += len(rows)
 
     def read(self, first: int, stop: int) -> Array:
-        self._file.seek(first * self.width * 8)
-        data = self._file.read((stop - first) * self.width * 8)
+        with self._turn:
+            self._file.seek(first * self.width * 8)
+            data = self._file.read((stop - first) * self.width * 8)
         return np.frombuffer(data, np.float64).reshape(-1, self.width)
 
     def pieces(self, first: int = 0, stop: int | None = None) -> Iterator[Array]:

@@ -2,15 +2,14 @@
 
 `opening` picks a reader for the file. The built-in ones are declared here, as a plugin like any other, and
 import their modules only when they are used. A reader that yields plain blocks is made a sheet by `blocks`.
-Text goes through `dialect`, which finds its header, and then `delimited`. Last, `devices` recognises known
-exports, and supplies what they leave unsaid.
+Text goes through `dialect`, which finds its header, and then `delimited`. `wearables` decodes raw files.
+Last, `devices` recognises known exports, and supplies what they leave unsaid.
 """
 
 from collections.abc import Iterable
 from typing import IO, Any
 
 import harplug
-from harplug.errors import require
 from harplug.files.sources import Source
 from harplug.plugins.declarations import Reader
 
@@ -39,7 +38,9 @@ def npy(file: IO[bytes], source: Source) -> Iterable[Any]:
     return NpySheet(source)
 
 
-@harplug.reader(description="MATLAB files that hold a plain matrix", endings=[".mat"], marks=[b"MATLAB "])
+@harplug.reader(
+    description="MATLAB files that hold matrices or structs", endings=[".mat"], marks=[b"MATLAB "]
+)
 def matlab(file: IO[bytes], source: Source) -> Iterable[Any]:
     from harplug.formats.matrices import matlab_blocks
 
@@ -65,17 +66,26 @@ def json(file: IO[bytes], source: Source, encoding: str | None) -> Iterable[Any]
     return json_blocks(source, encoding)
 
 
-def _logger(file: IO[bytes], source: Source) -> Iterable[Any]:
-    from harplug.formats.loggers import logger_blocks
+@harplug.reader(description="ActiGraph's raw files", endings=[".gt3x"])
+def actigraph(file: IO[bytes]) -> Iterable[Any]:
+    from harplug.formats.wearables.actigraph import read_gt3x
 
-    return logger_blocks(source, require("actfast", "wearables"))
+    return read_gt3x(file)
 
 
-actigraph = harplug.reader(name="actigraph", description="ActiGraph's raw files", endings=[".gt3x"])(_logger)
-axivity = harplug.reader(name="axivity", description="Axivity AX3 and AX6", endings=[".cwa"])(_logger)
-geneactiv = harplug.reader(
-    name="geneactiv", description="GENEActiv's raw files", endings=[".bin"], marks=[b"Device Identity"]
-)(_logger)
+@harplug.reader(description="Axivity AX3 and AX6", endings=[".cwa"])
+def axivity(file: IO[bytes]) -> Iterable[Any]:
+    from harplug.formats.wearables.axivity import read_cwa
+
+    return read_cwa(file)
+
+
+@harplug.reader(description="GENEActiv's raw files", endings=[".bin"], marks=[b"Device Identity"])
+def geneactiv(file: IO[bytes]) -> Iterable[Any]:
+    from harplug.formats.wearables.geneactiv import read_bin
+
+    return read_bin(file)
+
 
 READERS = (text, parquet, npy, matlab, workbook, json, actigraph, axivity, geneactiv)
 

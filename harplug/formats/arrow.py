@@ -20,6 +20,11 @@ def _as_in_csv(names: Iterable[str]) -> list[str]:
     return ["" if re.fullmatch(r"__index_level_\d+__", name) else name for name in names]
 
 
+def _plain(cells: pa.Array) -> pa.Array:
+    """polars keeps text as views, which most of Arrow's functions do not take."""
+    return cells.cast(pa.string()) if pa.types.is_string_view(cells.type) else cells
+
+
 class ParquetSheet(Sheet):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
@@ -44,7 +49,7 @@ class ParquetSheet(Sheet):
             raise InputError(f"{self.source}: two columns have the same name")
         with self.open() as file:
             for batch in file.iter_batches(size, columns=list(wanted.values()), use_threads=False):
-                arrays = {index: batch.column(name) for index, name in wanted.items()}
+                arrays = {index: _plain(batch.column(name)) for index, name in wanted.items()}
                 lines, row = np.arange(row, row + len(batch)), row + len(batch)
                 yield Rows(str(self.source), self.titles, lines, arrays, counted_in="row")
 
@@ -65,6 +70,6 @@ class FrameSheet(Sheet):
     def _pieces(self, columns: Sequence[int], size: int) -> Iterator[Rows]:
         for row in range(0, len(self.table), size):
             piece = self.table.slice(row, size)
-            arrays = {index: piece.column(index).combine_chunks() for index in columns}
+            arrays = {index: _plain(piece.column(index).combine_chunks()) for index in columns}
             lines = np.arange(len(piece)) + row + 1
             yield Rows(str(self.source), self.titles, lines, arrays, counted_in="row")

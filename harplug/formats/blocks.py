@@ -18,7 +18,7 @@ Block = dict[str, pa.Array]
 
 
 @contextmanager
-def blaming(reader: Reader, source: Source) -> Iterator[None]:
+def blaming(reader: str, source: Source) -> Iterator[None]:
     """Whatever a reader raises is most likely the file's fault, so such a file can be skipped."""
     try:
         yield
@@ -26,7 +26,7 @@ def blaming(reader: Reader, source: Source) -> Iterator[None]:
         raise
     except BaseException as error:  # a library in Rust may panic, which is no Exception
         cause = str(error) if type(error) is ValueError else f"{type(error).__name__}: {error}"
-        raise InputError(f"{source}: reader {reader.name!r} cannot read it: {cause}") from error
+        raise InputError(f"{source}: reader {reader!r} cannot read it: {cause}") from error
 
 
 class BlockSheet(Sheet):
@@ -34,12 +34,12 @@ class BlockSheet(Sheet):
 
     def __init__(self, source: Source, reader: Reader, call: Callable[[IO[bytes]], Iterable[Any]]) -> None:
         super().__init__(source)
-        self._reader, self._call, self._remarks = reader, call, list[str]()
+        self._reader, self._call, self._stated = reader, call, list[str]()
         rest = self._blocks()
         if (first := next(rest, None)) is None:
             raise InputError(f"{source}: it has no rows")
         self._waiting: tuple[Block, Generator[Block, None, None]] | None = first, rest
-        self._keys, self.width, self.preamble = list(first), len(first), self._remarks
+        self._keys, self.width, self.preamble = list(first), len(first), self._stated
         self.names = None if self._keys == [str(index) for index in range(self.width)] else self._keys
 
     def release(self) -> None:
@@ -74,7 +74,7 @@ class BlockSheet(Sheet):
             self._check_names(block)
         if len(blocks) == 1:
             return blocks[0]
-        with blaming(self._reader, self.source):
+        with blaming(self._reader.name, self.source):
             table = pa.concat_tables(map(pa.table, blocks), promote_options="permissive")
         return {name: table[name].combine_chunks() for name in self._keys}
 
@@ -84,12 +84,12 @@ class BlockSheet(Sheet):
 
     def _blocks(self) -> Generator[Block, None, None]:
         size = 0
-        with self.source.open() as file, blaming(self._reader, self.source):
+        with self.source.open() as file, blaming(self._reader.name, self.source):
             result = self._call(file)
             for item in [result] if isinstance(result, Mapping | np.ndarray) else result:
                 if isinstance(item, str):
                     warning = item.removeprefix("warning: ")
-                    kept = self._remarks if warning == item else self.warnings
+                    kept = self._stated if warning == item else self.warnings
                     kept += [] if warning in kept else [warning]
                 elif _length(block := self._block(item)):
                     check_size(self.source, size := size + sum(cells.nbytes for cells in block.values()))

@@ -50,6 +50,14 @@ class Rows:
             raise self.error(int(np.nanargmax(np.abs(values))), column, "is not a measurable value")
         return values
 
+    def run_starts(self, columns: Sequence[int]) -> NDArray[np.intp]:
+        """The rows at which any of some columns changes, with the first."""
+        changes = np.arange(len(self)) == 0
+        for column in columns:
+            codes = self.strings(column).dictionary_encode(null_encoding="encode").indices
+            changes[1:] |= np.diff(np.frombuffer(codes.buffers()[1], np.int32, len(codes))) != 0
+        return np.flatnonzero(changes)
+
     def maybe_numbers(self, column: int) -> Array | None:
         """None if the column holds anything else."""
         try:
@@ -114,9 +122,10 @@ def to_numpy(array: pa.Array) -> Array:
 def from_numpy(array: NDArray[np.generic]) -> pa.Array:
     """Numbers are taken as they lie, for the same reason."""
     native = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
-    if native.dtype.kind not in "fiu":
+    if native.dtype.kind not in "fiu" and (native.dtype != "datetime64[ns]" or np.isnat(native).any()):
         return pa.array(native)
-    return pa.Array.from_buffers(pa.from_numpy_dtype(native.dtype), len(native), [None, pa.py_buffer(native)])
+    buffers = [None, pa.py_buffer(native.view(np.uint8))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(native.dtype), len(native), buffers)
 
 
 def from_texts(texts: Sequence[str | None]) -> pa.Array:

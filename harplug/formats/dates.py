@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
+from datetime import UTC, date, timedelta, timezone, tzinfo
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 
@@ -14,6 +15,8 @@ AMBIGUOUS = "may have the day or the month first; say which with --dates day-fir
 
 _YEAR_LAST = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})"
 _ZONE = re.compile(r"\d:\d\d[\d.,:]* ?(Z|UTC|GMT|[-+]\d\d)")
+_OFFSET = r"(?:UTC|GMT)? ?([-+])(\d\d?):?([0-5]\d)?"
+_DAYS = r"^(\d+) days?,? "
 
 # From what loggers write to ISO 8601.
 _RESPELLINGS = (
@@ -21,7 +24,8 @@ _RESPELLINGS = (
     (r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)", r"\1-0\2-0\3"),
     (r"^(\d{4})-0*(\d\d)-0*(\d\d)[ _]*", r"\1-\2-\3 "),
     (r"^(\d{4}-\d\d-\d\d) (T|$)", r"\1\2"),
-    (r"^0 days? ", ""),
+    (_DAYS, ""),
+    (r"^(\d\d:\d\d\.\d)", r"00:\1"),  # a spreadsheet shows minutes and seconds only
     (r"(^| )(\d:\d\d)", r"\10\2"),
     (r"^(\d\d:\d\d:\d\d)", r"1970-01-01 \1"),
     (r"(\d\d:\d\d:\d\d):(\d)$", r"\1.00\2"),
@@ -53,6 +57,25 @@ def first_text(rows: Rows, column: int) -> str:
 def has_zone(rows: Rows, column: int) -> bool:
     kind = rows.columns[column].type
     return bool(kind.tz) if pa.types.is_timestamp(kind) else bool(_ZONE.search(first_text(rows, column)))
+
+
+def parse_zone(text: str) -> tzinfo | None:
+    """An offset such as -05:00 or GMT+1, or a name such as Europe/Oslo. None for anything else."""
+    if (offset := re.fullmatch(_OFFSET, text.strip())) and int(offset[2]) < 24:
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    try:
+        return UTC if text in ("UTC", "GMT", "Z") else ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        return None
+
+
+def zone_of(rows: Rows, column: int) -> tzinfo | None:
+    """The zone that a column's first time is written in."""
+    if pa.types.is_timestamp(kind := rows.columns[column].type):
+        return parse_zone(kind.tz or "")
+    text = first_text(rows, column)
+    found = re.search(r"\[([\w/+-]+)\]$", text) or re.search(rf":\d\d[\d.,:]* ?({_OFFSET})$", text)
+    return parse_zone(found[1]) if found else None
 
 
 def has_day(rows: Rows, column: int) -> bool:
@@ -107,13 +130,15 @@ def nanoseconds(rows: Rows, column: int, order: str | None = None) -> pa.Array:
         return parsed
     cells = pc.utf8_trim_whitespace(cells)
     cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*MISSING, "nat"])), None, cells)
+    days = pc.struct_field(pc.extract_regex(cells, _DAYS.replace("(", "(?P<days>")), 0).cast(pa.int64())
     year_first = [(_YEAR_LAST, r"\3-\2-\1" if order == "day-first" else r"\3-\1-\2")] if order else []
     for pattern, replacement in (*year_first, *_RESPELLINGS):
         cells = pc.replace_substring_regex(cells, pattern, replacement)
     afternoon = pc.match_substring_regex(cells, "[Pp][Mm]$").cast(pa.int64())
     cells = pc.replace_substring_regex(cells, " ?[AaPp][Mm]$", "")
     if (parsed := _iso(cells)) is not None:
-        return pc.add(parsed, pc.multiply(afternoon, 12 * 3600 * 10**9))
+        half_days = pc.add(afternoon, pc.multiply(days.fill_null(0), 2))
+        return pc.add(parsed, pc.multiply(half_days, 12 * 3600 * 10**9))
     bad = next((row for row in range(len(cells)) if _iso(cells.slice(row, 1)) is None), None)
     if bad is None:
         raise rows.error(0, column, "begins times of which only some have a time zone")

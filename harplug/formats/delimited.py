@@ -15,12 +15,13 @@ from harplug.errors import InputError
 from harplug.files.sources import Source
 from harplug.files.text import Text
 from harplug.formats.cells import Rows
-from harplug.formats.dialect import COMMENTS, Dialect, is_marked, is_number, sniff
+from harplug.formats.dialect import COMMENTS, Dialect, is_marked, is_number, is_value, sniff
 from harplug.formats.sheet import Sheet
 
 HEAD_BYTES = 1 << 17
 WIDE_BYTES = 3 << 20  # blocks of a wide table are larger, for each column of each has a fixed cost
 SNIFFED_LINES = 300
+MOST_REMARKS = 100
 QUOTED_LINES = 20  # the most line breaks within one pair of quotes
 
 
@@ -55,7 +56,7 @@ class TextSheet(Sheet):
         self._first_blocks = []
 
     def read(self, columns: Sequence[int], numeric: Collection[int] = (), threads: int = 1) -> Iterator[Rows]:
-        self.skipped = Counter()
+        self.skipped, self.remarks = Counter(), []
         blocks = self._whole_rows(self.text.blocks(WIDE_BYTES if self.width > 100 else None))
         return self._parse(blocks, columns, numeric, threads)
 
@@ -197,12 +198,14 @@ class TextSheet(Sheet):
             cells = self.dialect.cells(line)
             if kind := self._not_a_row(line, cells):
                 self.skipped[kind] += 1
+                self._remark(number, line if kind in ("a comment", "a note") else "")
                 continue
-            if len(cells) < self.width or any(cells[self.width :]):
+            if len(cells) < self.width or any(map(is_value, cells[self.width :])):
                 raise InputError(
                     f"{self.source}, line {number}: the row has {len(cells)} cells, "
                     f"but the table has {self.width} columns"
                 )
+            self._remark(number, " ".join(cells[self.width :]))
             lines.append(number)
             rows.append(cells)
         return self._rows(lines, {i: pa.array([r[i] or None for r in rows], pa.string()) for i in columns})
@@ -212,7 +215,17 @@ class TextSheet(Sheet):
             return "blank"
         if line == self.dialect.header_line:
             return "the header again"
-        return "a comment" if self.dialect.is_comment(line) else ""
+        if self.dialect.is_comment(line):
+            return "a comment"
+        filled = list(filter(None, cells))
+        is_text = not is_value(filled[0]) and re.search(r"[^\W\d]{2}", filled[0])
+        # A row whose values are all missing still has its label, and so is no note.
+        is_label = self.dialect.opens_with_text and len(cells) == self.dialect.width
+        return "a note" if is_text and not is_label and sum(map(is_value, filled)) * 3 <= self.width else ""
+
+    def _remark(self, line: int, text: str) -> None:
+        if (text := text.strip(" \t,;")) and len(self.remarks) < MOST_REMARKS:
+            self.remarks.append(f"line {line}: {text[:60]!r}")
 
 
 def _decimals(cell: str) -> int:

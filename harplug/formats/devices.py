@@ -1,22 +1,20 @@
 """Device profiles: how to recognise a known export, and what it leaves unsaid."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from harplug.errors import SpecError, suggest
+from harplug.errors import InputError
+from harplug.files.text import Text
+from harplug.formats.sheet import Sheet
 from harplug.resources import REGISTRY
 from harplug.spec.document import Map, frozen, plain, read_document
-from harplug.units import UNITS, parse_unit
+from harplug.spec.schema import check_shape
 
-if TYPE_CHECKING:
-    from harplug.formats.sheet import Sheet
-
-FORMAT = 1
-BUILT_IN = REGISTRY / "devices.yaml"
+BUILT_IN, SCHEMA = REGISTRY / "devices.yaml", REGISTRY / "devices.schema.json"
 DATE_ORDERS = ("day-first", "month-first")
 
 
@@ -35,8 +33,9 @@ class Device:
     start: tuple[str, ...] = ()
     dates: Mapping[str, str] = field(default_factory=dict)
     folder_is_one_recording: bool = False
+    negated_acceleration: bool = False
 
-    def fits(self, sheet: "Sheet") -> bool:
+    def fits(self, sheet: Sheet) -> bool:
         signature, present = self.signature, {name.casefold() for name in sheet.names or ()}
         return (
             present.issuperset(name.casefold() for name in signature.get("columns", ()))
@@ -44,9 +43,10 @@ class Device:
             and not ("not_preamble" in signature and _search(signature["not_preamble"], sheet))
             and ("file" not in signature or bool(re.search(signature["file"], sheet.source.name)))
             and ("first_rows" not in signature or self._has_first_rows(sheet))
+            and all(_is_beside(sheet, *neighbour) for neighbour in signature.get("beside", {}).items())
         )
 
-    def stated(self, what: str, sheet: "Sheet") -> str | None:
+    def stated(self, what: str, sheet: Sheet) -> str | None:
         """The `rate`, the `start` or the order of the `dates`, as this sheet gives it."""
         first_rows = self.signature.get("first_rows", ())
         if what in first_rows:
@@ -59,7 +59,7 @@ class Device:
         parts = [match[match.lastindex or 0] for match in found if match]
         return " ".join(parts) if parts and len(parts) == len(found) else None
 
-    def _has_first_rows(self, sheet: "Sheet") -> bool:
+    def _has_first_rows(self, sheet: Sheet) -> bool:
         """Each of them repeats one number under every column."""
         meanings = self.signature["first_rows"]
         if sheet.names or sheet.width != len(self.columns) or not hasattr(sheet, "move_to_preamble"):
@@ -74,91 +74,40 @@ class Device:
         )
 
 
-def recognise(sheet: "Sheet", own: Sequence[Device] = ()) -> None:
-    """Give a sheet the first profile that fits it, and that profile's column names if it has none."""
-    sheet.device = device = next((d for d in (*own, *built_in_devices()) if d.fits(sheet)), None)
+def recognise(sheet: Sheet, own: Sequence[Device] = ()) -> Device | None:
+    """The first profile that fits. A sheet that has no names for its columns gets the profile's."""
+    device = next((device for device in (*own, *built_in_devices()) if device.fits(sheet)), None)
     if device and "first_rows" in device.signature:
         sheet.move_to_preamble(len(device.signature["first_rows"]))  # type: ignore[attr-defined]
     if device and not sheet.names and len(device.columns) == sheet.width:
         sheet.names = device.columns
         vars(sheet).pop("titles", None)
+    return device
 
 
-def _search(pattern: str, sheet: "Sheet") -> re.Match[str] | None:
+def _is_beside(sheet: Sheet, name: str, pattern: str) -> bool:
+    try:
+        return bool(re.search(pattern, next(Text(sheet.source.beside(name)).blocks(), b"").decode()))
+    except (InputError, KeyError):  # there is no such file
+        return False
+
+
+def _search(pattern: str, sheet: Sheet) -> re.Match[str] | None:
     return next(filter(None, (re.search(pattern, line[:500]) for line in sheet.preamble)), None)
 
 
 @cache
 def built_in_devices() -> tuple[Device, ...]:
-    return read_devices(BUILT_IN)
+    return _devices(read_document(BUILT_IN))  # the tests check it, which spares every run the time
 
 
 def read_devices(path: Path) -> tuple[Device, ...]:
-    document = read_document(path)
-    _check(
-        document,
-        {"format": (lambda value: value == FORMAT, f"{FORMAT}; upgrade harplug"), "devices": _MAPPING},
-    )
-    if not document.get("devices"):
-        raise SpecError(f"{path}: it has no `devices`")
-    profiles = document["devices"]
-    _check(profiles, dict.fromkeys(profiles, _MAPPING))
-    for name, profile in profiles.items():
-        _check(profile, _PROFILE)
-        _check(profile.child("signature"), _SIGNATURE)
-        if not profile.child("signature").keys() - {"not_preamble"}:
-            raise profiles.at(name).error(f"{name!r} needs a signature, or it would claim every file")
-        _check(profile.child("dates"), dict.fromkeys(DATE_ORDERS, _PATTERN))
-        _check(profile.child("units"), {quantity: _unit_of(quantity) for quantity in UNITS})
+    check_shape(document := read_document(path), SCHEMA)
+    return _devices(document)
+
+
+def _devices(document: Map) -> tuple[Device, ...]:
     return tuple(
         Device(name, **{key: frozen(value) for key, value in plain(profile).items()})
-        for name, profile in profiles.items()
+        for name, profile in document["devices"].items()
     )
-
-
-Rule = tuple[Callable[[Any], object], str]  # a test of a value, and what passes it
-
-
-def _check(entry: Map, rules: Mapping[str, Rule]) -> None:
-    for key, value in entry.items():
-        if key not in rules:
-            raise entry.at(key).error(f"unknown key {key!r}{suggest(key, rules)}")
-        if not rules[key][0](value):
-            raise entry.at(key).error(f"{key!r} must be {rules[key][1]}")
-
-
-def _is_pattern(value: object) -> bool:
-    try:
-        return isinstance(value, str) and bool(re.compile(value))
-    except re.error:
-        return False
-
-
-def _list_of(rule: Rule) -> Rule:
-    return (
-        lambda value: isinstance(value, list) and value and all(map(rule[0], value)),
-        f"a list, each {rule[1]}",
-    )
-
-
-def _unit_of(quantity: str) -> Rule:
-    return lambda value: parse_unit(str(value), quantity), f"one of {', '.join(UNITS[quantity])}"
-
-
-_MAPPING: Rule = (lambda value: isinstance(value, Map), "a mapping")
-_PATTERN: Rule = (_is_pattern, "a regular expression")
-_POSITIVE: Rule = (lambda value: type(value) in (int, float) and value > 0, "a positive number")
-_NAMES = _list_of((lambda value: isinstance(value, str), "a column's name"))
-_SIGNATURE = {
-    "columns": _NAMES,
-    **dict.fromkeys(("preamble", "not_preamble", "file"), _PATTERN),
-    "first_rows": _list_of((lambda value: value in ("start", "rate"), "start or rate")),
-}
-_PROFILE: dict[str, Rule] = {
-    **dict.fromkeys(("signature", "units", "dates"), _MAPPING),
-    **dict.fromkeys(("counts_per_g", "counts_per_dps", "ticks_per_second"), _POSITIVE),
-    "columns": _NAMES,
-    "rate": (lambda value: _POSITIVE[0](value) or _is_pattern(value), "a number or a regular expression"),
-    "start": _list_of(_PATTERN),
-    "folder_is_one_recording": (lambda value: isinstance(value, bool), "true or false"),
-}

@@ -1,11 +1,11 @@
-"""Working out the form of a text table from its first lines."""
+"""The one sniffer: the separator, header and decimal mark of a recording, a list or a table in text."""
 
 import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from harplug.errors import InputError
@@ -13,43 +13,43 @@ from harplug.errors import InputError
 MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "?", "-")
 COMMENTS = ("#", "//", "%", "```")
 
-_SEPARATORS = ("\t", ";", "|", ",", " ")
+SEPARATORS = ("\t", ";", "|", ",", " ")
+_AXIS = re.compile(r"(?:\b|_)[xyz]|[xyz](?:\b|_)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _]+|\d+ days? "
 _ZONE = r"[A-Za-z]*([-+]\d\d?(:?\d\d)?)?(\[\S+\])?( [^\s,;|]+){0,2}"
-_MOMENT = re.compile(rf"({_DAY})?\d\d?:\d\d:\d\d([.,:]\d+)?{_ZONE}|\d\d\d\d-\d\d-\d\d")
+_MOMENT = re.compile(rf"({_DAY})?\d\d?:\d\d:\d\d([.,:]\d+)?{_ZONE}|\d\d\d\d-\d\d-\d\d|\d\d:\d\d\.\d+")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _UNIT = re.compile(
     r"[\[(].*[\])]|(m|rad|deg|°)\w* ?/.*|m?[gG]|[mnuμµ]?s|sec\w*|dps|[mμµu][TV]|Hz|k?Pa|°.?|deg|rad|no_units"
 )
 
 
+Line = tuple[int, str]  # its number from 1, and its text
+
+
 @dataclass(frozen=True)
 class Dialect:
     separator: str  # " " stands for any run of spaces and tabs
     width: int
-    names: tuple[str, ...] | None
-    units: tuple[str, ...]
-    preamble: tuple[str, ...]
-    first_line: int  # of the data, from 1
-    header_line: str
     decimal_comma: bool
     terminator: str  # a ";" that ends each row of a table that is separated otherwise
-    last_is_empty: bool = True  # in every row that was looked at
-    opens_with_text: bool = True  # the first column holds words, which may begin as a comment does
+    last_is_empty: bool  # in every row that was looked at
+    opens_with_text: bool  # the first column holds words, which may begin as a comment does
+    names: tuple[str, ...] | None = None
+    units: tuple[str, ...] = ()
+    preamble: tuple[str, ...] = ()
+    first_line: int = 1  # of the data
+    header_line: str = ""
 
     def cells(self, line: str) -> list[str]:
         return split(line.rstrip(" ").removesuffix(self.terminator), self.separator)
 
     def is_comment(self, line: str) -> bool:
-        return is_marked(line) and not _is_full_row(self.cells(line), self.width, self.opens_with_text)
-
-
-def _is_full_row(cells: list[str], width: int, opens_with_text: bool) -> bool:
-    """Whether a line that begins as a comment does is a row after all."""
-    if len(cells) != width:
-        return False
-    return any(map(is_value, cells[1:])) if opens_with_text else is_value(cells[0].lstrip("#%/ "))
+        """A line that begins as a comment does is still a row, if it has all its cells."""
+        if not is_marked(line) or len(cells := self.cells(line)) != self.width:
+            return is_marked(line)
+        return not any(map(is_value, cells[1:] if self.opens_with_text else [cells[0].lstrip("#%/ ")]))
 
 
 def is_marked(line: str) -> bool:
@@ -80,69 +80,92 @@ def split(line: str, separator: str) -> list[str]:
         return [line]
 
 
+def find_separator(
+    lines: Sequence[str], expected: Callable[[str, str], int] | None = None, among: Sequence[str] = SEPARATORS
+) -> str:
+    """The separator that gives the most cells of the kind that is looked for. Empty if none gives any.
+
+    `expected(line, separator)` counts those cells. By default they are numbers and times.
+    """
+    count = expected or _values_in
+    scores = {s: sum(count(line, s) for line in lines if s in line.strip()) for s in among}
+    return max(among, key=scores.__getitem__) if any(scores.values()) else ""
+
+
+def dialect_of(rows: Sequence[str], separator: str) -> Dialect:
+    """What some rows of a table show of its form. The result has no header yet."""
+    terminator = ";" if separator != ";" and rows[-2:][0].rstrip().endswith(";") else ""
+    cells = [split(row.rstrip(" ").removesuffix(terminator), separator) for row in rows]
+    usual = _usual_values(cells)
+    width = Counter(len(row) for row in cells if sum(map(is_value, row)) >= usual).most_common(1)[0][0]
+    numbers = [cell for row in cells for cell in row if is_number(cell)]
+    return Dialect(
+        separator,
+        width,
+        decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
+        terminator=terminator,
+        last_is_empty=not any(row[-1] for row in cells if len(row) == width),
+        opens_with_text=sum(not is_value(row[0]) for row in cells if row) * 2 > len(cells),
+    )
+
+
 def sniff(lines: Sequence[str], file: str) -> Dialect:
     """The rows are told from titles, the header and a row of units by how many numbers they hold."""
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\0\x1a')]
     # Marked lines are left out of the sample, unless the table ends in little else.
     ending = [line for _, line in filled[-40:]]
     plain = [line for _, line in filled if not is_marked(line)][-40:]
-    sample = plain if len(plain) > 3 or len(ending) < 10 else ending
-    if not sample:
+    if not (sample := plain if len(plain) > 3 or len(ending) < 10 else ending):
         raise InputError(f"{file}: it is empty")
     declared = next(filter(None, (_DECLARATION.fullmatch(line) for _, line in filled[:3])), None)
-    separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _score(sample[-12:], s))
-    terminator = ";" if separator != ";" and sample[-2:][0].rstrip().endswith(";") else ""
-
-    def cells(line: str) -> list[str]:
-        return split(line.rstrip().removesuffix(terminator), separator)
-
-    rows = [cells(line) for line in sample]
-    numbers_by_row = [list(filter(is_value, row)) for row in rows]
-    typical = sorted(map(len, numbers_by_row))[len(rows) // 2]
-    widths = Counter(
-        len(row) for row, found in zip(rows, numbers_by_row, strict=True) if len(found) >= typical
-    )
-    width = widths.most_common(1)[0][0]
-    if not typical:
+    form = dialect_of(sample, declared[1] if declared else find_separator(sample[-12:]) or SEPARATORS[0])
+    if not (usual := _usual_values([form.cells(line) for line in sample])):
         raise InputError(f"{file}: it has no rows of numbers")
 
-    opens_with_text = sum(not is_value(row[0]) for row in rows) * 2 > len(rows)
-
     def is_data(line: str) -> bool:
-        row = cells(line)
-        full = _is_full_row(row, width, opens_with_text) if is_marked(line) else len(row) >= width - 1
-        return full and sum(map(is_value, row)) > typical / 2
+        row = form.cells(line)
+        return (
+            not form.is_comment(line) and len(row) >= form.width - 1 and sum(map(is_value, row)) > usual / 2
+        )
 
     first = next((index for index, (_, line) in enumerate(filled) if is_data(line)), 0)
-    above = [(n, line, _name_cells(cells(line.lstrip("#/% ")), separator)) for n, line in filled[:first]]
-    above = [entry for entry in above if _is_row_of_words(entry[2], typical, width)]
-    start = above[-1][0] + 1 if above else filled[first][0]
+    form = _with_header(form, filled[:first], filled[first], usual)
+    if form.names and len(form.names) == form.width - 1 and not form.last_is_empty and sample[-1][0] == '"':
+        form = replace(form, names=("", *form.names))  # R gives its row names no heading
+    above = (line for number, line in filled if number < form.first_line and line != form.header_line)
+    return replace(form, preamble=tuple(above))
+
+
+def _with_header(form: Dialect, above: Sequence[Line], first_row: Line, usual: int) -> Dialect:
+    """Finds the names and the units among the lines above the first row."""
+    worded = [(number, line, _header_cells(line, form)) for number, line in above]
+    worded = [entry for entry in worded if _is_row_of_words(entry[2], usual, form.width)]
+    # What follows the header and has several cells is a row, however few numbers it holds.
+    below = (n for n, line in above if worded and n > worded[-1][0] and len(form.cells(line)) > 1)
+    start = next(below, first_row[0])
     # Under a row of names, even a few known units mark a row of units.
-    has_units = above and _share_of_units(above[-1][2]) > (0.3 if len(above) > 1 else 0.6)
-    units = above.pop()[2] if has_units else []
-    _, header, names = above[-1] if above else (0, "", None)
-    if names and len(above) > 1 and above[-2][0] + 1 == above[-1][0]:
-        names = _under_groups(names, above[-2][2])
-    if names and len(names) == width - 1 and rows[-1][-1] and sample[-1].startswith('"'):
-        names = ["", *names]  # R gives its row names no heading
-    while width > 2 and start < filled[first][0] and len(cells(lines[start - 1])) < 2:
-        start += 1  # more remarks, or a marker such as @DATA
-    if names is None and cells(filled[first][1])[-width:] == [str(i) for i in range(width)]:
-        start += 1  # pandas' stand-in for a header
-    numbers = [cell for found in numbers_by_row for cell in found if is_number(cell)]
-    return Dialect(
-        separator=separator,
-        width=width,
-        names=None if names is None else tuple(names),
-        units=tuple(units),
-        preamble=tuple(line for number, line in filled if number < start and line != header),
-        first_line=start,
-        header_line=header,
-        decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
-        terminator=terminator,
-        last_is_empty=not any(row[-1] for row in rows if len(row) == width),
-        opens_with_text=opens_with_text,
-    )
+    has_units = worded and _share_of_units(worded[-1][2]) > (0.3 if len(worded) > 1 else 0.6)
+    units = tuple(worded.pop()[2] if has_units else ())
+    if not worded:
+        counts_columns = form.cells(first_row[1])[-form.width :] == list(map(str, range(form.width)))
+        return replace(form, units=units, first_line=start + counts_columns)  # as pandas' stand-in does
+    number, line, names = worded[-1]
+    if len(worded) > 1 and worded[-2][0] + 1 == number:
+        names = _under_groups(names, worded[-2][2])
+    return replace(form, names=tuple(names), units=units, first_line=start, header_line=line)
+
+
+def _header_cells(line: str, form: Dialect) -> list[str]:
+    """A header is often typed by hand, and so may have another separator than its rows."""
+    text = line.lstrip("#/% ")
+    own = _name_cells(form.cells(text), form.separator)
+    others = (_name_cells(split(text, s), s) for s in SEPARATORS if len(own) < form.width - 1)
+    fitting = (c for c in others if len(c) == form.width and sum(bool(_AXIS.search(name)) for name in c) >= 3)
+    return next(fitting, own)
+
+
+def _usual_values(rows: Sequence[Sequence[str]]) -> int:
+    return sorted(sum(map(is_value, row)) for row in rows)[len(rows) // 2]
 
 
 def _under_groups(names: list[str], groups: list[str]) -> list[str]:
@@ -164,18 +187,12 @@ def _share_of_units(row: list[str]) -> float:
     return sum(bool(_UNIT.fullmatch(word)) for word in words) / len(words)
 
 
-def _score(lines: list[str], separator: str) -> int:
-    return sum(
-        sum(map(is_value, _tried(line.rstrip("; "), separator))) for line in lines if separator in line
-    )
-
-
-def _tried(line: str, separator: str) -> list[str]:
+def _values_in(line: str, separator: str) -> int:
     """Between tabs, a space parts only numbers. It does not part a date from its time, or `Set 1`."""
-    if separator != " " or "\t" not in line:
-        return split(line, separator)
-    groups = [cell.split() if all(map(is_number, cell.split())) else [cell] for cell in split(line, "\t")]
-    return [cell for group in groups for cell in group]
+    cells = split(line.rstrip("; "), "\t" if separator == " " and "\t" in line else separator)
+    if separator == " ":
+        cells = [part for c in cells for part in (c.split() if all(map(is_number, c.split())) else [c])]
+    return sum(map(is_value, cells))
 
 
 def _name_cells(cells: list[str], separator: str) -> list[str]:

@@ -46,8 +46,8 @@ def _parse(text: str) -> Any:
 
 def _is_json(line: bytes) -> bool:
     try:
-        orjson.loads(line)
-    except orjson.JSONDecodeError:
+        _parse(line.decode(errors="replace"))
+    except json.JSONDecodeError:
         return False
     return True
 
@@ -55,7 +55,7 @@ def _is_json(line: bytes) -> bool:
 def _lines(text: Text) -> Iterator[dict[str, Any]]:
     for number, line in enumerate(text.lines(), 1):
         try:
-            yield from [_flat(_parse(line))] if line.strip() else ()
+            yield from _samples(_parse(line)) if line.strip() else ()
         except json.JSONDecodeError as error:
             raise InputError(f"{text.source}, line {number}: not valid JSON: {error.msg}") from error
 
@@ -79,9 +79,11 @@ def _from_document(document: Any) -> Iterator[Any]:
     if others := [name for name in lists if name not in used]:
         yield f"warning: these lists are not used: {some(others)}"
     if len(nested) > 1:  # a list of records for each sensor
-        records = [{"sensor": name, **_flat(row)} for name, rows in nested.items() for row in rows]
+        records = [
+            {"sensor": name, **one} for name, rows in nested.items() for row in rows for one in _samples(row)
+        ]
     elif len(used) == 1:
-        records = list(map(_flat, *used.values()))
+        records = [sample for rows in used.values() for row in rows for sample in _samples(row)]
     else:
         records = [_flat(dict(zip(used, cells, strict=True))) for cells in zip(*used.values(), strict=True)]
     yield _columns(records, dict.fromkeys(name for record in records for name in record))
@@ -111,6 +113,23 @@ def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
             yield from _leaves(item, f"{name}.{key}" if name else key)
     else:
         yield name, value
+
+
+def _samples(record: Any) -> list[dict[str, Any]]:
+    """A record as rows. One that is a packet of several samples gives each the rest of its fields."""
+    fields = dict(_leaves(record, "")) if isinstance(record, Mapping) else {}
+    # Up to four bare numbers are the axes of one sample.
+    lists = {
+        name: items
+        for name, items in fields.items()
+        if isinstance(items, list) and items and (len(items) > 4 or isinstance(items[0], Mapping | list))
+    }
+    if not any(isinstance(items[0], Mapping | list) for items in lists.values()) and len(lists) < 3:
+        return [_flat(record)]
+    return [
+        _flat(fields | {name: items[at] if at < len(items) else {} for name, items in lists.items()})
+        for at in range(max(map(len, lists.values())))
+    ]
 
 
 def _flat(record: Any) -> dict[str, Any]:

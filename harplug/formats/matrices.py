@@ -12,7 +12,7 @@ from harplug.files.sources import Source, reading
 from harplug.formats.cells import Rows, from_numpy
 from harplug.formats.sheet import PIECE_CELLS, Sheet
 
-_NUMBERS = ("double", "single", "int", "uint")
+_AS_A_TABLE = "if it is a table or a timetable, export it from MATLAB with writetable or writetimetable"
 
 
 class NpySheet(Sheet):
@@ -72,20 +72,24 @@ def matlab_blocks(source: Source) -> Iterator[Any]:
     if source.opening.startswith(b"MATLAB 7.3"):
         raise ValueError("it is in MATLAB's 7.3 format, which is HDF5; save it with -v7")
     data = source.contents()
-    listed = whosmat(io.BytesIO(data))
+    try:
+        listed = whosmat(io.BytesIO(data))
+    except TypeError as error:  # SciPy cannot list the objects of MATLAB's own classes
+        raise ValueError(f"it holds an object that only MATLAB can open; {_AS_A_TABLE}") from error
     if sum(8 * np.prod(shape, dtype=float) for _, shape, _ in listed) > limits.WHOLE_FILE_BYTES:
         raise ValueError(f"it unpacks to more than the limit of {limits.WHOLE_FILE_BYTES >> 30} GiB")
-    names = [name for name, shape, kind in listed if len(shape) == 2 and kind.startswith(_NUMBERS)]
-    loaded = loadmat(io.BytesIO(data), variable_names=names)
-    matrices = {name: x.T if len(x := loaded[name]) < x.shape[1] else x for name in names}
-    length = max(map(len, matrices.values()), default=0)
-    if length < 2:
-        raise ValueError(
-            f"it holds no plain matrix, but {some(f'{n} ({kind})' for n, _, kind in listed) or 'nothing'}"
-        )
-    yield from (f"{name}: {x.item()}" for name, x in matrices.items() if x.size == 1)
+    loaded = loadmat(io.BytesIO(data), simplify_cells=True)
+    variables = dict(field for name, _, _ in listed for field in _fields(name, loaded.get(name)))
+    numbers = {
+        name: np.atleast_2d(x) for name, x in variables.items() if x.dtype.kind in "fiu" and x.ndim < 3
+    }
+    matrices = {name: x.T if len(x) < x.shape[1] else x for name, x in numbers.items() if x.size}
+    if (length := max(map(len, matrices.values()), default=0)) < 2:
+        held = some(f"{name} ({kind})" for name, _, kind in listed) or "nothing"
+        raise ValueError(f"it holds no matrix of numbers, but {held}; {_AS_A_TABLE}")
+    yield from (f"{name.rpartition('.')[2]}: {x.item()}" for name, x in matrices.items() if x.size == 1)
     series = {name: x for name, x in matrices.items() if len(x) == length}
-    if others := [name for name, shape, _ in listed if name not in series and shape != (1, 1)]:
+    if others := [name for name, x in variables.items() if name not in series and x.size > 1]:
         yield f"warning: these variables are not used: {some(others)}"
     if len(series) == 1:
         yield from series.values()
@@ -95,3 +99,15 @@ def matlab_blocks(source: Source) -> Iterator[Any]:
         tails = {1: [""], 3: ["_x", "_y", "_z"]}.get(x.shape[1]) or [f"_{n + 1}" for n in range(x.shape[1])]
         block |= {name + tail: column for tail, column in zip(tails, x.T, strict=True)}
     yield block
+
+
+def _fields(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+    """A variable, or each field of a struct. An array of structs has one for each sample."""
+    if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+        value = {key: [item.get(key) for item in value] for key in value[0]}
+    if isinstance(value, dict):
+        for key, item in value.items():
+            yield from _fields(f"{name}.{key}", item)
+    else:
+        ragged = isinstance(value, list) and len(set(map(np.shape, value))) > 1
+        yield name, np.empty(len(value), object) if ragged else np.asarray(value)

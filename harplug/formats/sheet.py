@@ -3,14 +3,11 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from harplug.errors import InputError
 from harplug.files.sources import Source
 from harplug.formats.cells import Rows
-
-if TYPE_CHECKING:
-    from harplug.formats.devices import Device
 
 # The head has a fixed size, so that what is concluded from it never varies.
 HEAD_ROWS = 2048
@@ -18,19 +15,19 @@ PIECE_CELLS = 1 << 18
 
 
 class Sheet:
-    """`warnings` and `skipped` grow as it is read."""
+    """`warnings`, `skipped` and `remarks` grow as it is read."""
 
     names: Sequence[str] | None
     width: int
     units: Sequence[str] = ()
     preamble: Sequence[str] = ()
     separator = ","
-    device: "Device | None" = None
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.warnings: list[str] = []
         self.skipped: Counter[str] = Counter()  # lines that are no rows, by what they are
+        self.remarks: list[str] = []  # the first comments and notes among, beside and below the rows
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         """Its blocks, as any reader yields them."""

@@ -6,9 +6,10 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import IO, Any
 
-from harplug import formats, limits
+from harplug import limits
 from harplug.errors import InputError, some
 from harplug.files.sources import Source, is_zip
 
@@ -30,7 +31,7 @@ def _workbook(source: Source) -> Iterator[Any]:
 
     from harplug.formats.blocks import blaming
 
-    with blaming(formats.workbook, source):
+    with blaming("workbook", source):
         data = io.BytesIO(source.contents())
         unpacked = sum(entry.file_size for entry in zipfile.ZipFile(data).infolist()) if is_zip(source) else 0
         if unpacked > limits.WHOLE_FILE_BYTES:
@@ -68,4 +69,6 @@ def _text(cell: object) -> str:
     """Workbooks keep every number as a float, but a whole one is shown whole."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e19 else repr(cell)
+    if isinstance(cell, timedelta):
+        return f"{cell.days} days {timedelta(seconds=cell.seconds, microseconds=cell.microseconds)}"
     return " ".join(str(cell).splitlines())

@@ -1,12 +1,15 @@
-"""Files of named columns go in, and stretches of even samples in the spec's units come out, with an account.
+"""Paths go in, and stretches of even samples in the spec's units come out, with an account.
 
-A recording passes through three stages, each with a folder and one noun for its result:
+A recording passes along one straight line, which `reading` runs:
 
-    grouping/   which files belong together   a `Recording`
-    columns/    what the columns mean         a `Layout` of `Sensor`s
-    time/       when each row was             a `Track` for each sensor, and then `Stretch`es of them all
+    step        its result                 where
+    gather      a `Recording` of `Part`s   gather/
+    read        a `Sheet` and `Heading`s   the package `formats`, and `headings`
+    interpret   a `Layout`                 interpret/
+    time        `Stretch`es                time/
+    check       warnings and passes        `checking`, by the package `motion`
 
-`reading` runs the last two in turn. After them `units` settles each sensor's unit, by the `physics` of its
-values, `labels` carries labels to the windows, and `summary` writes what was found into the `account`.
-`options` holds what the user said, and `intervals` reads a file of labels.
+An unstated unit is the one question that waits for the times, as it is measured all along the recording.
+`labels` carries labels to the windows, `local_time` gives them dates, and `summary` writes what was found
+into the `account`. `options` holds what the user said.
 """

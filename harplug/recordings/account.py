@@ -19,6 +19,8 @@ class Account:
     skipped_rows: dict[str, int] = field(default_factory=dict)  # by reason
     up: str = ""  # the axis that points up while the wearer moves, if that can be told
     matching_axes: str = ""  # the --axes that would make that X
+    meaningless: list[str] = field(default_factory=list)  # the features that its rate is too low for
+    calibrations: dict[str, dict[str, Any]] = field(default_factory=dict)  # by input
     failure: str = ""
     up_to_date: bool = False
 
@@ -26,9 +28,10 @@ class Account:
         if (topic, fact) not in self.facts:
             self.facts.append((topic, fact))
 
-    def warn(self, message: str) -> None:
-        if message and message not in self.warnings:
-            self.warnings.append(message)
+    def warn(self, *messages: str) -> None:
+        self.warnings += [
+            message for message in dict.fromkeys(messages) if message and message not in self.warnings
+        ]
 
     def skip(self, reason: str, rows: int) -> None:
         if rows:
@@ -39,11 +42,9 @@ class Account:
         lines = list(self.facts)
         for file, names in self.unused_columns.items():
             where = f" of {file}" if len(self.unused_columns) > 1 else ""
-            lines.append(("unused", f"{count(len(names), 'column')}{where}: {some(names, 24)}"))
+            lines.append(("unused", f"{count(len(names), 'column')}{where}: {some(names, 8)}"))
         if self.unused_files:
-            lines.append(
-                ("unused", f"{count(len(self.unused_files), 'file')}: {some(self.unused_files, 24)}")
-            )
+            lines.append(("unused", f"{count(len(self.unused_files), 'file')}: {some(self.unused_files, 8)}"))
         if self.skipped_rows:
             counts = [f"{count(rows, 'row')} ({reason})" for reason, rows in self.skipped_rows.items()]
             lines.append(("skipped", ", ".join(counts)))

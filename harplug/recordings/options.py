@@ -3,22 +3,25 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from datetime import datetime
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from harplug.aliases import PathLike
 from harplug.errors import InputError
+from harplug.formats.dates import parse_zone
 from harplug.formats.devices import DATE_ORDERS, Device, read_devices
+from harplug.motion.axes import turn_of
 from harplug.plugins.declarations import Reader
 from harplug.plugins.loading import Plugin
+from harplug.recordings.local_time import STATED_ZONE, parse_time
 from harplug.resources import vocabulary
 from harplug.spec.records import Signal
 from harplug.units import known_unit
 from harplug.words import split_words
 
 MIXED_RULES = ("majority", "blank", "drop")
-AXES = ("x", "y", "z")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,11 @@ class Options:
     encoding: str | None = None
     mixed: str = "majority"
     gravity_check: bool = True
+    zone: str | None = None
+    start: str | None = None  # --from
+    end: str | None = None  # --to
+    wear: bool = False
+    calibrate: bool = False
     devices: tuple[Device, ...] = ()
     readers: tuple[Reader, ...] = field(default=(), repr=False, compare=False)  # those of plugins
 
@@ -55,7 +63,17 @@ class Options:
             raise InputError(f"mixed is {self.mixed!r}; choose from {', '.join(MIXED_RULES)}")
         if self.dates not in (None, *DATE_ORDERS):
             raise InputError(f"dates is {self.dates!r}; choose from {', '.join(DATE_ORDERS)}")
+        if self.zone not in (None, STATED_ZONE) and not parse_zone(self.zone or ""):
+            raise InputError(
+                f"unknown zone {self.zone!r}; give a name such as Europe/Oslo, an offset such as -05:00, "
+                f"or {STATED_ZONE}"
+            )
         turn_of(self.axes)
+        self.span()
+
+    def span(self) -> list[float | datetime]:
+        ends = ((self.start, "--from", -math.inf), (self.end, "--to", math.inf))
+        return [endless if time is None else parse_time(time, flag) for time, flag, endless in ends]
 
     def unit(self, quantity: str) -> str | None:
         given = {"acc": self.acc_unit, "gyro": self.gyro_unit, "time": self.time_unit}.get(quantity)
@@ -68,7 +86,7 @@ class Options:
         """Those that differ from their defaults, as plain data."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
         values = {
-            name: float(value) if isinstance(value, Real) and name != "gravity_check" else value
+            name: float(value) if isinstance(value, Real) and not isinstance(value, bool) else value
             for name, value in values.items()
         }
         given = {name: value for name, value in values.items() if value != getattr(Options(), name)}
@@ -80,12 +98,16 @@ def make_options(
     columns: Mapping[str, str | Sequence[str]] | None = None,
     axes: str | Sequence[str] = (),
     devices: PathLike | None = None,
+    start: object = None,
+    end: object = None,
     **others: Any,
 ) -> Options:
     """From flags or arguments, in which a list may be one text with commas."""
     return Options(
         columns={role: _items(names) for role, names in (columns or {}).items()},
         axes=_items(axes),
+        start=None if start is None else str(start),
+        end=None if end is None else str(end),
         devices=read_devices(Path(devices)) if devices else (),
         readers=tuple(r for p in plugins if not p.built_in for r in p.records if isinstance(r, Reader)),
         **others,
@@ -96,21 +118,8 @@ def quantity_of(signal: Signal) -> str | None:
     """What an input measures, if it is one of the sensors that are found by their usual names."""
     if signal.name in ("acc", "gyro"):
         return signal.name
-    return (
-        "mag"
-        if len(signal.axes) == 3
-        and not set(split_words(signal.name)).isdisjoint(vocabulary("columns")["kinds"]["mag"])
-        else None
-    )
-
-
-def turn_of(axes: str | Sequence[str]) -> tuple[list[int], list[int]]:
-    """For the new X, Y and Z: which of the device's axes each is, and its sign."""
-    given = _items(axes) or AXES
-    letters = [axis.lower().lstrip("+-") for axis in given]
-    if sorted(letters) != list(AXES):
-        raise InputError(f"--axes {','.join(given)}: name x, y and z once each, as in y,-x,z")
-    return [AXES.index(letter) for letter in letters], [-1 if axis[0] == "-" else 1 for axis in given]
+    is_named_so = not set(split_words(signal.name)).isdisjoint(vocabulary("columns")["kinds"]["mag"])
+    return "mag" if is_named_so and len(signal.axes) == 3 else None
 
 
 def _items(given: str | Sequence[str]) -> tuple[str, ...]:

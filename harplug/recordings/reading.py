@@ -1,25 +1,32 @@
-"""Reading one recording from end to end, and giving an account of it."""
+"""Taking one recording from its layout to even samples in the spec's units, and giving an account of it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from harplug.aliases import Array
+from harplug.engine.threads import ordered_map
 from harplug.errors import InputError, count
-from harplug.recordings import physics, units
+from harplug.motion.axes import axes_to_match, up_axis
+from harplug.motion.stillness import Calibration
 from harplug.recordings.account import Account
-from harplug.recordings.columns.layout import Layout
+from harplug.recordings.interpret import units
+from harplug.recordings.interpret.layout import Layout
+from harplug.recordings.interpret.ranking import Basis
 from harplug.recordings.labels import Steps, steps_of
+from harplug.recordings.local_time import Epoch, moments
 from harplug.recordings.options import quantity_of
-from harplug.recordings.summary import note_unused, summarise
+from harplug.recordings.recording import Recording
+from harplug.recordings.summary import note_layout, summarise
+from harplug.recordings.time.mending import mend
 from harplug.recordings.time.stretches import Stretch, find_stretches
-from harplug.recordings.time.timing import Epoch, timed_tracks
-from harplug.recordings.time.tracks import Track
+from harplug.recordings.time.tracks import VALUES, Track, read_tracks
 from harplug.spec.records import Signal, Spec
 from harplug.units import divisor
 
-# The checks of units and orientation look at so many pieces of so many samples, from all along.
+# Units and orientation are measured on so many pieces of so many samples, from all along.
 SURVEY_PIECES, SURVEY_SAMPLES = 32, 1024
 
 Terms = list[tuple[int, float]]  # an input as a sum: each track's place, and what its values are divided by
@@ -32,18 +39,27 @@ class Samples:
     layout: Layout
     rate: float
     stretches: list[Stretch]
-    terms: Mapping[str, Terms]  # by each input's key
+    terms: Mapping[Signal, Terms]
     epoch: Epoch | None
+    calibrations: Mapping[Signal, Calibration]
 
-    def pieces(self, stretch: Stretch, size: int) -> Iterator[tuple[dict[str, Array], bool]]:
-        """Each input's samples, and whether they are the stretch's last."""
-        size = max(256, size // max(lane.factor for lane in stretch.lanes))
-        for first in range(0, stretch.samples, size):
-            stop = min(first + size, stretch.samples)
-            yield (
-                {key: _sum(stretch, terms, first, stop) for key, terms in self.terms.items()},
-                stop == stretch.samples,
-            )
+    def pieces(
+        self, stretch: Stretch, size: int, threads: int = 1
+    ) -> Iterator[tuple[dict[str, Array], bool]]:
+        """Each input's samples by its key, so many at a time, and whether they are the stretch's last."""
+
+        def piece(first: int) -> tuple[dict[str, Array], bool]:
+            stop, found = min(first + size, stretch.samples), {}
+            for signal, terms in self.terms.items():
+                found[signal.key] = _sum(stretch, terms, first, stop)
+                if fit := self.calibrations.get(signal):
+                    offset = np.array(fit.offset)[:, None] * divisor("acc", signal.unit, "g")
+                    found[signal.key] = offset + np.array(fit.gain)[:, None] * found[signal.key]
+            return found, stop == stretch.samples
+
+        return ordered_map(
+            piece, range(0, stretch.samples, size), threads if stretch.samples > 4 * size else 1
+        )
 
     def labels(self, stretch: Stretch) -> dict[str, Steps]:
         found, changes, recording = {}, {}, self.layout.recording
@@ -65,10 +81,11 @@ class Samples:
         """The date and time of some of a stretch's samples, in ISO 8601. Empty if they are not known."""
         if self.epoch is None:
             return [""] * len(samples)
-        after = np.rint((stretch.clock_time + samples / self.rate) * 1e6).astype(np.int64)
-        moments = (round(self.epoch.seconds * 10**6) + after + 500) // 1000
-        zone = "UTC" if self.epoch.in_utc else "naive"
-        return list(np.datetime_as_string(moments.astype("datetime64[ms]"), timezone=zone).tolist())  # type: ignore[call-overload]
+        zone = self.layout.recording.options.zone
+        earlier = pairwise(self.stretches[: self.stretches.index(stretch) + 1] if zone else ())
+        jumps = [(a.clock_time + a.samples / self.rate, b.clock_time) for a, b in earlier]
+        jumps = [(before, after) for before, after in jumps if 1500 < abs(after - before) < 7500]
+        return moments(self.epoch, zone, stretch.clock_time + samples / self.rate, jumps)
 
 
 def _sum(stretch: Stretch, terms: Terms, first: int, stop: int) -> Array:
@@ -85,108 +102,119 @@ def read_recording(
     tick: Callable[[int], object],
     threads: int,
 ) -> Samples:
-    recording = layout.recording
-    note_unused(layout, account)
-    tracks, epoch = timed_tracks(layout, spec.rate, account, tick, threads)
-    zero = None if any(layout.clocks.values()) else 0.0
-    found = find_stretches(tracks, spec.rate, str(recording), zero)
-    terms = _Inputs(layout, tracks, found, spec.rate, account).terms(needed)
-    summarise(layout, tracks, found, spec, account)
+    recording, epoch = layout.recording, layout.epoch
+    note_layout(layout, account)
+    by_sensor = {
+        t.sensor: t for part in layout.clocks for t in read_tracks(layout, part, account, tick, threads)
+    }
+    tracks = [by_sensor[sensor] for group in layout.sensors.values() for sensor in group]
+    if not (timed := any(clock.headings for clock in layout.clocks.values())):
+        _check_lengths(recording, tracks)
+    for track in tracks:
+        mend(track, spec.rate)
+        if layout.clocks[track.sensor.part].borrows_date and track.runs[-1].segment:
+            epoch = None  # the dates were tied to the first rows, which tell nothing of those after a reset
+    whole = timed and recording.options.start is None
+    found = find_stretches(tracks, spec.rate, str(recording), None if whole else 0.0)
     if not found:
-        raise InputError(
-            f"{recording}: the sensors' times do not overlap; if they are on different clocks, "
-            "name a common one with --columns time=NAME"
-        )
+        way_on = "if they are on different clocks, name a common one with --columns time=NAME"
+        raise InputError(f"{recording}: the sensors' times do not overlap; {way_on}")
+    terms = _in_units(layout, tracks, found, needed, spec.rate, account)
+    summarise(layout, tracks, found, spec, account)
     if (longest := max(stretch.samples for stretch in found)) < spec.window:
         subject = "it" if len(found) == 1 else f"the longest of its {len(found):,} unbroken stretches"
         raise InputError(
             f"{recording}: too short: {subject} has {count(longest, 'sample')} at {spec.rate:g} Hz, "
             f"and one window takes {spec.window} ({spec.window / spec.rate:.3g} s)"
         )
+    _check_dates(recording, epoch)
+    return Samples(layout, spec.rate, [s for s in found if s.samples >= spec.window], terms, epoch, {})
+
+
+def _check_lengths(recording: Recording, tracks: list[Track]) -> None:
+    """With no times, only equal rates and equal durations tell that rows belong together."""
+    lengths, rates = [track.rows / track.ticks for track in tracks], {track.ticks for track in tracks}
+    lenient = len(rates) > 1 or any(track.sensor.part.sheet.warnings for track in tracks)
+    if max(lengths) - min(lengths) > (1.5 if lenient else 0.5) / min(rates):
+        sizes = " and ".join(dict.fromkeys(f"{track.rows:,}" for track in tracks))
+        raise InputError(f"{recording}: the files have {sizes} rows, and no times by which to align them")
+
+
+def _check_dates(recording: Recording, epoch: Epoch | None) -> None:
+    if epoch:
+        epoch.zone_for(recording.options.zone)
     for in_utc in set(recording.dated.values()):
         if epoch is None:
             raise InputError(
                 f"{recording}: it has no dates, so give its labels in seconds from its first sample"
             )
         if in_utc != epoch.in_utc:
-            way_on = "give them one, as in 2024-01-31T12:00:00+01:00" if epoch.in_utc else "leave theirs out"
-            raise InputError(
-                f"{recording}: its times have {'a' if epoch.in_utc else 'no'} time zone, "
-                f"unlike its labels; {way_on}"
+            has, way_on = (
+                ("a", "give them one, as in 2024-01-31T12:00:00+01:00")
+                if epoch.in_utc
+                else ("no", "leave theirs out")
             )
-    return Samples(layout, spec.rate, [s for s in found if s.samples >= spec.window], terms, epoch)
+            raise InputError(f"{recording}: its times have {has} time zone, unlike its labels; {way_on}")
 
 
-class _Inputs:
-    """Settles the unit of each input, and says in the account what its values show."""
+def _in_units(
+    layout: Layout,
+    tracks: list[Track],
+    found: list[Stretch],
+    needed: Sequence[Signal],
+    rate: float,
+    account: Account,
+) -> dict[Signal, Terms]:
+    """Settles the unit of each input, and says in the account what it is made of."""
+    starts = [
+        (s, first) for s in found for first in range(0, max(1, s.samples - 1), SURVEY_SAMPLES) if s.samples
+    ]
+    surveyed = starts[:: max(1, -(-len(starts) // SURVEY_PIECES))]
 
-    def __init__(
-        self, layout: Layout, tracks: list[Track], found: list[Stretch], rate: float, account: Account
-    ) -> None:
-        self.layout, self.tracks, self.found, self.rate, self.account = layout, tracks, found, rate, account
-        self._acc_unit: units.Unit | None = None
-        self._acc: list[Array] = []  # the survey's pieces, in g
+    def survey(terms: Terms) -> list[Array]:
+        return [_sum(s, terms, first, min(first + SURVEY_SAMPLES, s.samples)).T for s, first in surveyed]
 
-    def terms(self, needed: Sequence[Signal]) -> dict[str, Terms]:
-        found = {}
-        for signal in sorted(needed, key=lambda signal: signal.name != "acc"):
-            sensors = self.layout.sensors[signal.name]
-            places = [at for at, track in enumerate(self.tracks) if track.sensor in sensors]
-            settle = {"acc": self._acceleration, "gyro": self._rotation}.get(signal.name, self._other)
-            sizes, unit = settle(signal, places)
-            files = [f"{s.part.source.name}: " if len(self.layout.clocks) > 1 else "" for s in sensors]
-            columns = [
-                f"{file}{'' if s.part.sheet.names else 'columns '}{s}"
-                for file, s in zip(files, sensors, strict=True)
-            ]
-            self.account.note(signal.name, f"{' + '.join(columns)}; {unit}")
-            found[signal.key] = list(zip(places, sizes, strict=True))
-        if self._acc and (up := physics.up_axis(self._acc, self.rate)):
-            self.account.up, self.account.matching_axes = (
-                up,
-                physics.axes_to_match(up, self.layout.recording.options.axes),
+    terms, in_g = {}, [np.empty((0, 3))] * len(surveyed)
+    for signal in sorted(needed, key=lambda signal: signal.name != "acc"):
+        sensors, quantity = layout.sensors[signal.name], quantity_of(signal)
+        places = [at for at, track in enumerate(tracks) if track.sensor in sensors]
+        track, sizes, said = tracks[places[0]], [1.0], f"taken as {signal.unit or 'having no unit'}"
+        if quantity == "acc":
+            unit = units.acc_unit(track.sensor, [block[:, VALUES] for block in track.survey()], track.rate)
+            stated = (units.stated_unit(sensor, "acc") for sensor in sensors[1:])
+            each = [unit, *(other if other and other.basis < Basis.PROFILE else unit for other in stated)]
+            sizes, said = [one.value.size("acc", signal.unit) for one in each], units.described(unit)
+            if signal.name == "acc":
+                in_g = survey(
+                    [(at, one.value.size("acc", "g")) for at, one in zip(places, each, strict=True)]
+                )
+        elif quantity == "gyro":
+            pieces = list(zip(in_g, survey([(places[0], 1.0)]), strict=True))
+            unit = units.gyro_unit(track.sensor, pieces, rate, account)
+            sizes, said = [unit.value.size("gyro", signal.unit)], units.described(unit)
+        elif quantity == "mag":
+            sizes[0], said = units.field_divisor(
+                track.sensor, np.concatenate(track.survey())[:, VALUES], signal.unit, account
             )
-            advice = (
-                "as in the data set"
-                if up == "X"
-                else f"and X in the data set; --axes {self.account.matching_axes} matches that"
+        if quantity in ("acc", "gyro") and len(places) == 1:
+            per_unit, names = (
+                unit.value.size(quantity, "g" if quantity == "acc" else "rad/s"),
+                list(map(str, track.sensor.headings)),
             )
-            self.account.note("up", f"{up} while the wearer moves, {advice}")
-        return found
-
-    def _acceleration(self, signal: Signal, places: list[int]) -> tuple[list[float], str]:
-        unit = self._acc_unit = units.acc_unit(self.tracks[places[0]])
-        stated = [units.stated_unit(self.tracks[at].sensor, "acc") for at in places[1:]]
-        each = [unit, *(other if other and not other.by_profile else unit for other in stated)]
-        in_g = [(at, u.counts * divisor("acc", u.name, "g")) for at, u in zip(places, each, strict=True)]
-        self._acc = self._survey(in_g)
-        if len(places) == 1:
-            self._warn_of_faults(places[0], "acc", in_g[0][1])
-        return [u.counts * divisor("acc", u.name, signal.unit) for u in each], str(unit)
-
-    def _rotation(self, signal: Signal, places: list[int]) -> tuple[list[float], str]:
-        def motion() -> physics.Pieces:
-            return zip(self._acc, self._survey([(places[0], 1.0)]) if self._acc else (), strict=True)
-
-        unit = units.gyro_unit(self.tracks[places[0]], motion, self.rate, self._acc_unit, self.account)
-        self._warn_of_faults(places[0], "gyro", unit.counts * divisor("gyro", unit.name, "rad/s"))
-        return [unit.counts * divisor("gyro", unit.name, signal.unit)], str(unit)
-
-    def _other(self, signal: Signal, places: list[int]) -> tuple[list[float], str]:
-        if quantity_of(signal) == "mag":
-            size, unit = units.field_divisor(self.tracks[places[0]], signal.unit, self.account)
-            return [size], unit
-        return [1.0], f"taken as {signal.unit or 'having no unit'}"
-
-    def _warn_of_faults(self, place: int, quantity: str, per_unit: float) -> None:
-        track = self.tracks[place]
-        for warning in track.watch.warnings(
-            quantity, list(map(str, track.sensor.headings)), per_unit, track.counted_in
-        ):
-            self.account.warn(warning)
-
-    def _survey(self, terms: Terms) -> list[Array]:
-        """As (samples, axes). The same pieces for any terms."""
-        starts = [(s, first) for s in self.found for first in range(0, s.samples - 1, SURVEY_SAMPLES)]
-        chosen = starts[:: -(-len(starts) // SURVEY_PIECES)] if starts else []
-        return [_sum(s, terms, first, min(first + SURVEY_SAMPLES, s.samples)).T for s, first in chosen]
+            account.warn(*track.watch.warnings(quantity, names, per_unit, track.counted_in))
+        files = [f"{sensor.part.source.name}: " * (len(layout.clocks) > 1) for sensor in sensors]
+        columns = [
+            f"{file}{'' if s.part.sheet.names else 'columns '}{s}"
+            for file, s in zip(files, sensors, strict=True)
+        ]
+        account.note(signal.name, f"{' + '.join(columns)}; {said}")
+        terms[signal] = list(zip(places, sizes, strict=True))
+    if up := up_axis(in_g, rate):
+        account.up, account.matching_axes = up, axes_to_match(up, layout.recording.options.axes)
+        advice = (
+            "as in the data set"
+            if up == "X"
+            else f"and X in the data set; --axes {account.matching_axes} matches that"
+        )
+        account.note("up", f"{up} while the wearer moves, {advice}")
+    return terms

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 from harplug.errors import InputError
 from harplug.files.sources import Source
-from harplug.formats.devices import recognise
+from harplug.formats.devices import Device, recognise
 from harplug.formats.opening import open_sheet
 from harplug.formats.sheet import Sheet
-from harplug.recordings.columns.headings import Heading, headings_of
+from harplug.recordings.headings import Heading, headings_of
 from harplug.recordings.options import Options
 from harplug.words import split_words
 
@@ -31,17 +31,28 @@ class Part:
         return Part, (self.source, self.options, self.kind)  # a worker opens it for itself
 
     @cached_property
-    def sheet(self) -> Sheet:
+    def _opened(self) -> tuple[Sheet, Device | None]:
         sheet = self.frame or open_sheet(self.source, self.options.encoding, self.options.readers)
-        recognise(sheet, self.options.devices)
-        return sheet
+        return sheet, recognise(sheet, self.options.devices)
+
+    @property
+    def sheet(self) -> Sheet:
+        return self._opened[0]
+
+    @property
+    def device(self) -> Device | None:
+        return self._opened[1]
 
     @cached_property
     def headings(self) -> list[Heading]:
         return headings_of(self.sheet)
 
+    def stated(self, what: str) -> str | None:
+        """The `rate`, the `start` or the order of the `dates`, from where the device's profile says."""
+        return self.device.stated(what, self.sheet) if self.device else None
+
     def release(self) -> None:
-        if "sheet" in vars(self):
+        if "_opened" in vars(self):
             self.sheet.release()
 
     def find(self, term: str) -> Heading | None:

@@ -1,20 +1,26 @@
 """What is said in the account about a recording's rate, breaks, repairs and leftovers."""
 
+import shlex
 from collections.abc import Sequence
 from itertools import pairwise
 
-from harplug.engine.resampling import slowness_warning
 from harplug.errors import count, some
 from harplug.recordings.account import Account
-from harplug.recordings.columns.layout import Layout
+from harplug.recordings.interpret.carried import is_private
+from harplug.recordings.interpret.clocks import known_rate
+from harplug.recordings.interpret.layout import Layout
+from harplug.recordings.interpret.ranking import Basis
 from harplug.recordings.time.stretches import Stretch
 from harplug.recordings.time.tracks import Track
 from harplug.spec.records import Spec
 from harplug.words import look_alikes
 
+# How far the times may be from a known rate without a warning. What a file states is only nominal.
+RATE_WITHIN, STATED_RATE_WITHIN = 0.02, 0.2
 # For each kind of repair: what is counted, what was done, and why a row is gone if it is.
 _REPAIRS = {
     "lacking": ("row", "without a value skipped", "no value"),
+    "impossible": ("row", "with an impossible value skipped", "an impossible value"),
     "absent": ("absent sample", "interpolated", ""),
     "disordered": ("stamp", "out of order sorted", ""),
     "repeated": ("repeated stamp", "spread out", ""),
@@ -27,7 +33,7 @@ _REPAIRS = {
 def summarise(
     layout: Layout, tracks: Sequence[Track], found: list[Stretch], spec: Spec, account: Account
 ) -> None:
-    _rates(tracks, found, spec, account)
+    _rates(layout, tracks, found, spec, account)
     _breaks(found, spec, account)
     _repairs(tracks, account)
     _groups(tracks, found, spec, account)
@@ -41,41 +47,62 @@ def summarise(
         sheet = track.sensor.part.sheet
         for reason, rows in sheet.skipped.items():
             account.skip(reason, rows)
-        for warning in (*sheet.warnings, sheet.doubt_about(t for texts in track.labels.codes for t in texts)):
-            account.warn(warning)
+        account.warn(*sheet.warnings, sheet.doubt_about(t for texts in track.labels.codes for t in texts))
+        if sheet.remarks:
+            account.note("aside", some(sheet.remarks, 2))
 
 
-def note_unused(layout: Layout, account: Account) -> None:
-    for part in layout.recording.parts:
-        if part not in layout.clocks:
-            account.unused_files.append(part.source.name)
-            continue
-        used = layout.used_columns(part)
-        names = [str(heading) for heading in part.headings if heading not in used]
+def note_layout(layout: Layout, account: Account) -> None:
+    """What is known before the rows are read, so that it is there even if they are refused."""
+    account.unused_files += [part.source.name for part in layout.recording.parts if part not in layout.clocks]
+    for part, clock in layout.clocks.items():
+        account.note(
+            "time",
+            f"{clock} in {clock.evidence}" if clock.headings else f"none; the rate is {clock.evidence}",
+        )
         # A reader may say what it left out itself.
-        names += [
-            line.removeprefix("unused: ") for line in part.sheet.preamble if line.startswith("unused: ")
-        ]
-        if names:
+        above = [line.strip(" ,;\t") for line in part.sheet.preamble if not line.startswith("unused: ")]
+        names = [line.removeprefix("unused: ") for line in part.sheet.preamble if line.startswith("unused: ")]
+        if above:
+            last = next((line for line in reversed(above) if any(map(str.isalpha, line))), above[-1])
+            account.note("above", f"{count(len(above), 'line')} before the table, ending with {last[:60]!r}")
+        used = layout.used_columns(part)
+        if names := [*(str(heading) for heading in part.headings if heading not in used), *names]:
             account.unused_columns[part.source.name] = names
-    for warning in layout.warnings:
-        account.warn(warning)
+        for heading in (heading for heading in layout.labels[part] if is_private(part, heading)):
+            flag = shlex.quote(f"session={part.term(heading)}")
+            account.note(
+                "private", f"{heading} identifies a device, and is carried only with --columns {flag}"
+            )
+        if part.device and part.device.negated_acceleration:
+            account.note(
+                "sign", f"acceleration is negated, for {part.device.name} gives it the opposite sign"
+            )
+    if (epoch := layout.epoch) and epoch.zone:
+        advice = "" if layout.recording.options.zone else "; --zone file gives --clock in it"
+        account.note("zone", f"the file states {epoch.zone}{advice}")
+    account.warn(*layout.warnings)
 
 
-def _rates(tracks: Sequence[Track], found: list[Stretch], spec: Spec, account: Account) -> None:
+def _rates(
+    layout: Layout, tracks: Sequence[Track], found: list[Stretch], spec: Spec, account: Account
+) -> None:
     rates = " and ".join(dict.fromkeys(f"{track.rate:.4g}" for track in tracks))
     at_rate = all(lane.at_rate for stretch in found for lane in stretch.lanes)
     at_rate = at_rate and all(abs(track.rate / spec.rate - 1) < 0.1 for track in tracks)
     account.note("rate", f"{spec.rate:g} Hz" if at_rate else f"{rates} Hz, resampled to {spec.rate:g} Hz")
-    slowest: dict[tuple[str, ...], float] = {}
-    for lane in (lane for stretch in found if stretch.samples >= spec.window for lane in stretch.lanes):
-        slowest[lane.run.group] = min(lane.run.rate, slowest.get(lane.run.group, lane.run.rate))
-    slow = [group for group, rate in slowest.items() if slowness_warning(rate, spec.rate)]
-    if 0 < len(slow) < len(slowest) and len({len(track.runs[0].group) for track in tracks}) == 1:
-        who = some(map(tracks[0].labels.describe, slow))
-        account.warn(f"{who}: {slowness_warning(min(slowest.values()), spec.rate)}")
-    else:
-        account.warn(slowness_warning(min(track.rate for track in tracks), spec.rate))
+    for track in (track for track in tracks if layout.clocks[track.sensor.part].headings):
+        known = known_rate(track.sensor.part)
+        subject, within = (
+            ("--rate", RATE_WITHIN)
+            if known and known.basis == Basis.FLAG
+            else ("its stated rate", STATED_RATE_WITHIN)
+        )
+        if known and abs(track.rate / known.value - 1) > within:
+            account.warn(
+                f"{subject} is {known.value:g} Hz, but the times say {track.rate:.4g} Hz, and the times "
+                "were used"
+            )
 
 
 def _breaks(found: list[Stretch], spec: Spec, account: Account) -> None:

@@ -1,11 +1,14 @@
-"""Checking a spec's shape against the published JSON Schema."""
+"""Checking the shape of a spec, or of another YAML document, against its published JSON Schema."""
 
 import json
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from harplug.errors import suggest
 from harplug.resources import REGISTRY
 from harplug.spec.document import Map
+from harplug.units import UNITS, parse_unit
 
 FORMAT = 1
 SCHEMA = REGISTRY / "spec.schema.json"
@@ -21,20 +24,23 @@ _KINDS = {
 }
 
 
-def check_shape(document: Map) -> None:
-    from jsonschema import Draft202012Validator
+def check_shape(document: Map, schema: Path = SCHEMA) -> None:
+    from jsonschema import Draft202012Validator, FormatChecker
 
     if isinstance(document.get("format"), int) and document["format"] > FORMAT:
         raise document.at("format").error(
             f"the format is {document['format']!r}, but this harplug reads format {FORMAT}; upgrade harplug"
         )
-    validator = Draft202012Validator(json.loads(SCHEMA.read_bytes()))
+    formats = FormatChecker(["regex"])
+    for quantity in UNITS:  # a unit may be spelled in many ways
+        formats.checks(f"{quantity} unit")(partial(_is_unit, quantity))
+    validator = Draft202012Validator(json.loads(schema.read_bytes()), format_checker=formats)
     # A misspelt key also leaves a required one missing. The misspelling is the cause, so it goes first.
     errors = sorted(validator.iter_errors(document), key=lambda e: e.validator != "additionalProperties")
     if not errors:
         return
     error: Any = errors[0]
-    node, place, subject = document, document.place, "the spec"
+    node, place, subject = document, document.place, "the spec" if schema == SCHEMA else "the file"
     for step in error.absolute_path:
         node, place = node[step], node.at(step)
         subject = repr(step) if isinstance(step, str) else f"an item of {subject}"
@@ -49,8 +55,14 @@ def check_shape(document: Map) -> None:
         kinds = [error.validator_value] if isinstance(error.validator_value, str) else error.validator_value
         seconds = ", as in 2.56 s" if list(error.absolute_path)[:1] == ["window"] and len(kinds) > 1 else ""
         raise place.error(f"{subject} must be {' or '.join(_KINDS[kind] for kind in kinds)}{seconds}")
+    if "failure" in error.schema:
+        raise place.error(f"{subject} {error.schema['failure']}")
     if error.validator == "maxProperties":
         raise place.error("write an estimator with settings as `name: {setting: value}`")
     if error.validator == "uniqueItems":
         raise place.error(f"{subject} names something twice")
     raise place.error(f"{subject}: {error.message}")
+
+
+def _is_unit(quantity: str, text: object) -> bool:
+    return parse_unit(str(text), quantity) is not None

@@ -170,9 +170,6 @@ def _tidy_labels(contents: Contents, own: bool) -> None:
 def _warn_of_text(path: Path, contents: Contents) -> None:
     if sheet := contents.sheet:
         doubt = sheet.doubt_about(text for column in contents.others for text in column.levels)
-        comments = (
-            sheet.skipped["a comment"]
-            and f"{path}: {count(sheet.skipped['a comment'], 'comment')} among its rows skipped"
-        )
-        for warning in filter(None, [*sheet.warnings, doubt, comments]):
+        aside = sheet.remarks and f"{path}: set aside {some(sheet.remarks, 2)}"
+        for warning in filter(None, [*sheet.warnings, doubt, aside]):
             warn(str(warning))

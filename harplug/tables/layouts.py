@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -15,7 +15,7 @@ from harplug.files.sources import Source, is_parquet
 from harplug.files.text import Text
 from harplug.formats.arrow import FrameSheet, ParquetSheet
 from harplug.formats.delimited import TextSheet
-from harplug.formats.dialect import MISSING, Dialect, is_number, split
+from harplug.formats.dialect import MISSING, dialect_of, is_number, split
 from harplug.formats.sheet import Sheet
 from harplug.lists.listing import Listing
 from harplug.lists.reading import as_text, numbered_lines
@@ -56,28 +56,19 @@ def open_table(
     lines = list(
         islice((line for line in numbered_lines(text) if line[0] > listing.header_line), SAMPLE_LINES)
     )
-    rows = [split(line, listing.separator) for _, line in lines]
-    if not rows:
+    if not lines:
         raise InputError(f"{source}: it has no rows")
-    width = Counter(map(len, rows)).most_common(1)[0][0]
-    trailing = width > len(listing.cells) and not any(row[-1] for row in rows)
-    names, places = _fitted(listing.cells, width - trailing, source)
+    form = dialect_of([line for _, line in lines], listing.separator)
+    rows = [form.cells(line) for _, line in lines]
+    trailing = form.width > len(listing.cells) and form.last_is_empty
+    names, places = _fitted(listing.cells, form.width - trailing, source)
     # Under the header there may be a row of units, or a rule: words where the rows below have numbers.
     numeric = [at for at, cell in enumerate(rows[-1]) if is_number(cell) and at < len(rows[0])]
     worded = sum(rows[0][at].lower() not in MISSING and not is_number(rows[0][at]) for at in numeric)
     units = rows[0] if worded and not any(is_number(rows[0][at]) for at in numeric) else []
-    numbers = [cell for row in rows for cell in row if is_number(cell)]
-    dialect = Dialect(
-        separator=listing.separator,
-        width=width,
-        names=tuple(names),
-        units=tuple(units),
-        preamble=(),
-        first_line=lines[0][0] + bool(units),
-        header_line=dict(islice(numbered_lines(text), listing.header_line)).get(listing.header_line, ""),
-        decimal_comma=sum("," in cell for cell in numbers) > sum("." in cell for cell in numbers),
-        terminator="",
-    )
+    header = dict(islice(numbered_lines(text), listing.header_line)).get(listing.header_line, "")
+    first_line = lines[0][0] + bool(units)
+    dialect = replace(form, names=tuple(names), units=tuple(units), first_line=first_line, header_line=header)
     return TextSheet(source, encoding, dialect), places
 
 

@@ -39,12 +39,15 @@ letters: {a: acc, ac: acc, g: gyro, gy: gyro, w: gyro, m: mag, b: mag}
 
 # A sensor with one of these words is used only if there is none without.
 second_choice: [uncalibrated, uncal, raw, motionrotation]
+# A file with one of these words is used in place of the same one without.
+first_choice: [calibrated, cal]
 
 time:
   words: [time, timestamp, timestamps, stamp, epoch, elapsed, datetime, date, seconds, millis, milliseconds, micros,
           nanos, unix, utc, zeit, tiempo, temps, yyyy, 时间, 時間]
   whole: [t, ts, ms, sec, secs]
-  second_choice: [arrival, received, receive, logging, system]
+  # When a sample reached the phone or the computer, which is later than when it was measured.
+  second_choice: [arrival, received, receive, logging, system, phone, host, pc, server, wall]
   # Clocks of sensors that are not used.
   foreign: [heading, location, gps, pedometer, altimeter, battery, activity, pressure, light, heart, hr]
   never: [zone, delta, diff, step, interval, duration]
@@ -52,10 +55,12 @@ time:
 # Columns that are carried to the windows. A recording is split wherever a subject or a session changes.
 labels:
   subject: [subject, subj, user, participant, person, volunteer, patient]
-  session: [session, trial, experiment, recording, device, run]
+  session: [session, trial, experiment, recording, device, serial, mac, uuid, run]
   label: [activity, label, labels, class, gt, annotation, act, action, exercise, gesture, category, target]
+  # These split a recording too, but identify hardware, and so are carried only if --columns names them.
+  private: [device, serial, mac, uuid]
   # Words that may stand beside them, as in subject_id.
-  beside: [id, name, "no", nr, num, number, code, type, description]
+  beside: [id, name, "no", nr, num, number, code, type, description, address]
 
 # Columns that are carried only if they change. Those of `session` may also take turns from row to row, and
 # then tell two sensors apart.

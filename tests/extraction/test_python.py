@@ -58,8 +58,8 @@ def test_a_pandas_index_of_times_is_the_clock():
 
 
 def test_a_path_is_read_and_what_was_assumed_is_a_warning(capsys):
-    with pytest.warns(harplug.HarplugWarning, match="walk: .* taken as rad/s") as caught:
-        table = harplug.extract(recording())
+    with pytest.warns(harplug.HarplugWarning, match="walk: --rate is 60 Hz") as caught:
+        table = harplug.extract(recording(), rate=60)
     assert caught[0].filename == __file__
     assert list(table.to_pandas()["recording"]) == ["walk"] * 9
     assert_array_equal(table, expected())

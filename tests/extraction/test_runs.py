@@ -159,9 +159,12 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     assert "'.[dask]'" in refused("extract", recording(), "-o", "out.csv", "--scheduler", "unused")
 
 
-def test_long_work_shows_progress(monkeypatch):
+def test_long_work_shows_progress_on_a_terminal_and_leaves_none_in_a_log(monkeypatch, capsys):
     monkeypatch.setattr(console, "PROGRESS_AFTER_SECONDS", 0)
-    assert "windows/s" in extracted(recording()).said
+    assert "windows/s" not in extracted(recording()).said
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    console.progress("windows").close()
+    assert "windows/s" in capsys.readouterr().err
 
 
 def test_a_second_run_does_only_what_is_missing_or_stale():

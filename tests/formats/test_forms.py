@@ -185,7 +185,11 @@ def test_gravity_is_preferred_added_or_demanded():
         )
     assert "without gravity" in refused("inspect", named(linear_acc=ACC - gravity, gyro=GYRO))
     assert "it has no gravity" in refused("inspect", named(acc=ACC - ACC.mean(axis=0), gyro=GYRO))
-    run("inspect", "walk.csv", "--no-gravity-check", "--acc-unit", "g")
+    assert "--no-gravity-check" not in refused("inspect", "walk.csv")
+    assert (
+        "lacks gravity"
+        in extracted(named(acc=ACC / 100, gyro=GYRO), "--no-gravity-check", "--acc-unit", "g").said
+    )
 
 
 def test_two_accelerometers_are_both_named_with_the_flag_that_settles_it():
@@ -212,9 +216,8 @@ def test_columns_and_axes_are_mapped_by_hand_with_signs():
 def test_units_come_from_flags_headers_or_gravity():
     level = expected(select="mean-std")
     named(acc=ACC * 9.80665, gyro=np.degrees(GYRO))
-    assert "too fast for rad/s; give --gyro-unit deg/s" in refused("inspect", "walk.csv")
-    output = extracted("walk.csv", "--gyro-unit", "deg/s", "--select", "mean-std")
-    assert "m/s2 by the size of gravity" in output.said
+    output = extracted("walk.csv", "--select", "mean-std")
+    assert "m/s2 by the size of gravity" in output.said and "deg/s by its size" in output.said
     assert_allclose(output.values, level, atol=1e-12)
     assert "give --acc-unit m/s2" in refused("inspect", "walk.csv", "--acc-unit", "g", "--gyro-unit", "deg/s")
     header = [
@@ -228,7 +231,8 @@ def test_units_come_from_flags_headers_or_gravity():
         ),
     )
     assert_allclose(extracted("walk.csv", "--select", "mean-std").values, level, atol=1e-12)
-    assert "taken as rad/s" in extracted(recording()).said
+    assert "warning" not in extracted(recording()).said
+    assert "fit rad/s and deg/s alike" in extracted(named(acc=ACC, gyro=GYRO * 6)).said
     assert "'rpm' is no unit" in refused(
         "inspect", write("walk.csv", table_text([["s", *"ggg", *["rpm"] * 3], *ROWS]))
     )

@@ -1,15 +1,18 @@
 """Formats beyond plain text, readers from plugins, and profiles of devices."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import harplug
+from harplug.formats.devices import BUILT_IN, built_in_devices, read_devices
 
 from support import HEADER, expected, extracted, motion, refused, run, table_text, write
 
@@ -129,6 +132,8 @@ def test_an_unread_format_is_called_by_its_name():
         ("actigraph_raw.csv", ["--select=acc-only"], "90 Hz"),
         ("actigraph_imu.csv", [], "deg/s"),
         ("actigraph.gt3x", ["--select=acc-only"], "30 Hz"),
+        ("gt9x.gt3x", ["--select=acc-only"], "52 windows"),
+        ("ax3.cwa", ["--select=acc-only"], "136 windows"),
         ("ax6.cwa", [], "561 features"),
         ("geneactiv.bin", ["--select=acc-only"], "85.7"),
         ("geneactiv.csv", ["--select=acc-only"], "GENEActiv"),
@@ -147,3 +152,55 @@ def test_an_unread_format_is_called_by_its_name():
 def test_real_exports(shared, name, flags, said):
     assert said in extracted(shared / "exports" / name, *flags).said
     assert Path("out.recipe.json").exists()
+
+
+def test_matlab_structs_and_objects():
+    savemat(
+        "walk.mat",
+        {
+            "imu": {
+                "time": TABLE[:, 0],
+                "acc": TABLE[:, 1:4],
+                "gyro": dict(zip("xyz", TABLE[:, 4:].T, strict=True)),
+            }
+        },
+    )
+    assert_array_equal(extracted("walk.mat").values, expected())
+    # An object of one of MATLAB's own classes: the class of a matrix, whose flags follow two tags, made 17.
+    savemat("object.mat", {"tt": np.zeros((0, 0))})
+    data = bytearray(Path("object.mat").read_bytes())
+    data[144] = 17
+    assert "writetimetable" in refused("inspect", write("object.mat", bytes(data)))
+
+
+def test_a_polars_frame_with_times_as_text():
+    times = pd.date_range("2024-01-31", periods=640, freq="20ms").strftime("%Y-%m-%d %H:%M:%S.%f")
+    frame = pl.DataFrame({"time": list(times), **dict(zip(HEADER[1:], TABLE.T[1:], strict=True))})
+    assert_array_equal(harplug.extract(frame).values, expected())
+
+
+@pytest.mark.parametrize("shape", ["records", "rows", "columns"])
+def test_json_packets_of_several_samples(shape):
+    def packet(rows):
+        shapes = {
+            "records": [dict(zip("xyz", r[1:4], strict=True)) for r in rows],
+            "rows": [r[1:4] for r in rows],
+        }
+        return {
+            "time": rows[0][0],
+            "acc": shapes.get(shape) or {a: [r[1 + i] for r in rows] for i, a in enumerate("xyz")},
+        }
+
+    path = write("log.json", json.dumps([packet(rows) for rows in TABLE.reshape(-1, 8, 7).tolist()]))
+    assert_array_equal(extracted(path, "--select", "acc-only").values, expected(select="acc-only"))
+
+
+def test_profiles_are_held_to_their_schema():
+    assert read_devices(BUILT_IN) == built_in_devices()
+    for fault, said in (
+        ("rate: '('", "'rate' must be"),
+        ("units: {acc: kg}", "one of g"),
+        ("colums: [x]", "'columns'"),
+    ):
+        write("ours.yaml", f"devices:\n  Acme:\n    signature: {{file: acme}}\n    {fault}\n")
+        assert re.search(f"line 4.*{said}", refused("inspect", "walk.csv", "--devices", "ours.yaml"))

@@ -91,8 +91,7 @@ def test_a_magnetometer_is_converted_joined_and_turned():
     write("in/Accelerometer.csv", table_text([row[:4] for row in rows_of()], ["time", "x", "y", "z"]))
     header = ["time", *(f"Magnetic field {axis} (mT)" for axis in "xyz")]
     write("in/Magnetometer.csv", table_text([[at / 25, 0.01, 0.02, 0.04] for at in range(320)], header))
-    with pytest.warns(harplug.HarplugWarning, match="25 Hz"):
-        table = harplug.extract("in", spec=write("mag.yaml", spec), select=["41", "mag-*"], axes="Y,-X,Z")
+    table = harplug.extract("in", spec=write("mag.yaml", spec), select=["41", "mag-*"], axes="Y,-X,Z")
     assert_allclose(table.values[:, 1:], [[20, -10, 40]] * len(table))
 
 
@@ -127,6 +126,20 @@ def test_stamps_that_differ_only_by_rounding_are_one_instant():
         ("two-sites-long.csv", ["--sensor=wrist"], 6, "wrist"),
         ("counts.csv", ["--counts-per-g=16384", "--counts-per-dps=131"], 14, "counts"),
         ("clipped.csv", [], 14, "clipped at 2 g"),
+        ("brisk-beside-gravity.csv", [], 14, "-gravityX,-gravityY,-gravityZ + -accelerationX"),
+        ("sensor-kind-by-number.csv", ["--sensor=0"], 14, ""),
+        ("header-by-spaces-rows-by-tabs.txt", ["--rate=50"], 14, "in mg by the header"),
+        ("seconds-beside-millis", [], 12, "0.62 s"),
+        ("note-under-table.csv", [], 14, "stopped by hand"),
+        ("side-note-in-last-column.csv", [], 14, "second lap"),
+        ("gyro-with-bias", ["--select=121"], 14, "gyroscope-calibrated.txt: columns"),
+        ("pair-and-derived", [], 14, "files: walk_vertical_accel.csv"),
+        ("rate-above-counter.csv", [], 14, "stated in the file"),
+        ("slow-two-sensors.csv", ["--sensor=1"], 14, ""),
+        ("slow-crystal.csv", [], 14, "98.5 Hz"),
+        ("past-midnight.csv", [], 14, ""),
+        ("elapsed-past-a-day.xlsx", [], 14, ""),
+        ("day-numbers.csv", [], 14, "days"),
     ],
 )
 def test_faults(shared, name, flags, windows, said):

@@ -221,3 +221,18 @@ def test_any_clock_gives_features_or_the_projects_error(step, faults):
         table = harplug.extract(frame, select="t_gravity_acc_mean_x")
         assert (np.diff(table.starts) >= 0).all()
         assert (np.abs(table.values - 0.9) < 0.6).all()
+
+
+@pytest.mark.parametrize("rate", [98.5, 101.5, 64])
+def test_coarse_stamps_of_a_crystal_that_is_off_lose_no_sample(rate):
+    times = np.arange(2000) / rate
+    output = extracted(sampled(times, times.round(2)), "--select", "mean-std")
+    assert "repairs" not in output.said
+    assert_allclose(output.values, extracted(sampled(times), "--select", "mean-std").values, atol=1e-3)
+
+
+@pytest.mark.parametrize("pattern", ["%H:%M:%S.MS", "%M:%S.MS"])
+def test_a_clock_that_starts_again_at_midnight_goes_on(pattern):
+    moments = pd.date_range("2024-02-29 23:59:50", periods=1280, freq="20ms")
+    output = extracted(stamped([f"{moment:{pattern}}".replace("MS", f"{moment:%f}") for moment in moments]))
+    assert_array_equal(output.values, expected(1280))

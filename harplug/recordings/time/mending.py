@@ -8,6 +8,7 @@ import numpy as np
 
 from harplug import limits
 from harplug.aliases import Array
+from harplug.engine.resampling import check_ratio
 from harplug.errors import InputError
 from harplug.files.spool import Spool
 from harplug.recordings.time.tracks import LABEL, LINE, TIME, Repair, Run, Track
@@ -18,6 +19,7 @@ LONGEST_BRIDGE = 0.2
 EVEN_WITHIN = 0.45
 SAME_INSTANT = 1e-9  # seconds. Two times that are closer differ only by rounding
 STRAY_ROWS = 2
+FEWEST_SKIPS = 3  # that show a crystal to be off. Fewer are taken for lost samples
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Pace:
 
     step: float  # from row to row
     resolution: float  # from one distinct stamp to the next
+    finest: float  # the least of those
     has_copies: bool  # repeated stamps are mostly repeated rows, not a coarse clock
 
 
@@ -37,6 +40,7 @@ class _Span:
     begin: float
     end: float
     group: tuple[str, ...]
+    line: tuple[float, float] | None = None  # the true first time and step, if the stamps are those rounded
 
 
 def _clock_error(track: Track, fault: str) -> InputError:
@@ -46,7 +50,7 @@ def _clock_error(track: Track, fault: str) -> InputError:
     )
 
 
-def pace_of(track: Track) -> Pace:
+def _pace_of(track: Track) -> Pace:
     blocks = track.survey()
     steps = np.concatenate([np.diff(block[:, TIME]) for block in blocks])
     copies = np.concatenate([_same_as_before(block) for block in blocks])
@@ -61,19 +65,28 @@ def pace_of(track: Track) -> Pace:
     )
     if (steps < 0).sum() > len(rising) or usual.sum() <= 0:
         raise _clock_error(track, "run backwards" if (steps < 0).any() else "stand still")
-    return Pace(float(usual.mean()), float(np.median(rising)), bool(has_copies))
+    return Pace(float(usual.mean()), float(np.median(rising)), float(rising.min()), bool(has_copies))
 
 
 def _same_as_before(rows: Array) -> np.ndarray:
     return np.asarray((rows[1:, TIME:] == rows[:-1, TIME:]).all(axis=1))
 
 
-def mend(track: Track, pace: Pace, target: float) -> None:
-    """Fill in a track's runs. Its `ticks` and `offset` must be set, and `target` is the spec's rate."""
+def mend(track: Track, target: float) -> None:
+    """Fill in a track's runs. `target` is the spec's rate."""
+    pace = _pace_of(track)
+    try:
+        check_ratio(track.ticks / pace.step, target)
+    except InputError as error:
+        raise InputError(f"{track.sensor.part.source}: {error}; see --rate and --time-unit") from error
     limit = max(LONGEST_BRIDGE * track.ticks, 3.01 * pace.step, 1.5 * pace.resolution)
     found, in_order = _spans(track, limit)
     spans = _without_strays(track, found, limit)
-    if not in_order or len(spans) < len(found):  # most tracks need no second copy
+    for span in spans:
+        span.line = _unrounded(track, span, pace)
+    if (
+        not in_order or len(spans) < len(found) or any(span.line for span in spans)
+    ):  # most tracks need no second copy
         _rewrite(track, spans, pace, limit)
     for span in spans:
         (first, stop), runs = span.ranges[0], track.runs
@@ -100,15 +113,13 @@ def _count_absent(track: Track, pace: Pace) -> None:
         if run.step and run.step > 0.75 * pace.step / track.ticks:
             empty = round((run.end - run.begin) / run.step) + 1 - (run.stop - run.first)
             if empty and not absent.lines:
-                rows = np.concatenate(
-                    [
-                        p[1:][np.diff(track.seconds(p)) > 1.5 * run.step]
-                        for p in track.spool.pieces(run.first, run.stop)
-                    ]
-                )
+                pieces = track.spool.pieces(run.first, run.stop)
+                rows = np.concatenate([p[1:][np.diff(track.seconds(p)) > 1.5 * run.step][:3] for p in pieces])
                 absent.lines = [int(line) for line in rows[:3, LINE]]
             absent.rows += empty
-    absent.rows -= sum(track.repairs[kind].rows for kind in ("lacking", "stray") if kind in track.repairs)
+    absent.rows -= sum(
+        track.repairs[kind].rows for kind in ("lacking", "impossible", "stray") if kind in track.repairs
+    )
     if absent.rows > 0:
         track.repairs["absent"] = absent
 
@@ -161,12 +172,37 @@ def _without_strays(track: Track, spans: list[_Span], limit: float) -> list[_Spa
     return kept
 
 
+def _unrounded(track: Track, span: _Span, pace: Pace) -> tuple[float, float] | None:
+    """If the crystal is off, stamps as coarse as a step skip or repeat evenly, but no sample is lost."""
+    (first, stop), tick = span.ranges[0], pace.finest
+    rows = stop - first
+    if len(span.ranges) > 1 or rows < 3 or pace.has_copies or not 0.5 < pace.step / tick < 2:
+        return None
+    step = (span.end - span.begin) / (rows - 1)
+    if abs(step / tick - round(step / tick)) * rows < FEWEST_SKIPS - 0.5:
+        return None
+    slope, mean, at = 0.0, 0.0, 0
+    for piece in track.spool.pieces(first, stop):
+        times, places = piece[:, TIME] - span.begin, np.arange(at, at := at + len(piece)) - (rows - 1) / 2
+        if np.abs(times / tick - np.rint(times / tick)).max() > 0.01:
+            return None
+        slope, mean = slope + float((times * places).sum()) * 12 / (rows**3 - rows), mean + times.sum() / rows
+    begin, at = span.begin + mean - slope * (rows - 1) / 2, 0
+    for piece in track.spool.pieces(first, stop):
+        if np.abs(piece[:, TIME] - begin - slope * np.arange(at, at := at + len(piece))).max() > 0.55 * tick:
+            return None
+    return span.begin, slope
+
+
 def _rewrite(track: Track, spans: list[_Span], pace: Pace, limit: float) -> None:
     """Give the track a new spool, in which each span is one range of rows with rising times."""
     spool = Spool(track.spool.width)
     for span in spans:
         first, end = len(spool), -np.inf
-        for rows in _in_order(track, span, pace, limit):
+        for rows in track.spool.pieces(*span.ranges[0]) if span.line else _in_order(track, span, pace, limit):
+            if span.line:
+                rows = rows.copy()
+                rows[:, TIME] = span.line[0] + span.line[1] * (len(spool) - first + np.arange(len(rows)))
             seconds = track.seconds(rows)
             rising = np.diff(seconds, prepend=end) > SAME_INSTANT
             track.repair("stray", rows[~rising, LINE])

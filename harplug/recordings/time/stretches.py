@@ -11,7 +11,7 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.engine.resampling import SLOPE_REACH, oversampling, reach, resample
 from harplug.errors import InputError
-from harplug.recordings.time.tracks import LABEL, VALUES, Run, Track
+from harplug.recordings.time.tracks import LABEL, LINE, VALUES, Run, Track
 
 # A sensor at the spec's rate is left untouched if it is within this much of a step from the grid.
 IN_PHASE = 0.25
@@ -67,13 +67,18 @@ class _Lane:
             codes += changed[:, LABEL].astype(int).tolist()
         return edges, codes
 
-    def _rows(self, low: float, high: float) -> tuple[int, int]:
-        def row_at(position: float) -> int:
-            time = self.origin + position / self.rate
-            return bisect_left(range(self.run.stop), time, lo=self.run.first, key=self.track.time_of)
+    def line_at(self, position: float) -> int:
+        """Where in the file a grid sample is from."""
+        row = min(self._row_at(position), self.run.stop - 1)
+        return int(self.track.spool.read(row, row + 1)[0, LINE])
 
+    def _row_at(self, position: float) -> int:
+        time = self.origin + position / self.rate
+        return bisect_left(range(self.run.stop), time, lo=self.run.first, key=self.track.time_of)
+
+    def _rows(self, low: float, high: float) -> tuple[int, int]:
         spare = SLOPE_REACH + 2
-        return max(self.run.first, row_at(low) - spare), min(self.run.stop, row_at(high) + spare)
+        return max(self.run.first, self._row_at(low) - spare), min(self.run.stop, self._row_at(high) + spare)
 
 
 @dataclass(frozen=True)

@@ -11,17 +11,18 @@ from harplug.aliases import Array
 from harplug.errors import InputError
 from harplug.files.spool import Spool
 from harplug.formats.cells import Rows
-from harplug.recordings.columns.headings import Heading
-from harplug.recordings.columns.layout import Layout
-from harplug.recordings.columns.scanning import run_starts
-from harplug.recordings.columns.sensors import Sensor
+from harplug.motion.extremes import Watch, impossible_rows
+from harplug.recordings.account import Account
+from harplug.recordings.headings import Heading
+from harplug.recordings.interpret.layout import Layout
+from harplug.recordings.interpret.sensors import Sensor
 from harplug.recordings.recording import Part
-from harplug.recordings.time.faults import Watch
 
 # The columns of a track's spool.
 LINE, TIME, LABEL, VALUES = 0, 1, 2, slice(3, None)
 
 SURVEY_BLOCKS, SURVEY_ROWS = 16, 4096
+NAMED_LINES = 6  # of each kind of repair
 
 
 @dataclass
@@ -32,7 +33,7 @@ class LabelTable:
     codes: dict[tuple[str, ...], int] = field(default_factory=dict)
 
     def encode(self, rows: Rows) -> Array:
-        firsts = run_starts(rows, [heading.index for heading in self.roles])
+        firsts = rows.run_starts([heading.index for heading in self.roles])
         picked = [rows.texts_at(heading.index, firsts) for heading in self.roles]
         combinations = zip(*picked, strict=True) if picked else [()]
         codes = [self.codes.setdefault(combination, len(self.codes)) for combination in combinations]
@@ -79,7 +80,7 @@ class Repair:
 
     def add(self, lines: Array) -> None:
         self.rows += len(lines)
-        self.lines = sorted([*self.lines, *map(int, lines[:3])])[:3]
+        self.lines = sorted([*self.lines, *map(int, lines[:NAMED_LINES])])[:NAMED_LINES]
 
 
 @dataclass(eq=False)
@@ -90,13 +91,14 @@ class Track:
     labels: LabelTable
     spool: Spool
     watch: Watch
+    ticks: float  # that make one second
+    offset: float  # where its first stamp is on the common clock
+    usual: float  # the length of its values in the file's head
     rows: int = 0  # in the file, with those that lack a value
     counted_in: str = "line"
     repairs: dict[str, Repair] = field(default_factory=dict)
     group_rows: Counter[tuple[str, ...]] = field(default_factory=Counter)
     runs: list[Run] = field(default_factory=list)
-    ticks: float = 1.0  # that make one second
-    offset: float = 0.0  # where its first stamp is on the common clock
 
     @property
     def rate(self) -> float:
@@ -121,43 +123,71 @@ class Track:
 
 
 def read_tracks(
-    layout: Layout, part: Part, tick: Callable[[int], object], threads: int
-) -> tuple[list[Track], int]:
-    """A file's tracks, and how many of its rows are other sensors'.
-
-    With no clock, a row's time is its place.
-    """
+    layout: Layout, part: Part, account: Account, tick: Callable[[int], object], threads: int
+) -> list[Track]:
+    """A track for each of a file's sensors. With no clock, a row's time is its place."""
     labels, clock, wanted = LabelTable(layout.labels[part]), layout.clocks[part], layout.used_columns(part)
-    sensors = layout.sensors_in(part)
+    sensors, offset, span = layout.sensors_in(part), layout.offsets[part], layout.span
     tracks = [
-        Track(s, labels, Spool(VALUES.start + len(s.headings)), Watch(len(s.headings))) for s in sensors
+        Track(
+            s,
+            labels,
+            Spool(VALUES.start + len(s.headings)),
+            Watch(len(s.headings)),
+            clock.ticks,
+            offset,
+            _usual_length(s),
+        )
+        for s in sensors
     ]
-    if not clock and len({sensor.rows for sensor in sensors}) > 1:
+    if not clock.headings and len({sensor.rows for sensor in sensors}) > 1:
         raise InputError(f"{part.source}: its sensors take turns by row, so it needs a column of times")
     numeric = {h.index for sensor in sensors for h in sensor.headings if wanted.count(h) == 1}
-    if clock and isinstance(clock.first_tick, float):
-        numeric.add(clock.headings[0].index)
-    seen = others = 0
+    numeric |= {clock.headings[0].index} if isinstance(clock.first_tick, float) else set()
+    first, last = ((seconds - offset - 1e-6) * clock.ticks for seconds in span)
+    latest, outside = 0.0, 0
     for rows in part.sheet.read([heading.index for heading in wanted], numeric, threads):
-        times, codes, owners = (
-            clock.read(rows) if clock else None,
-            labels.encode(rows),
-            dict(_owners(rows, sensors)),
-        )
+        stamps, latest = _unwrapped(clock.read(rows), clock.period, latest) if clock.headings else (None, 0.0)
+        codes, owners = labels.encode(rows), dict(_owners(rows, sensors))
         for track in tracks:
-            _append(track, rows, times, codes, owners.get(track.sensor))
-        others += int((~np.logical_or.reduce(list(owners.values()))).sum()) if owners else 0
-        seen += len(rows)
+            own = owners.get(track.sensor, np.ones(len(rows), bool))
+            times = stamps if stamps is not None else track.rows + np.cumsum(own, dtype=float) - 1
+            inside = own & ~((times < first) | (times >= last))
+            outside += int(own.sum() - inside.sum()) if track is tracks[0] else 0
+            track.rows, track.counted_in = track.rows + int(own.sum()), rows.counted_in
+            _append(track, rows, times, codes, inside)
+        account.skip(
+            "of other sensors", int((~np.logical_or.reduce(list(owners.values()))).sum()) if owners else 0
+        )
         tick(len(rows))
-    for track in tracks:
-        if len(track.spool) < 2:
-            cause = (
-                "too few rows for one window"
-                if seen < 2
-                else f"no values in {track.sensor} but blanks or zeros"
-            )
-            raise InputError(f"{part.source}: it has {cause}")
-    return tracks, others
+        # With one subject and a calendar, what follows a block that is past the span is later still.
+        if clock.epoch and not (labels.roles or owners) and stamps is not None and (stamps >= last).all():
+            account.note("span", f"{part.source.name} was read up to {rows.counted_in} {rows.lines[-1]:,}")
+            break
+    account.skip("outside --from and --to", outside)
+    for track in (track for track in tracks if len(track.spool) < 2):
+        cause = (
+            "too few rows for one window"
+            if track.rows < 2
+            else f"no values in {track.sensor} but blanks or zeros"
+        )
+        raise InputError(f"{part.source}: it has {'no rows between --from and --to' if outside else cause}")
+    return tracks
+
+
+def _usual_length(sensor: Sensor) -> float:
+    lengths = np.sort(np.linalg.norm(sensor.values_in(sensor.part.sheet.head), axis=1))
+    return float(lengths[len(lengths) // 2]) if len(lengths) else 0.0
+
+
+def _unwrapped(ticks: Array, period: float, latest: float) -> tuple[Array, float]:
+    """Times of day go on past midnight. Also gives the latest of them, for the next block to go on from."""
+    if period and (known := ~np.isnan(ticks)).any():
+        # A step back by nearly a whole period is a small step on. A shorter one is a reset of the clock.
+        turns = np.cumsum(np.floor(0.25 - np.diff(ticks[known], prepend=latest) / period).clip(0))
+        ticks[known] += period * turns
+        latest = float(ticks[known][-1])
+    return ticks, latest
 
 
 def _owners(rows: Rows, sensors: list[Sensor]) -> Iterator[tuple[Sensor, np.ndarray]]:
@@ -167,26 +197,28 @@ def _owners(rows: Rows, sensors: list[Sensor]) -> Iterator[tuple[Sensor, np.ndar
         yield sensor, np.logical_and.reduce([texts[heading] == text for heading, text in sensor.rows])
 
 
-def _append(track: Track, rows: Rows, times: Array | None, codes: Array, own: np.ndarray | None) -> None:
+def _append(track: Track, rows: Rows, times: Array, codes: Array, kept: np.ndarray) -> None:
+    if not kept.any():
+        return
+    if not kept.all():
+        rows, codes, times = rows.only(kept), codes[kept], times[kept]
     sensor, options = track.sensor, track.sensor.part.options
-    if own is not None:
-        rows, codes, times = rows.only(own), codes[own], None if times is None else times[own]
-    times = np.arange(track.rows, track.rows + len(rows), dtype=float) if times is None else times
     axes = [rows.numbers(heading.index) for heading in sensor.headings]
     axes = [values if sign > 0 else -values for values, sign in zip(axes, sensor.signs, strict=True)]
     lacking = np.isnan(sum(axes, times))
-    # Loggers write zeros until the sensor has started. No real reading of gravity is exactly 0.
-    if (
+    feels_gravity = (
         options.gravity_check
         and "gravity" not in options.columns
         and sensor.kind in ("acc", "total", "gravity")
-    ):
+    )
+    if feels_gravity:  # loggers write zeros until the sensor has started, and no reading of gravity is 0
         lacking |= np.logical_and.reduce([values == 0 for values in axes])
+    impossible = impossible_rows(axes, track.usual, feels_gravity) & ~lacking
     columns = [rows.lines.astype(float), times, codes, *axes]
-    if lacking.any():
+    if (lost := lacking | impossible).any():
         track.repair("lacking", columns[LINE][lacking])
-        columns = [column[~lacking] for column in columns]
+        track.repair("impossible", columns[LINE][impossible])
+        columns = [column[~lost] for column in columns]
     if len(columns[LINE]):
         track.watch.add(columns[VALUES], columns[LINE])
         track.spool.append(np.stack(columns, axis=1))
-    track.rows, track.counted_in = track.rows + len(rows), rows.counted_in

@@ -1,4 +1,4 @@
-"""Watching a sensor's values for an axis that is clipped or stuck."""
+"""Watching a sensor's raw values for an axis that is clipped or stuck, and for values that are none."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +11,9 @@ from harplug.aliases import Array
 STUCK_ROWS = 256
 # Smaller extremes are no sensor's limit: in g, and in rad/s.
 LEAST_LIMIT = {"acc": 1.45, "gyro": 2.0}
+# As multiples of a sensor's usual length, which for an accelerometer is 1 g.
+UNUSUAL, BEYOND_ANY_RANGE = 16, 400
+MARKERS = [10**digits - 1 for digits in range(3, 10)]
 
 
 @dataclass
@@ -67,3 +70,18 @@ class Watch:
                     f"{sum(extreme.rows for extreme in flat):,} rows, so its peaks are too low"
                 )
         return found
+
+
+def impossible_rows(axes: Sequence[Array], usual: float, feels_gravity: bool) -> np.ndarray:
+    """Which rows hold no measurement.
+
+    `usual` is the sensor's usual length in its own unit, or 0 if unknown.
+    """
+    least = max(UNUSUAL * usual, 98)
+    if not usual or all(np.fmax.reduce(x) <= least >= -np.fmin.reduce(x) for x in axes):
+        return np.zeros(len(axes[0]), bool)
+    sizes = np.abs(axes)
+    suspect = (largest := np.fmax.reduce(sizes)) > least
+    # Loggers mark a failed reading with a round of nines, or with one wild number on every axis.
+    marked = np.isin(sizes, MARKERS).any(axis=0) | (len(axes) == 3) & (np.ptp(axes, axis=0) == 0)
+    return np.asarray(suspect & (marked | feels_gravity & (largest > BEYOND_ANY_RANGE * usual)))

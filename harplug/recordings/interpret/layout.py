@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from harplug.errors import InputError, suggest
-from harplug.recordings.columns.carried import carried_columns
-from harplug.recordings.columns.choosing import Chooser
-from harplug.recordings.columns.clocks import Clock, choose_clock
-from harplug.recordings.columns.headings import LABEL_ROLES, Heading
-from harplug.recordings.columns.sensors import Sensor
+from harplug.recordings.headings import LABEL_ROLES, Heading, column_name
+from harplug.recordings.interpret.carried import carried_columns, is_private
+from harplug.recordings.interpret.choosing import Chooser, WayWithout
+from harplug.recordings.interpret.clocks import Clock, choose_clock, offsets_of
+from harplug.recordings.interpret.sensors import Sensor
+from harplug.recordings.local_time import Epoch, seconds_into
 from harplug.recordings.options import quantity_of
 from harplug.recordings.recording import Part, Recording
 from harplug.spec.records import Signal, Spec
@@ -18,20 +20,28 @@ from harplug.spec.records import Signal, Spec
 class Layout:
     recording: Recording
     sensors: Mapping[str, list[Sensor]]  # for each input's name, those whose sum it is
-    clocks: Mapping[Part, Clock | None]  # for each file that is used
-    labels: Mapping[Part, Mapping[Heading, str]]  # the columns that are carried, and their roles
+    clocks: Mapping[Part, Clock]  # for each file that is used
+    offsets: Mapping[Part, float]  # of each one's first stamp, in seconds from the earliest
+    labels: Mapping[Part, Mapping[Heading, str]]  # the columns that label or split the rows, and their roles
+    label_columns: Mapping[str, tuple[Part, Heading]]  # those that are carried, by their names in the table
     warnings: Sequence[str]
 
     @property
-    def label_columns(self) -> dict[str, tuple[Part, Heading]]:
-        """The labels by the names that the table gives them."""
-        columns: dict[str, tuple[Part, Heading]] = {}
-        for part, labels in self.labels.items():
-            own: list[str] = []
-            for heading, role in labels.items():
-                own.append(column_name(heading, role, own))
-                columns.setdefault(own[-1], (part, heading))
-        return columns
+    def epoch(self) -> Epoch | None:
+        """Of the earliest stamp."""
+        dated = ((clock.epoch, self.offsets[part]) for part, clock in self.clocks.items() if clock.epoch)
+        return next(
+            (replace(epoch, seconds=epoch.seconds - Fraction(offset)) for epoch, offset in dated), None
+        )
+
+    @property
+    def span(self) -> list[float]:
+        """What the user asked to have read, in seconds from the earliest stamp."""
+        options = self.recording.options
+        try:
+            return [seconds_into(time, self.epoch, options.zone) for time in options.span()]
+        except InputError as error:
+            raise InputError(f"{self.recording}: {error}") from None
 
     def sensors_in(self, part: Part) -> list[Sensor]:
         return [sensor for group in self.sensors.values() for sensor in group if sensor.part is part]
@@ -41,23 +51,16 @@ class Layout:
         return [
             *(heading for sensor in sensors for heading in sensor.headings),
             *self.labels[part],
-            *(clock.headings if clock else ()),
+            *clock.headings,
             *(heading for sensor in sensors for heading, _ in sensor.rows),
         ]
 
 
-def column_name(heading: Heading, role: str, taken: Sequence[str]) -> str:
-    name = "_".join(heading.words) or role
-    while name in ("recording", "start", *taken):
-        name = f"source_{name}"
-    return name
-
-
-def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal]) -> Layout:
+def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal], way_without: WayWithout) -> Layout:
     wants_field = any(quantity_of(signal) == "mag" for signal in needed)
     parts = [part for part in recording.parts if part.kind != "mag" or wants_field] or list(recording.parts)
     _check_given(recording, parts, spec)
-    chooser = Chooser(recording, parts, needed, spec.window)
+    chooser = Chooser(recording, parts, needed, spec.window / spec.rate, way_without)
     sensors = chooser.choose()
     flat = [sensor for group in sensors.values() for sensor in group]
     used = [(sensor.part, heading, sensor.rows) for sensor in flat for heading in sensor.headings]
@@ -68,9 +71,9 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal]) -> Layou
     clocks, labels, rows, warnings = {}, {}, {}, chooser.warnings
     for part in dict.fromkeys(sensor.part for sensor in flat):
         offered = [sensor for sensor in (*flat, *chooser.offered) if sensor.part is part]
-        clock = clocks[part] = choose_clock(part, firsts[part].kind, with_others=len(firsts) > 1)
+        clock = clocks[part] = choose_clock(part, firsts[part].kind)
         taken = {h for s in offered for h in (*s.headings, *(heading for heading, _ in s.rows))}
-        carried = carried_columns(firsts[part], taken.union(clock.headings if clock else ()))
+        carried = carried_columns(firsts[part], taken.union(clock.headings))
         labels[part], rows[part] = carried.labels, carried.rows
         warnings += carried.warnings
     if recording.options.sensor and not (chooser.site_found or any(rows.values())):
@@ -78,7 +81,22 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal]) -> Layou
     sensors = {
         name: [replace(s, rows=s.rows + rows[s.part]) for s in group] for name, group in sensors.items()
     }
-    return Layout(recording, sensors, clocks, labels, warnings)
+    if 0 < len(timed := [part for part in clocks if clocks[part].headings]) < len(clocks):
+        raise InputError(
+            f"{recording}: only {timed[0].source.name} has times; if the rows of all files belong "
+            "together, give --columns time=none --rate HZ"
+        )
+    return Layout(recording, sensors, clocks, offsets_of(clocks), labels, _named_labels(labels), warnings)
+
+
+def _named_labels(labels: Mapping[Part, Mapping[Heading, str]]) -> dict[str, tuple[Part, Heading]]:
+    columns: dict[str, tuple[Part, Heading]] = {}
+    for part, roles in labels.items():
+        own: list[str] = []
+        for heading in (heading for heading in roles if not is_private(part, heading)):
+            own.append(column_name(heading, roles[heading], own))
+            columns.setdefault(own[-1], (part, heading))
+    return columns
 
 
 def _check_given(recording: Recording, parts: list[Part], spec: Spec) -> None:

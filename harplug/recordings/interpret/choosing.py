@@ -1,28 +1,27 @@
 """Deciding which of the sensors on offer feed each of the spec's inputs."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from harplug.errors import InputError, count, some, suggest
-from harplug.recordings import physics
-from harplug.recordings.columns.hints import sensor_hint
-from harplug.recordings.columns.sensors import Sensor, sensors_of
-from harplug.recordings.options import quantity_of, turn_of
+from harplug.formats.sheet import HEAD_ROWS
+from harplug.motion.axes import turn_of
+from harplug.motion.gravity import holds_gravity
+from harplug.recordings.interpret import offers, units
+from harplug.recordings.interpret.clocks import choose_clock
+from harplug.recordings.interpret.sensors import ASSUMED_RATE, Sensor, named_sensors
+from harplug.recordings.options import quantity_of
 from harplug.recordings.recording import Part, Recording
 from harplug.spec.records import Signal
 from harplug.units import UNITS
 from harplug.words import split_words
 
 ACC_KINDS = ("total", "acc", "linear")
-
-
-class MissingSensor(InputError):
-    """A recording lacks one of the inputs, while it may have others."""
-
-    sensor = ""
+# For a sensor that is lacking: the flag for going on without it, and what that gives. Both may be empty.
+WayWithout = Callable[[str], tuple[str, str]]
 
 
 @dataclass
@@ -30,11 +29,17 @@ class Chooser:
     recording: Recording
     parts: Sequence[Part]
     needed: Sequence[Signal]
-    window: int
+    window_seconds: float
+    way_without: WayWithout
     warnings: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.offered = [sensor for part in self.parts for sensor in sensors_of(part)]
+        self.offered = [
+            sensor
+            for part in self.parts
+            for sensor in (named_sensors(part) if part.sheet.names else offers.sensors_by_position(part))
+        ]
+        self._acc: list[Sensor] = []
         self._site: set[str] = set()  # of the accelerometer, once that is chosen
         wanted = set(split_words(self.recording.options.sensor or ""))
         at_site = [sensor for sensor in self.offered if wanted and wanted <= set(sensor.site)]
@@ -50,7 +55,8 @@ class Chooser:
         for signal in sorted(self.needed, key=lambda signal: signal.name != "acc"):
             sensors = self._acceleration(signal) if signal.name == "acc" else [self._other(signal)]
             if signal.name == "acc":
-                self._site = set(sensors[-1].site)
+                self._site, self._acc = set(sensors[-1].site), sensors
+                sensors = list(map(_with_usual_sign, sensors))
             elif self._site and not self._is_beside(sensors[0]):
                 self.warnings.append(
                     f"it pairs the accelerometer at {'_'.join(chosen['acc'][-1].site)} with "
@@ -83,6 +89,8 @@ class Chooser:
             beside = [sensor for sensor in self.offered if sensor.kind == "gravity"]
             if not given and whole.kind == "acc" and len(beside) == 1 and _lacks_gravity(whole, beside[0]):
                 return [beside[0], replace(whole, kind="linear")]
+            if given and not any(set(given.headings) == set(sensor.headings) for sensor in self.offered):
+                self.warnings.append(offers.doubt_about(given))
             return [whole]
         linear = given or self._best("acc", "linear", "acc")
         gravity = gravity or self._best("gravity", "gravity")
@@ -123,10 +131,7 @@ class Chooser:
             raise InputError(
                 f"{self.recording}: both {names} could be the {role}; give only the files to use"
             )
-        rows = sum(map(len, part.sheet.read([0]))) if len(part.sheet.head) < self.window else self.window
-        short = (
-            f" (and with {count(rows, 'row')} it is shorter than one window)" if rows < self.window else ""
-        )
+        short = " (and it is shorter than one window)" if _seconds_in(part) < self.window_seconds else ""
         by_columns = " or ".join(sensor.flag(role) for sensor in sensors)
         if by_site and sum(sensor.kind == "gyro" for sensor in self.offered) < 2:
             by_site += f"; or with {by_columns}"
@@ -173,19 +178,49 @@ class Chooser:
         seen = f" among {some(map(repr, sheet.names), 12)}" if sheet.names else ""
         if signal.name == "acc":
             trouble = f"found no accelerometer{seen}" if sheet.names else "it has no header"
-            hint = sensor_hint(part, needs_gyro=any(other.name == "gyro" for other in self.needed))
+            needs_gyro = any(other.name == "gyro" for other in self.needed)
+            hint = offers.accelerometer_offers(part, needs_gyro, self.way_without("gyro")[0])
             return InputError(f"{self.recording}: {trouble}; {hint}")
-        sensor = {"gyro": "gyroscope", "mag": "magnetometer"}.get(
+        name = {"gyro": "gyroscope", "mag": "magnetometer"}.get(
             quantity_of(signal) or "", f"{signal.name} columns"
         )
-        where = f" at {self.recording.options.sensor}" if self.site_found else ""
-        also = " or give its file with --gyro" if signal.name == "gyro" else ""
-        error = MissingSensor(
-            f"{self.recording}: found no {sensor}{where}{seen}; if it has one, name its columns with "
-            f"--columns {signal.name}={','.join('ABC'[: signal.width]) or '...'}{also}"
+        subject = (
+            f"{self.recording}: found no "
+            f"{name}{f' at {self.recording.options.sensor}' if self.site_found else ''}{seen}"
         )
-        error.sensor = signal.name
-        return error
+        if self._acc and not self._acc[0].rows and len(values := self._acc[0].first_values()):
+            units.acc_unit(
+                self._acc[0], [values], ASSUMED_RATE
+            )  # a misread accelerometer is the graver fault
+        if signal.name == "gyro" and self._acc and (offer := offers.gyroscope_offer(self._acc[-1])):
+            return InputError(f"{subject}; for what behaves like one give {offer}")
+        also = " or give its file with --gyro" if signal.name == "gyro" else ""
+        flag, result = self.way_without(signal.name)
+        return InputError(
+            f"{subject}; if it has one, name its columns with "
+            f"--columns {signal.name}={','.join('ABC'[: signal.width]) or '...'}{also}"
+            + (f"; without it, {flag} {result}" if flag else "")
+        )
+
+
+def _seconds_in(part: Part) -> float:
+    """How long a file is, if its head is all of it and has times. Else infinity."""
+    head = part.sheet.head
+    try:
+        clock = choose_clock(part, "acc")
+        is_whole = len(head) < HEAD_ROWS and sum(map(len, part.sheet.read([0]))) == len(head)
+        return float(np.nanmax(clock.read(head))) / clock.ticks if is_whole and clock.headings else np.inf
+    except InputError:
+        return np.inf
+
+
+def _with_usual_sign(sensor: Sensor) -> Sensor:
+    """Apple's acceleration points the other way.
+
+    A user who has negated all three columns has seen to that.
+    """
+    negate = sensor.part.device and sensor.part.device.negated_acceleration and max(sensor.signs) > 0
+    return replace(sensor, signs=tuple(-sign for sign in sensor.signs)) if negate else sensor
 
 
 def _site_names(sensors: Sequence[Sensor]) -> list[str]:
@@ -197,23 +232,17 @@ def _site_names(sensors: Sequence[Sensor]) -> list[str]:
 
 def _lacks_gravity(acc: Sensor, gravity: Sensor) -> bool:
     """Whether an "accelerometer" beside separate gravity is only the linear part, as in some apps."""
-    values = [sensor.first_values() for sensor in (acc, gravity)]
-    if not len(values[0]):
+    own, beside = acc.first_values(), gravity.first_values()
+    if not (len(own) and len(beside)):
         return False
-    own = physics.steady_size(values[:1], rate=100)
-    # Where sensors take turns, gravity's rows may all come later. Then only the size in any unit tells.
-    limit = np.median(physics.steady_size(values[1:], rate=100)) if len(values[1]) else UNITS["acc"]["m/s2"]
-    return not physics.units_of_gravity(own) and bool(np.median(own) < 0.5 * limit)
+    # The rows may not be in step, so plain gravity in the acceleration counts too.
+    return not holds_gravity(own, beside) and not _shows_gravity(acc)
 
 
 def _shows_gravity(sensor: Sensor) -> bool:
     """Strictly, for it overrules the sensor's name."""
-    if not len(values := sensor.first_values()):
-        return False
-    sizes = physics.steady_size([values], rate=100)
-    return any(
-        abs(np.median(sizes) / UNITS["acc"][unit] - 1) < 0.1 for unit in physics.units_of_gravity(sizes)
-    )
+    found = sensor.gravity()
+    return bool(found and found.unit and abs(found.size / UNITS["acc"][found.unit] - 1) < 0.1)
 
 
 def _turned(sensor: Sensor, order: list[int], signs: list[int]) -> Sensor:

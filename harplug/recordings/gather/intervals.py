@@ -14,8 +14,7 @@ from harplug.formats import dates
 from harplug.formats.cells import Rows, to_numpy
 from harplug.formats.opening import open_sheet
 from harplug.formats.sheet import Sheet
-from harplug.recordings.columns.headings import Heading, headings_of
-from harplug.recordings.columns.layout import column_name
+from harplug.recordings.headings import Heading, column_name, headings_of
 from harplug.recordings.options import Options
 from harplug.recordings.recording import Recording
 from harplug.resources import vocabulary

@@ -8,8 +8,8 @@ from harplug import formats
 from harplug.errors import InputError
 from harplug.files.sources import Source
 from harplug.formats.opening import reader_for, sheets_in
-from harplug.recordings.columns.headings import MOTION, is_second_choice, triples
-from harplug.recordings.grouping.naming import kind_in_name, recording_name, without_sensors
+from harplug.recordings.gather.naming import kind_in_name, recording_name, without_sensors
+from harplug.recordings.headings import MOTION, is_second_choice, is_time, triples
 from harplug.recordings.options import Options
 from harplug.recordings.recording import Part, Recording
 from harplug.resources import vocabulary
@@ -47,7 +47,10 @@ def group_files(sources: Sequence[Source], root: Source | None, options: Options
             recordings.append(_recording(together, without_sensors(stem) if moving[1:] else stem, root))
         for part in group if len(parts) > _MOST_OPEN else ():
             part.release()
-    recordings = [r for r in recordings if root is None or not _is_spare(r, recordings)]
+    if root:
+        recordings = [
+            r for r in recordings if not _is_spare(r, recordings) and not _is_derived(r, recordings)
+        ]
     return _with_unused(recordings, parts, root)
 
 
@@ -79,8 +82,8 @@ def _split(group: list[Part]) -> tuple[list[Part], list[Part]]:
     if not any(part.kind in MOTION for part in shared):
         return [*whole, *shared], []
     sensors = sorted((p for p in shared if p.kind in (*MOTION, "mag")), key=lambda part: part.kind == "mag")
-    first = {part.kind for part in sensors if not _is_second_choice(part)}
-    return whole, [part for part in sensors if part.kind not in first or not _is_second_choice(part)]
+    best = {part.kind: _rank(part) for part in sorted(sensors, key=_rank, reverse=True)}
+    return whole, [part for part in sensors if _rank(part) == best[part.kind]]
 
 
 def _recording(parts: list[Part], stem: str, root: Source | None) -> Recording:
@@ -93,6 +96,12 @@ def _is_second_choice(part: Part) -> bool:
     return is_second_choice(split_words(part.source.stem))
 
 
+def _rank(part: Part) -> int:
+    """Of several files of one sensor, the calibrated one comes first and the raw one last."""
+    is_first = not set(split_words(part.source.stem)).isdisjoint(vocabulary("columns")["first_choice"])
+    return _is_second_choice(part) - is_first
+
+
 def _is_spare(recording: Recording, all_of_them: list[Recording]) -> bool:
     """Whether it is only the uncalibrated form of another recording of the same export."""
     if not all(_is_second_choice(part) and _in_one_export(part) for part in recording.parts):
@@ -102,8 +111,19 @@ def _is_spare(recording: Recording, all_of_them: list[Recording]) -> bool:
     return any(not _is_second_choice(part) and _in_one_export(part) for part in beside)
 
 
+def _is_derived(recording: Recording, all_of_them: list[Recording]) -> bool:
+    """Whether it is too narrow for three axes, and named after a recording: someone's own computation."""
+    words, (part, *others) = set(split_words(recording.name)), recording.parts
+    if others or _sensors(part, bare=True) or not any(set(split_words(r.name)) < words for r in all_of_them):
+        return False
+    try:
+        return sum(not is_time(heading) for heading in part.headings) < 3
+    except InputError:
+        return False  # it is reported in its turn
+
+
 def _in_one_export(part: Part) -> bool:
-    return bool(_sensors(part, bare=True) and part.sheet.device and part.sheet.device.folder_is_one_recording)
+    return bool(_sensors(part, bare=True) and part.device and part.device.folder_is_one_recording)
 
 
 def _with_unused(recordings: list[Recording], parts: list[Part], root: Source | None) -> list[Recording]:

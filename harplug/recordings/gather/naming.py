@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from harplug.errors import InputError
 from harplug.files.sources import Source
-from harplug.recordings.columns.headings import kind_of
+from harplug.recordings.headings import kind_of
 from harplug.recordings.recording import Recording
 from harplug.resources import vocabulary
 from harplug.words import HUMP, split_words
@@ -29,6 +29,7 @@ def without_sensors(name: str) -> str:
         return name
     known = vocabulary("columns")
     dropped = {
+        *known["first_choice"],
         *known["second_choice"],
         *known["sensor_words"],
         *(w for ws in known["kinds"].values() for w in ws),

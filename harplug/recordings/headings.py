@@ -5,23 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from harplug.formats.dialect import MISSING, is_number
+from harplug.formats.dialect import MISSING
 from harplug.formats.sheet import Sheet
+from harplug.motion.axes import AXES
 from harplug.resources import vocabulary
 from harplug.units import UNITS, parse_unit
 from harplug.words import split_words
 
-AXES = ("x", "y", "z")
 MOTION = ("total", "acc", "linear", "gravity", "gyro")
 LABEL_ROLES = ("subject", "session", "label")
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _LAST_WORDS = re.compile(r"[\s_]+(?=((?:[^\s_]+[\s_]){0,2}[^\s_]+)$)")
-_RATE = re.compile(
-    r"(?:(?:sampl\w*|update|output|data|measurement)[\s_]*(?:rate|freq\w*)|^\W*(?:rate|fs))"
-    r"\W*(?:hz\W*)?(\d+(?:\.\d+)?)(?![\d.]|,\d|\s*(?:m?s|khz))",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -167,9 +162,9 @@ def label_role(heading: Heading) -> str | None:
     return next((role for role in LABEL_ROLES if forms and all(f & set(known[role]) for f in forms)), None)
 
 
-def stated_rate(sheet: Sheet) -> float | None:
-    """The rate that the preamble gives, where the device's profile says or in the usual words."""
-    if sheet.device and is_number(stated := sheet.device.stated("rate", sheet) or ""):
-        return float(stated.replace(",", "."))
-    rates = {float(found[1]) for line in sheet.preamble if (found := _RATE.search(line[:500]))}
-    return rates.pop() if len(rates) == 1 else None
+def column_name(heading: Heading, role: str, taken: Sequence[str]) -> str:
+    """What a label column is called in the table of features."""
+    name = "_".join(heading.words) or role
+    while name in ("recording", "start", *taken):
+        name = f"source_{name}"
+    return name

@@ -7,24 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from harplug.errors import InputError, count, some, suggest
-from harplug.recordings.columns.headings import LABEL_ROLES, Heading, is_time, label_role
-from harplug.recordings.columns.scanning import MOST_VALUES, Seen, run_starts, scan_columns
-from harplug.recordings.columns.sensors import Sensor
+from harplug.recordings.headings import LABEL_ROLES, Heading, is_time, label_role
+from harplug.recordings.interpret.sensors import ColumnContents, Sensor, names_sensors, scan_columns
 from harplug.recordings.recording import Part
 from harplug.resources import vocabulary
 
 LONG_RUN = 32  # rows, on average
 MOST_SITES = 24
+_HARDWARE = re.compile(r"(?i)([0-9a-f]{2}[:-]){5}[0-9a-f]{2}|[0-9a-f]{8}-[0-9a-f]{4}-|\b[0-9a-f]{16}\b")
 
 
 @dataclass(frozen=True)
-class Carried:
+class LabelColumns:
     labels: dict[Heading, str]  # the columns that go to the windows, and their roles
     rows: tuple[tuple[Heading, str], ...]  # what marks the rows of the sensor that was chosen
     warnings: list[str]
 
 
-def carried_columns(sensor: Sensor, taken: set[Heading]) -> Carried:
+def carried_columns(sensor: Sensor, taken: set[Heading]) -> LabelColumns:
     """Of the file that holds `sensor`. `taken` are its columns that already have a use."""
     part, wanted = sensor.part, sensor.part.options.sensor
     roles = {h: role for h in part.headings if (role := label_role(h)) and part.given(role) is None}
@@ -35,16 +35,18 @@ def carried_columns(sensor: Sensor, taken: set[Heading]) -> Carried:
     sessions = [heading for heading, role in roles.items() if role == "session"]
     taking_turns = [heading for heading in (*free, *sessions) if _takes_turns(sensor, heading)]
     steady = [heading for heading in free if _may_label(part, heading)]
-    seen = scan_columns(part, list(dict.fromkeys([*taking_turns, *steady, *(sessions if wanted else ())])))
-
+    kinds = list(filter(names_sensors, free))
+    seen = scan_columns(
+        part, list(dict.fromkeys([*taking_turns, *steady, *kinds, *(sessions if wanted else ())]))
+    )
     chosen = [
         (h, text)
         for h, s in seen.items()
         for text in s.values
-        if wanted and text.casefold() == wanted.casefold()
+        if text.casefold() == (wanted or "").casefold()
     ]
-    if taking_turns and not chosen:
-        raise _several_sensors(part, taking_turns[0], seen[taking_turns[0]])
+    for heading in () if chosen else dict.fromkeys([*taking_turns, *kinds]):
+        _refuse_several_sensors(sensor, heading, list(seen[heading].values), heading in taking_turns)
     warnings = []
     for heading in steady:
         if heading in taking_turns or not 1 < seen[heading].runs <= seen[heading].rows / LONG_RUN:
@@ -54,7 +56,16 @@ def carried_columns(sensor: Sensor, taken: set[Heading]) -> Carried:
         elif not role and part.given("label") is None and part.given("session") is None:
             warnings.append(_pointer(part, heading, seen[heading], roles))
     labels = dict(sorted(roles.items(), key=lambda item: (LABEL_ROLES.index(item[1]), item[0].words)))
-    return Carried(labels, tuple(chosen[:1]), warnings)
+    return LabelColumns(labels, tuple(chosen[:1]), warnings)
+
+
+def is_private(part: Part, heading: Heading) -> bool:
+    """Whether a column identifies the hardware, and the user has not asked for it."""
+    asked = any(heading in (part.given(role) or ()) for role in LABEL_ROLES)
+    named = re.match("|".join(vocabulary("columns")["labels"]["private"]), "".join(heading.words))
+    return not asked and bool(
+        named or _HARDWARE.search(part.sheet.head.texts_at(heading.index, np.arange(1))[0])
+    )
 
 
 def _is_text(part: Part, heading: Heading) -> bool:
@@ -69,7 +80,7 @@ def _is_text(part: Part, heading: Heading) -> bool:
 def _may_label(part: Part, heading: Heading) -> bool:
     head = part.sheet.head
     quiet = not set(heading.words).isdisjoint(vocabulary("columns")["changing"]["never"])
-    return not quiet and len(run_starts(head, [heading.index])) <= 2 + len(head) / LONG_RUN
+    return not quiet and len(head.run_starts([heading.index])) <= 2 + len(head) / LONG_RUN
 
 
 def _role_by_name(heading: Heading) -> str | None:
@@ -84,7 +95,7 @@ def _role_by_name(heading: Heading) -> str | None:
 def _takes_turns(sensor: Sensor, heading: Heading) -> bool:
     """Whether rows with different texts in this column are from different sensors."""
     head = sensor.part.sheet.head
-    if len(run_starts(head, [heading.index])) <= 2 + len(head) / LONG_RUN:
+    if len(head.run_starts([heading.index])) <= 2 + len(head) / LONG_RUN:
         return False
     texts = head.texts(heading.index)
     if not 1 < len(sites := set(texts) - {""}) <= min(MOST_SITES, len(head) / 8):
@@ -95,26 +106,32 @@ def _takes_turns(sensor: Sensor, heading: Heading) -> bool:
         return True
     # Whatever it is called, each sensor by itself is much smoother than all of them shuffled together.
     together = sensor.first_values()
-    apart = [
-        Sensor(sensor.part, "", sensor.headings, rows=(*sensor.rows, (heading, s))).first_values()
-        for s in sites
-    ]
+    apart = [sensor.of_rows(heading, site).first_values() for site in sites]
     steps = [np.abs(np.diff(np.asarray(values), axis=0)).sum() for values in (together, *apart)]
     return bool(steps[0] > 2 * sum(steps[1:]))
 
 
-def _several_sensors(part: Part, heading: Heading, seen: Seen) -> InputError:
-    names = list(seen.values)[:MOST_VALUES]
+def _refuse_several_sensors(sensor: Sensor, heading: Heading, names: list[str], take_turns: bool) -> None:
+    """Rows of several sensors are never merged. Where only some show gravity, only those are offered."""
+    part, names = sensor.part, names[:MOST_SITES]
+    heavy = [name for name in names if (found := sensor.of_rows(heading, name).gravity()) and found.is_steady]
+    if not (take_turns or 0 < len(heavy) < len(names)):
+        return
     if wanted := part.options.sensor:
-        return InputError(f"{part.source}: {heading} has no sensor {wanted!r}{suggest(wanted, names)}")
-    flags = " or ".join(f"--sensor {shlex.quote(name)}" for name in names[:MOST_SITES])
-    return InputError(
-        f"{part.source}: its rows take turns among {count(len(names), 'sensor')}, by {heading}; "
-        f"choose with {flags}"
+        raise InputError(f"{part.source}: {heading} has no sensor {wanted!r}{suggest(wanted, names)}")
+    flags = " or ".join(f"--sensor {shlex.quote(name)}" for name in heavy or names)
+    others = (
+        f"; the rows of {some(name for name in names if name not in heavy)} show no gravity"
+        if 0 < len(heavy) < len(names)
+        else ""
+    )
+    raise InputError(
+        f"{part.source}: it has rows of {count(len(names), 'sensor')}, by {heading}; choose with "
+        f"{flags}{others}"
     )
 
 
-def _pointer(part: Part, heading: Heading, seen: Seen, roles: dict[Heading, str]) -> str:
+def _pointer(part: Part, heading: Heading, seen: ColumnContents, roles: dict[Heading, str]) -> str:
     def flag(role: str) -> str:
         columns = [*(other for other, own in roles.items() if own == role), heading]
         return "--columns " + shlex.quote(f"{role}={','.join(map(part.term, columns))}")

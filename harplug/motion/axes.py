@@ -1,0 +1,50 @@
+"""Turning a device's axes, and telling which of them points up."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.errors import InputError
+from harplug.motion.gravity import MOVING, chunks
+
+AXES = ("x", "y", "z")
+# For each axis that may point up, the right-handed turn that makes it X.
+_TURNS = {"X": "x,y,z", "-X": "-x,-y,z", "Y": "y,-x,z", "-Y": "-y,x,z", "Z": "z,y,-x", "-Z": "-z,y,x"}
+
+
+def turn_of(axes: str | Sequence[str]) -> tuple[list[int], list[int]]:
+    """For the new X, Y and Z: which of the device's axes each is, and its sign."""
+    given = (axes.split(",") if isinstance(axes, str) else axes) if axes else AXES
+    letters = [axis.lower().lstrip("+-") for axis in given]
+    if sorted(letters) != list(AXES):
+        raise InputError(f"--axes {','.join(given)}: name x, y and z once each, as in y,-x,z")
+    return [AXES.index(letter) for letter in letters], [-1 if axis[0] == "-" else 1 for axis in given]
+
+
+def turn_text(order: Iterable[int], signs: Iterable[float]) -> str:
+    return ",".join(("-" if sign < 0 else "") + AXES[at] for at, sign in zip(order, signs, strict=True))
+
+
+def up_axis(blocks: Iterable[Array], rate: float) -> str:
+    """The axis that points up while the wearer moves, such as -Y, from acceleration in g. Or nothing."""
+    seconds = np.concatenate([chunks(block, max(2, round(rate))) for block in blocks])
+    moving = seconds[np.linalg.norm(seconds, axis=2).std(axis=1) > MOVING].mean(axis=1)
+    if len(moving) < 2:
+        return ""
+    mean = (moving / np.maximum(np.linalg.norm(moving, axis=1, keepdims=True), 1e-9)).mean(axis=0)
+    axis = int(np.abs(mean).argmax())
+    return ("-" if mean[axis] < 0 else "") + "XYZ"[axis] if abs(mean[axis]) > 0.5 else ""
+
+
+def axes_to_match(up: str, already: str | Sequence[str]) -> str:
+    """The --axes that make `up` X, where `up` was seen after the turn `already`."""
+    (order, signs), (more, flips) = turn_of(already), turn_of(_TURNS[up])
+    return turn_text((order[at] for at in more), (signs[at] * f for at, f in zip(more, flips, strict=True)))
+
+
+def orientation_warning(up: str, flag: str) -> str:
+    return (
+        f"{up} points up while the wearer moves, but X did in the published data, so a model trained on that "
+        f"will take walking for lying; turn it with {flag}"
+    )

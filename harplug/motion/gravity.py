@@ -1,0 +1,100 @@
+"""Whether three columns behave as an accelerometer that feels gravity. Samples are (samples, 3)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.units import UNITS
+
+# The length of half-second means of acceleration, in g. The wider range applies once the unit is known.
+GRAVITY_TELLS_UNIT = (0.7, 1.5)
+GRAVITY_POSSIBLE = (0.5, 3.0)
+# In g, as the spread of acceleration within a second or so.
+STILL, MOVING = 0.02, 0.1
+# A body that turns also speeds up and slows down, which changes the length of its acceleration by at least
+# this share of the change in its direction. The length of a compass or a quaternion does not change.
+LEAST_BODY_SHARE = 0.12
+
+
+@dataclass(frozen=True)
+class Gravity:
+    """What some samples show, in their own unit."""
+
+    size: float  # the usual length of half a second's mean: motion averages out, and gravity remains
+    is_steady: bool  # motion alone may have that size too, but comes and goes
+    lasts: bool  # its direction holds for seconds, which that of a swing does not
+    unevenness: float  # how far that length usually is from its usual value, as a share of it
+    along: float  # the spread within half a second along the mean, as a share of `size`
+    only_turns: bool  # it is a direction and no acceleration
+
+    @property
+    def unit(self) -> str | None:
+        """The unit in which this is gravity, if there is one."""
+        least, most = GRAVITY_TELLS_UNIT
+        fitting = (unit for unit, g in UNITS["acc"].items() if least < self.size / g < most)
+        return next(fitting, None) if self.is_steady else None
+
+
+def measure_gravity(blocks: Sequence[Array], rate: float) -> Gravity:
+    """`blocks` are runs of consecutive samples, of which at least one is not empty."""
+    length = max(1, min(round(rate / 2), max(map(len, blocks))))
+    halves = np.concatenate([chunks(block, length) for block in blocks])
+    sizes = np.linalg.norm(halves.mean(axis=1), axis=1)
+    low, usual = quantiles(sizes, [0.25, 0.5])
+    # Over four seconds the swings of a slow motion cancel too, but the directions of gravity do not.
+    longer = [chunks(block, 8 * length).mean(axis=1) for block in blocks if len(block) >= 8 * length]
+    lasting = quantiles(np.linalg.norm(np.concatenate(longer), axis=1), [0.5])[0] if longer else usual
+    spread, along, unit = (
+        halves.var(axis=1).sum(axis=1),
+        np.linalg.norm(halves, axis=2).var(axis=1),
+        usual or 1.0,
+    )
+    return Gravity(
+        float(usual),
+        bool(low > 0.8 * usual and lasting > 0.5 * usual),
+        bool(lasting > 0.3 * usual),
+        float(np.abs(sizes / unit - 1).mean()),
+        math.sqrt(along.mean()) / unit,
+        bool(keeps_length(spread / unit**2, along / unit**2).mean() > 0.5),
+    )
+
+
+def keeps_length(variance: Array, variance_of_length: Array) -> np.ndarray:
+    """For each of some half seconds, whether the vector turns with no body acceleration.
+
+    It is about 1 long.
+    """
+    return np.asarray((variance > (STILL / 2) ** 2) & (variance_of_length < LEAST_BODY_SHARE**2 * variance))
+
+
+def likely_counts(size: float) -> int:
+    """The counts that make 1 g, from their measured size. Most converters give a power of two."""
+    power = 2 ** round(math.log2(size))
+    return int(power if abs(size / power - 1) < 0.08 else round(size, 2 - int(math.log10(size))))
+
+
+def holds_gravity(acc: Array, gravity: Array) -> bool:
+    """Whether acceleration includes the gravity that is given beside it, perhaps in another unit."""
+    acc, gravity = acc[: len(gravity)], gravity[: len(acc)]
+    down = gravity / np.maximum(np.linalg.norm(gravity, axis=1, keepdims=True), 1e-30)
+    along = float((acc * down).sum(axis=1).mean())
+    is_one_g = any(abs(along / g - 1) < 0.3 for g in (*UNITS["acc"].values(), np.abs(gravity).max()))
+    return is_one_g and along > 0.3 * np.linalg.norm(acc, axis=1).mean()
+
+
+def is_whole(values: Array) -> bool:
+    """Raw counts are whole numbers."""
+    return bool((values == values.round()).all())
+
+
+def quantiles(values: Array, shares: Sequence[float]) -> Array:
+    """NumPy's own takes a tenth of a short run's time, for it imports its masked arrays."""
+    return np.interp(np.multiply(shares, len(values) - 1), np.arange(len(values)), np.sort(values))
+
+
+def chunks(values: Array, size: int) -> Array:
+    """As (chunks, size, 3). The samples that are left over are dropped."""
+    return values[: len(values) // size * size].reshape(-1, size, 3)
