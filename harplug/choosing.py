@@ -107,7 +107,7 @@ class Wishes:
         find_style(spec, style)  # an unknown style is refused before any work
         if self.order not in (None, *ORDERS):
             raise InputError(f"order is {self.order!r}; choose from {', '.join(ORDERS)}")
-        if not (terms := self.terms):
+        if not (terms := self._terms_in(spec)):
             if self.select is not None:
                 warn(f"the selection is empty, so it gives all {len(spec.features)} features")
             return Choice(spec, spec.features, style)
@@ -119,6 +119,26 @@ class Wishes:
         )
         reordered = self.order is None and singles != sorted(singles)
         return Choice(spec, given if self.order == "given" else ordered, style, terms, reordered=reordered)
+
+    def _terms_in(self, spec: Spec) -> list[str]:
+        """The terms, with a boolean mask turned into the numbers of the features that it keeps."""
+        if getattr(getattr(self.select, "dtype", None), "kind", "") in ("i", "u") and hasattr(
+            self.select, "__len__"
+        ):
+            warn(
+                "select= takes features' numbers, which count from 1, but NumPy's indices count from 0: "
+                "give the boolean mask itself, or a list of numbers to mean them as they are"
+            )
+        if not self.terms or not set(self.terms) <= {"True", "False"}:
+            return self.terms
+        if len(self.terms) != len(spec.features):
+            raise InputError(
+                f"select= is a mask of {len(self.terms):,} values, but spec {spec.name} has "
+                f"{len(spec.features):,} features; give the names that it keeps"
+            )
+        if "True" not in self.terms:
+            raise InputError("select= is a mask that keeps no feature")
+        return [str(number) for number, kept in enumerate(self.terms, 1) if kept == "True"]
 
     @cached_property
     def terms(self) -> list[str]:

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     help="Test on another study. Once, or for each table.",
 )
 @click.option(
-    "--keep", type=int, metavar="N", help="Pick the best N features, on the training subjects alone."
+    "--keep", type=int, metavar="N", help="Pick the best N features, and score them on unseen subjects."
 )
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="Write their names here, for --select.")
 @click.option(

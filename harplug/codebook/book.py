@@ -46,6 +46,7 @@ class TableFacts:
     steps: Mapping[str, Any]  # that `tidy` took
     within_one: bool  # no value lies outside −1 to 1
     activities_coded: bool  # as the spec's codes
+    calibrations: Mapping[str, Any]  # the gain, the offset and the errors, by recording and input
 
 
 @dataclass(frozen=True)
@@ -145,6 +146,7 @@ def _facts(table: "StoredTable", summaries: Sequence[contents.Summary]) -> Table
         source=recipe.get("source", ""),
         filter_start=recipe.get("filter_start", ""),
         reading=recipe.get("reading", {}),
+        calibrations=recipe.get("table", {}).get("calibrations", {}),
         steps=recipe.get("steps", {}),
         within_one=all(max(-s.quartiles[0], s.quartiles[-1]) <= 1 for s in summaries if s.count),
         activities_coded=not recipe and levels <= set(table.choice.spec.activities),

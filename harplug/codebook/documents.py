@@ -16,7 +16,9 @@ from harplug.files.output import protect, write_files
 from harplug.naming.styles import find_style
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.tables.ranges import ranges_path, scale_for
+from harplug.tables.recipe import Recipe
 from harplug.tables.scaling import Scale
+from harplug.tables.sidecars import saving
 
 if TYPE_CHECKING:
     from harplug.tables.reading import StoredTable
@@ -29,10 +31,18 @@ _OF_THE_FILE = ("datapackage.json", "croissant.json")
 class Documents:
     texts: dict[str, str]  # by file name
     inputs: Sequence[Path]  # that they were made from
+    table: tuple[str, Recipe] | None = None  # the one of them that is a table, and its recipe
 
     def save(self, folder: Path) -> list[Path]:
         protect([folder / name for name in self.texts], self.inputs)
-        return write_files(folder, self.texts)
+        if not self.table:
+            return write_files(folder, self.texts)
+        name, recipe = self.table
+        with saving(folder / name, self.inputs) as draft:
+            draft.file.write(self.texts[name].encode(errors="replace"))
+            draft.recipe = recipe
+            draft.others = {folder / other: text for other, text in self.texts.items() if other != name}
+        return [folder / name, *draft.others]
 
     def stale(self, folder: Path) -> dict[str, list[str]]:
         """For each file that is not as it would be generated, the lines of a diff. A missing one has none."""
@@ -147,7 +157,7 @@ def review(table: "StoredTable") -> None:
             evidence.unequal_copies(table.contents)
         ),
     }
-    for message in filter(doubts.__getitem__, doubts):
+    for message in (*filter(doubts.__getitem__, doubts), *table.label_conflicts()):
         warn(message)
 
 

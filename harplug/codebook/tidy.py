@@ -16,11 +16,11 @@ from harplug.spec.records import Feature
 from harplug.tables.averaging import Means, average
 from harplug.tables.columns import Labels, Values
 from harplug.tables.contents import Told
+from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.layouts import Contents
 from harplug.tables.reading import StoredTable
-from harplug.tables.recipe import make_recipe, recipe_text
+from harplug.tables.recipe import make_recipe
 from harplug.tables.scaling import Scale
-from harplug.tables.sidecars import sidecar_for
 from harplug.tables.writers import number_rows
 
 TABLE = "tidy.csv"
@@ -61,13 +61,17 @@ def render_tidy(
     facts: dict[str, Any] = {key: (table.recipe or {}).get(key, "") for key in ("source", "filter_start")}
     facts |= {"reading": (table.recipe or {}).get("reading", {}), "spec_known": table.spec_known}
     recipe = make_recipe(choice, scale, rows="mean", layout="long" if long else "wide", steps=steps, **facts)
+    fingerprint, before = Fingerprint(len(choice.features)), (table.recipe or {}).get("table", {})
+    fingerprint.add(means.values)
+    recipe["table"] = fingerprint.as_data() | {
+        key: before[key] for key in ("calibrations",) if before.get(key)
+    }
     result = replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
     texts = {
         TABLE: _csv(means, choice.names, long),
         "CodeBook.md": renderer.render("CodeBook.md", describe(choice, scale, result)),
-        sidecar_for(folder / TABLE, recipe).name: recipe_text(recipe),
     }
-    return Documents(texts, [*inputs_of(choice, table, told.scale), *renderer.files])
+    return Documents(texts, [*inputs_of(choice, table, told.scale), *renderer.files], (TABLE, recipe))
 
 
 def _means_and_deviations(present: Choice) -> Sequence[Feature]:

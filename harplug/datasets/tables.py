@@ -10,13 +10,14 @@ from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, rea
 from harplug.files.sources import is_container
 from harplug.tables.columns import Labels, Values
 from harplug.tables.contents import Told, wanted_features
+from harplug.tables.folders import table_files
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
-from harplug.tables.reading import StoredTable, read_table
-from harplug.tables.recipe import Recipe, make_recipe
+from harplug.tables.reading import StoredTable, read_table, recipe_for
+from harplug.tables.recipe import Recipe, make_recipe, parse_recipe
 from harplug.tables.restoring import check_scale, described_by, scale_in
 from harplug.tables.scaling import Scale
-from harplug.tables.sidecars import RECEIPTS, find_recipe, parse_recipe
+from harplug.tables.sidecars import RECEIPTS, is_recipe_file
 from harplug.tables.table import Table
 
 SPLIT = "split"  # the column that says whether a row is of train or test
@@ -27,19 +28,28 @@ def open_table(path: Path | Table, told: Told) -> StoredTable:
     return _data_set(folder, told) if folder else read_table(path, told)
 
 
-def recipe_of(path: Path | Table) -> Recipe | None:
+def recipe_of(path: Path | Table, encoding: str | None = None) -> Recipe | None:
     """Of a table, a folder of tables, a recipe's own file, the data set, or the word `published`."""
+    if isinstance(path, Table):
+        return path.recipe
     if str(path) == "published":
         return published_recipe()
-    folder = _data_set_at(path)
-    return _folder_recipe(folder) if folder else find_recipe(path)
+    if folder := _data_set_at(path):
+        return _folder_recipe(folder)
+    return stored.recipe if (stored := recipe_for(path, encoding)) else None
+
+
+def holds_rows(path: Path) -> bool:
+    """Whether what `recipe_of` was given is a table or a folder of them, which its recipe must still fit."""
+    return not (str(path) == "published" or is_recipe_file(path) or _data_set_at(path))
 
 
 def _data_set_at(path: Path | Table) -> Folder | None:
-    """Any folder or archive is taken for one, unless `extract` wrote its tables there."""
+    """Any archive or folder is taken for one, unless it holds tables and not the published layout."""
     if isinstance(path, Table) or not is_container(path) or (path / RECEIPTS).is_dir():
         return None
-    return open_folder(path)
+    folder = open_folder(path)
+    return None if path.is_dir() and table_files(path) and not folder.find("X_train.txt") else folder
 
 
 def published_recipe() -> Recipe:

@@ -6,9 +6,11 @@ neighbours, so any stretch of the output can be made by itself and is the same a
 """
 
 import math
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, reduce
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from harplug import limits
 from harplug.aliases import Array
@@ -44,43 +46,68 @@ def resample(positions: Array, values: Array, first: int, stop: int, factor: int
     `positions` rise strictly, and `values` are (samples, axes). They must extend `reach(factor)` steps and
     then `SLOPE_REACH` samples beyond the output, except where the recording itself ends.
     """
-    from scipy.interpolate import CubicHermiteSpline
-    from scipy.signal import upfirdn
-
     margin = reach(factor)
     grid = np.arange((first - margin) * factor, (stop - 1 + margin) * factor + 1) / factor
     low, high = positions[0], positions[-1]
-    # Mirroring the ends keeps both gravity and vibration from looking like a step.
-    grid = np.where(grid < low, 2 * low - grid, np.where(grid > high, 2 * high - grid, grid)).clip(low, high)
-    fine = CubicHermiteSpline(positions, values, _slopes(positions, values))(grid).T
-    if factor > 1:
-        fine = upfirdn(_low_pass(factor), fine, down=factor)[:, 2 * margin : 2 * margin + stop - first]
-    return np.ascontiguousarray(fine)
+    if grid[0] < low or grid[-1] > high:
+        # Mirroring the ends keeps both gravity and vibration from looking like a step.
+        grid = np.where(grid < low, 2 * low - grid, np.where(grid > high, 2 * high - grid, grid))
+        grid = grid.clip(low, high)
+    fine = _cubic(positions, np.ascontiguousarray(values.T), grid)
+    if factor == 1:
+        return fine
+    taps = _low_pass(factor)
+    return np.asarray(np.einsum("ijk,k->ij", sliding_window_view(fine, len(taps), 1)[:, ::factor], taps))
+
+
+def _cubic(positions: Array, values: Array, grid: Array) -> Array:
+    """The cubic Hermite spline through (axes, samples), at the grid's positions.
+
+    SciPy's gives the same, but takes three times as long, for its axes do not share their weights.
+    """
+    steps = np.diff(positions)
+    left = np.interp(grid, positions, np.arange(len(positions), dtype=float)).astype(np.intp)
+    left = np.minimum(left - (positions[left] > grid), len(steps) - 1)  # `interp` may have rounded up
+    passed = grid - positions[left]
+    share = passed / steps[left]
+    of_rise, of_both_slopes = share * share * (3 - 2 * share), passed * (share - 1)
+    of_left_slope, of_right_slope = of_both_slopes * (share - 1), of_both_slopes * share
+    result = np.empty((len(values), len(grid)))
+    for out, axis, slopes in zip(result, values, _slopes(positions, values), strict=True):
+        out[:] = axis.take(left)
+        out += np.diff(axis).take(left) * of_rise
+        out += slopes.take(left) * of_left_slope
+        out += slopes[1:].take(left) * of_right_slope
+    return result
 
 
 @cache
 def _low_pass(factor: int) -> Array:
-    """Flat up to 0.8 of the output's Nyquist frequency, and 80 dB down from 1.05 of it."""
-    from scipy.signal import firwin
+    """A windowed sinc: flat up to 0.8 of the output's Nyquist frequency, and 80 dB down from 1.05 of it."""
+    lags = np.arange(-FILTER_REACH * factor, FILTER_REACH * factor + 1)
+    taps = np.sinc(0.92 / factor * lags) * np.kaiser(len(lags), 8.0)
+    return np.asarray(taps / taps.sum())
 
-    return np.asarray(firwin(2 * FILTER_REACH * factor + 1, 0.92 / factor, window=("kaiser", 8.0)))
 
-
-def _slopes(positions: Array, values: Array) -> Array:
-    """Accurate slopes where the spacing is even, and ones that cannot overshoot where it is not."""
-    steps = np.diff(positions)
-    secants = np.diff(values, axis=0) / steps[:, None]
-    even = np.zeros(len(positions), dtype=bool)
-    slopes = np.empty(values.shape)
+def _slopes(positions: Array, values: Array) -> Iterator[Array]:
+    """For each axis, accurate slopes where the spacing is even, and elsewhere ones that cannot overshoot."""
+    steps, even = np.diff(positions), np.zeros(len(positions), dtype=bool)
     if len(positions) > 6:
         around = [steps[i : len(steps) - 5 + i] for i in range(6)]
-        even[3:-3] = np.maximum.reduce(around) < 1.9 * np.minimum.reduce(around)
-        np.divide(_central(values), _central(positions)[:, None], out=slopes[3:-3], where=even[3:-3, None])
+        even[3:-3] = steps.max() < 1.9 * steps.min() or reduce(np.maximum, around) < 1.9 * reduce(
+            np.minimum, around
+        )
+    per_position = 1 / np.where(even[3:-3], _central(positions), 1) if even.any() else None
     rest = np.flatnonzero(~even)
-    left, right = secants[np.maximum(rest - 1, 0)], secants[np.minimum(rest, len(secants) - 1)]
-    same_way = left * right > 0
-    slopes[rest] = np.where(same_way, 2 * left * right, 0) / np.where(same_way, left + right, 1)
-    return slopes
+    sides = np.maximum(rest - 1, 0), np.minimum(rest, len(steps) - 1)
+    for axis in values:
+        slopes = np.empty(len(axis))
+        if per_position is not None:
+            np.multiply(_central(axis), per_position, out=slopes[3:-3])
+        left, right = ((axis[at + 1] - axis[at]) / steps[at] for at in sides)
+        same_way = left * right > 0
+        slopes[rest] = np.where(same_way, 2 * left * right, 0) / np.where(same_way, left + right, 1)
+        yield slopes
 
 
 def _central(x: Array) -> Array:

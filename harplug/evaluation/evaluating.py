@@ -11,6 +11,7 @@ import numpy as np
 from harplug.aliases import PathLike
 from harplug.choosing import Select, Wishes
 from harplug.errors import InputError, require, warn
+from harplug.evaluation import leaks
 from harplug.evaluation.results import Evaluation, Score, draw
 from harplug.evaluation.studies import Fold, Study, Texts, folds_of, joined, read_study
 from harplug.files.output import protect, write_files
@@ -46,7 +47,8 @@ def evaluate(
 
     Args:
         test: Another study's table to test on: one for all the tables, or one for each.
-        keep: Also pick so many of the last table's features, on the training subjects alone, and score those.
+        keep: Also pick so many of the last table's features, and score those. Each score's pick sees only
+            its training subjects. With folds, the names that are given come from one more pick, on all.
         output: A file for the names that `keep` picks, as `select` takes it.
         classes: The only classes to use, each with the activities that it stands for.
         model: "svm" or "logistic".
@@ -66,22 +68,28 @@ def evaluate(
     if (output and not keep) or (keep is not None and keep < 1):
         raise InputError("-o writes the features that --keep N picks, and N must be at least 1")
     figure = new_figure(Path(plot)) if plot else None
-    studies = [read_study(one, wishes, classes or {}, f"table {at}") for at, one in enumerate(given, 1)]
-    others = [read_study(one, wishes, classes or {}, "the test table") for one in tests]
+    studies = [
+        leaks.with_one_spelling(read_study(one, wishes, classes or {}, f"table {at}"))
+        for at, one in enumerate(given, 1)
+    ]
+    others = [
+        leaks.with_one_spelling(read_study(one, wishes, classes or {}, "the test table")) for one in tests
+    ]
     protect(
         map(Path, filter(None, [output, plot])),
         [file for study in (*studies, *others) for file in study.files],
     )
     if others:
-        pairs = [joined(study, others[at % len(others)]) for at, study in enumerate(studies)]
-        studies, splits, split = (
-            [both for both, _ in pairs],
-            [pairs[0][1]],
-            f"all of its subjects, tested on {others[0].name}",
-        )
+        trained, pairs = studies[0], [joined(one, others[at % len(others)]) for at, one in enumerate(studies)]
+        studies, splits = [both for both, _ in pairs], [pairs[0][1]]
+        split = f"all of its subjects, tested on {others[0].name}"
     else:
         splits, split = folds_of(studies[0], folds, seed)
     _check_alike(studies, splits)
+    for at, study in enumerate(studies):
+        leaks.check_rows(study, splits, others[at % len(others)].name if others else study.name)
+    if others:
+        leaks.check_subjects(trained, others[0])
     result = _scored(studies, splits, split, model, seed, keep)
     if output:
         write_files(Path(), {os.fspath(output): "".join(f"{name}\n" for name in result.kept)})
@@ -120,76 +128,78 @@ def _check_alike(studies: Sequence[Study], splits: Sequence[Fold]) -> None:
 def _scored(
     studies: Sequence[Study], splits: Sequence[Fold], split: str, model: str, seed: int, keep: int | None
 ) -> Evaluation:
-    from harplug.evaluation import models
-
     first, last = studies[0], studies[-1]
-    tested = np.concatenate([np.flatnonzero(test) for _, test in splits])
-    truth, subjects, activities = (
-        first.activities[tested],
-        first.subjects[tested],
-        np.unique(first.activities),
+    tested = first.only(np.concatenate([np.flatnonzero(test) for _, test in splits]))
+    trials = [(study.name, study, [np.arange(study.values.shape[1])] * len(splits)) for study in studies]
+    picks, kept = _best(last, splits, model, seed, keep) if keep else ([], [])
+    trials += [(f"the best {len(picks[0])}", last, picks)] if picks else []
+    guesses = [_guesses(study, splits, columns, model, seed) for _, study, columns in trials]
+    activities, scores = np.unique(first.activities), []
+    for at, ((name, study, columns), guessed) in enumerate(zip(trials, guesses, strict=True)):
+        score = _score(name, len(columns[0]), tested, guessed, activities, seed)
+        if at:
+            gains = (guessed == tested.activities).astype(float) - (guesses[0] == tested.activities)
+            score = replace(
+                score,
+                gain=float(gains.mean()),
+                gain_interval=_interval(gains, tested.subjects, seed),
+                added=_added(first, study, splits) if at < len(studies) else None,
+            )
+        scores.append(score)
+    cautions = list(leaks.cautions(tested.subjects, tested.activities))
+    return Evaluation(split, MODELS[model], len(tested.values), activities.tolist(), scores, kept, cautions)
+
+
+def _guesses(
+    study: Study, splits: Sequence[Fold], columns: Sequence[np.ndarray], model: str, seed: int
+) -> Texts:
+    """The predicted activity of each test row, fold after fold. Each fold has its own columns."""
+    from harplug.evaluation.models import predict
+
+    values = study.values
+    return np.concatenate(
+        [
+            predict(model, seed, values[train][:, own], study.activities[train], values[test][:, own])
+            for (train, test), own in zip(splits, columns, strict=True)
+        ]
     )
 
-    def guess(study: Study, picks: Sequence[slice | np.ndarray]) -> Texts:
-        parts = [
-            models.predict(
-                model,
-                seed,
-                study.values[train][:, pick],
-                study.activities[train],
-                study.values[test][:, pick],
-            )
-            for (train, test), pick in zip(splits, picks, strict=True)
-        ]
-        return np.concatenate(parts)
 
-    guesses = [guess(study, [slice(None)] * len(splits)) for study in studies]
-    scores = [
-        _score(s.name, s.values.shape[1], truth, g, activities) for s, g in zip(studies, guesses, strict=True)
+def _best(
+    study: Study, splits: Sequence[Fold], model: str, seed: int, keep: int
+) -> tuple[list[np.ndarray], list[str]]:
+    """The columns that each fold's training rows pick, and the names of the features to keep."""
+    from harplug.evaluation.models import best_columns
+
+    if keep > study.values.shape[1]:
+        warn(f"{study.name} has only {study.values.shape[1]} features, so all of them are kept")
+    picks = [
+        best_columns(model, seed, study.values[rows], study.activities[rows], keep) for rows, _ in splits
     ]
-    scores = [
-        scores[0],
-        *(
-            replace(score, added=_added(first, s, splits))
-            for score, s in zip(scores[1:], studies[1:], strict=True)
-        ),
-    ]
-    kept: list[str] = []
-    if keep:
-        if keep > last.values.shape[1]:
-            warn(f"{last.name} has only {last.values.shape[1]} features, so all of them are kept")
-        picks = [
-            models.best_columns(model, seed, last.values[train], last.activities[train], keep)
-            for train, _ in splits
-        ]
-        guesses.append(guess(last, picks))
-        scores.append(_score(f"the best {len(picks[0])}", len(picks[0]), truth, guesses[-1], activities))
-        # Each fold was scored on its own pick. None is held back now, so this one uses all subjects.
-        final = (
-            picks[0]
-            if len(splits) == 1
-            else models.best_columns(model, seed, last.values, last.activities, keep)
-        )
-        kept = names_of(
-            last.choice.spec,
-            sorted((last.choice.features[at] for at in final), key=lambda f: f.number),
-            "snake",
-        )
-    for at in range(1, len(scores)):
-        gains = (guesses[at] == truth).astype(float) - (guesses[0] == truth)
-        scores[at] = replace(
-            scores[at], gain=float(gains.mean()), gain_interval=_interval(gains, subjects, seed)
-        )
-    return Evaluation(split, MODELS[model], len(truth), activities.tolist(), scores, kept)
+    # Each fold is scored on its own pick. No subject is held back for good, so the last pick uses them all.
+    final = picks[0] if len(splits) == 1 else best_columns(model, seed, study.values, study.activities, keep)
+    features = sorted((study.choice.features[at] for at in final), key=lambda feature: feature.number)
+    return picks, names_of(study.choice.spec, features, "snake")
 
 
-def _score(name: str, features: int, truth: Texts, guesses: Texts, activities: Texts) -> Score:
+def _score(name: str, features: int, tested: Study, guesses: Texts, activities: Texts, seed: int) -> Score:
     from sklearn.metrics import confusion_matrix
 
-    counts = confusion_matrix(truth, guesses, labels=activities)
-    tested = counts.sum(axis=1) > 0
-    balanced = float(np.mean(counts.diagonal()[tested] / counts.sum(axis=1)[tested]))
-    return Score(name, features, float(np.mean(truth == guesses)), balanced, counts.tolist())
+    counts, right = (
+        confusion_matrix(tested.activities, guesses, labels=activities),
+        tested.activities == guesses,
+    )
+    present = counts.sum(axis=1) > 0
+    subjects = sorted(set(tested.subjects.tolist()), key=lambda text: (len(text), text))
+    return Score(
+        name,
+        features,
+        accuracy=float(right.mean()),
+        balanced_accuracy=float(np.mean(counts.diagonal()[present] / counts.sum(axis=1)[present])),
+        confusion=counts.tolist(),
+        by_subject={subject: float(right[tested.subjects == subject].mean()) for subject in subjects},
+        interval=_interval(right.astype(float), tested.subjects, seed),
+    )
 
 
 def _interval(gains: np.ndarray, subjects: Texts, seed: int) -> tuple[float, float] | None:

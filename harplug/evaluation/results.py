@@ -1,7 +1,8 @@
 """The outcome of an evaluation, as data, as text and as a picture."""
 
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ MOST_LISTED = 12
 
 @dataclass(frozen=True)
 class Score:
-    """One table's result. The last three compare it with the first table's."""
+    """One table's result. `gain`, `gain_interval` and `added` compare it with the first table's."""
 
     table: str
     features: int
@@ -23,6 +24,12 @@ class Score:
     gain: float | None = None  # in accuracy
     gain_interval: tuple[float, float] | None = None  # 95%, by drawing the test subjects again
     added: Mapping[str, float] | None = None  # how well the first table predicts each feature it lacks (R²)
+    by_subject: Mapping[str, float] = field(default_factory=dict)  # each tested subject's accuracy
+    interval: tuple[float, float] | None = None  # of the accuracy, made as that of the gain is
+
+    @property
+    def worst_subject(self) -> str:
+        return min(self.by_subject, key=self.by_subject.__getitem__)
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,14 @@ class Evaluation:
     activities: Sequence[str]
     scores: Sequence[Score]
     kept: Sequence[str] = ()  # the names that `keep` picked. The last score is then theirs
+    cautions: Sequence[str] = ()  # why the scores mean little
 
     def __str__(self) -> str:
         opening = f"{self.model}, on {self.split} ({count(self.windows, 'window')} tested)"
-        return "\n".join([opening, *(line for score in self.scores for line in self._report(score))])
+        cautions = (f"caution: {caution}" for caution in self.cautions)
+        return "\n".join(
+            [opening, *cautions, *(line for score in self.scores for line in self._report(score))]
+        )
 
     def _report(self, score: Score) -> Iterator[str]:
         yield ""
@@ -54,6 +65,18 @@ class Evaluation:
                 f"  {100 * score.gain:+.1f} points against {self.scores[0].table} "
                 f"({interval if score.gain_interval else 'too few subjects for an interval'})"
             )
+        if score.by_subject:
+            worst = (
+                f"  the worst subject is {score.worst_subject}, at "
+                f"{score.by_subject[score.worst_subject]:.1%}"
+            )
+            yield worst + (
+                "; 95% interval of the accuracy {:.1%} to {:.1%}".format(*score.interval)
+                if score.interval
+                else ""
+            )
+            each = "  ".join(f"{subject}={share:.0%}" for subject, share in score.by_subject.items())
+            yield textwrap.fill(f"  by subject: {each}", 100, subsequent_indent="    ")
         if score.added:
             yield (
                 "  the others already predict this much of what it adds (R²; near 1, "

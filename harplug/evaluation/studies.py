@@ -31,7 +31,7 @@ class Study:
     test_subjects: frozenset[str] = frozenset()  # of its own split, if it has one
     files: Sequence[Path] = ()
 
-    def only(self, rows: NDArray[np.bool_]) -> "Study":
+    def only(self, rows: np.ndarray) -> "Study":
         return replace(
             self, values=self.values[rows], subjects=self.subjects[rows], activities=self.activities[rows]
         )
@@ -72,6 +72,8 @@ def _whole(given: Path | Table, wishes: Wishes, name: str) -> Study:
         raise InputError(
             f"{name}: it needs a subject and an activity column, for windows are always split by subject"
         )
+    for conflict in table.label_conflicts():
+        warn(f"{name}: {conflict}")
     split = next((labels for labels in table.contents.others if labels.name == SPLIT), None)
     tested = _own_split(table.recipe["source"] if table.recipe else "")
     if split and set(split.levels) == {"train", "test"}:
@@ -144,9 +146,5 @@ def joined(train: Study, test: Study) -> tuple[Study, Fold]:
         subjects=np.concatenate([train.subjects, test.subjects[known]]),
         activities=np.concatenate([train.activities, test.activities[known]]),
     )
-    if len(train.values) == len(values) and np.array_equal(train.values, values, equal_nan=True):
-        raise InputError(
-            f"{test.name} has the same rows as {train.name}; leave out --test to split them by subject"
-        )
     tested = np.arange(len(both.values)) >= len(train.values)
     return both, (~tested, tested)

@@ -23,6 +23,7 @@ from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import digest, steps_of
 from harplug.tables.ranges import NEEDS_ALL_WINDOWS
 from harplug.tables.recipe import recipe_text
+from harplug.tables.sidecars import owned_by, sidecar_for
 from harplug.version import __version__
 
 _SIGNATURE = b"Written by harplug export"
@@ -58,7 +59,9 @@ def write_export(request: Request, folder: Path, name: str, single: bool) -> lis
         raise InputError(NEEDS_ALL_WINDOWS)
     _require_c(request)
     recipe = request.recipe()
-    context = _context(request, recipe, name, single)
+    context = _context(request, recipe, name, single) | {
+        "recipe_file": sidecar_for(folder / f"{name}.c").name
+    }
     environment = _environment(single)
     files = {
         file.replace("har", name): environment.get_template(f"{file}.j2").render(context)
@@ -67,7 +70,8 @@ def write_export(request: Request, folder: Path, name: str, single: bool) -> lis
     for path in (folder / file for file in files):
         if path.is_file() and _SIGNATURE not in path.read_bytes():
             raise InputError(f"{path} is not from an earlier export and would be lost; choose another folder")
-    return write_files(folder, files | {f"{name}.recipe.json": recipe_text(recipe)})
+    source = folder / f"{name}.c"
+    return write_files(folder, files | {context["recipe_file"]: recipe_text(owned_by(source, recipe))})
 
 
 def _require_c(request: Request) -> None:

@@ -167,7 +167,12 @@ def _from_recordings(
                 options if stated else replace(options, gyro_unit=request.choice.spec.inputs["gyro"].unit)
             )
         inputs = frames_as_input({"acc": acc, "gyro": gyro}, options, labels)
-    return finished(request, collect(inputs, request, threads), **recipe_facts(inputs))
+    table = collect(inputs, request, threads)
+    calibrations = {
+        account["name"]: account["calibrations"] for account in table.accounts if account["calibrations"]
+    }
+    facts = {"table": {"calibrations": calibrations}} if calibrations else {}
+    return finished(request, table, **recipe_facts(inputs), **facts)
 
 
 def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs: int) -> Array:

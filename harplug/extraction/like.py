@@ -9,10 +9,9 @@ from harplug.aliases import PathLike
 from harplug.choosing import Choice, Wishes
 from harplug.errors import InputError, count, some, warn
 from harplug.naming.styles import find_style, names_of
-from harplug.tables.recipe import Recipe
+from harplug.tables.recipe import Recipe, well_formed
 from harplug.tables.restoring import check_scale, computed_by, contradiction, scale_in
 from harplug.tables.scaling import Scale
-from harplug.tables.sidecars import checked
 from harplug.tables.table import Table, table_or_path
 
 Like: TypeAlias = PathLike | Table | Mapping[str, Any] | None
@@ -29,12 +28,22 @@ def follow(
             raise InputError(
                 "like= is a Table with no recipe; give the spec, selection and scale that made it"
             )
-        return _by_recipe(checked(recipe, "like="), "the table", wishes, scale, filter_start)
-    from harplug.datasets.tables import recipe_of
+        return _by_recipe(well_formed(recipe, "like="), "the table", wishes, scale, filter_start)
+    from harplug.datasets.tables import holds_rows, recipe_of
 
     if recipe := recipe_of(given):
+        recipe = _as_it_stands(given) if holds_rows(given) else recipe
         return _by_recipe(recipe, given, wishes, scale, filter_start)
     return *_by_header(given, wishes, scale), filter_start or "settled"
+
+
+def _as_it_stands(path: Path) -> Recipe:
+    from harplug.tables.contents import Told
+    from harplug.tables.reading import read_table
+
+    recipe = read_table(path, Told()).current_recipe()
+    assert recipe
+    return recipe
 
 
 def _by_recipe(

@@ -5,7 +5,6 @@ They appear together or not at all.
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -13,12 +12,13 @@ from typing import Any, TypeAlias
 from harplug.errors import InputError
 from harplug.extraction.pipeline import Watcher
 from harplug.extraction.request import Request, Undefined
-from harplug.files.output import atomic
 from harplug.files.spool import ObjectSpool
+from harplug.recordings.account import Account, calibrations_of
+from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.ranges import ranges_text
-from harplug.tables.recipe import recipe_text
+from harplug.tables.recipe import Recipe
 from harplug.tables.scaling import fit_ranges
-from harplug.tables.sidecars import RECEIPTS, in_folder, sidecar_for
+from harplug.tables.sidecars import owned_by, saving
 from harplug.tables.writers import Block, format_of, table_writer
 
 # Gives the result of a function for each block, in order. It may run the function on other threads.
@@ -29,7 +29,7 @@ Blocks: TypeAlias = Callable[[Callable[[Block], Any]], Iterable[Any]]
 class Written:
     warning: str  # about undefined values, if there are any
     status: os.stat_result  # of this very table, whatever another run has put in its place since
-    recipe_name: str
+    recipe: Recipe
 
 
 def ranges_file(output: Path) -> Path:
@@ -42,36 +42,33 @@ def write_table(
     labels: Sequence[str],
     request: Request,
     facts: Mapping[str, Any],
+    accounts: Sequence[Account],
     watcher: Watcher,
     threads: int,
     scratch: Path | None = None,
 ) -> Written:
-    """`facts` are for the recipe. Only a table in a folder has a `scratch`."""
-    beside, kind = {}, format_of(output)
+    """`facts` are for the recipe, and so are `accounts`, which are complete once the blocks are.
+
+    Only a table in a folder has a `scratch`."""
+    beside, kind = dict[Path, str | bytes](), format_of(output)
     if request.fit:
         blocks, request = _fitted(blocks, request, watcher)
         assert request.scale.ranges
         beside[ranges_file(output)], watcher = ranges_text(request.choice, request.scale.ranges), Watcher()
-    recipe, undefined, rows = request.recipe(**facts), Undefined(request.choice.names), 0
-    sidecar = output.parent / RECEIPTS / in_folder(recipe) if scratch else sidecar_for(output, recipe)
-    if (kind != "parquet" and not scratch) or (scratch and not sidecar.exists()):
-        beside[sidecar] = recipe_text(recipe)
-    with ExitStack() as stack:
-        # Entered first, so that they appear only after the table has.
-        others = {stack.enter_context(atomic(path, scratch)): text for path, text in beside.items()}
-        file = stack.enter_context(atomic(output, scratch))
-        with table_writer(file, kind, labels, recipe, threads) as writer:
+    recipe, names = request.recipe(**facts), request.choice.names
+    undefined, fingerprint = Undefined(names), Fingerprint(len(names))
+    with saving(output, scratch=scratch) as draft:
+        with table_writer(draft.file, kind, labels, recipe, threads) as writer:
             for values, encoded in blocks(lambda block: (block.values, writer.encode(block))):
                 writer.write(encoded)
                 undefined.add(values)
+                fingerprint.add(values)
                 watcher.computed(len(values))
-                rows += len(values)
-            _require_windows(rows)
-        file.flush()
-        for other, text in others.items():
-            other.write(text.encode())
-            other.flush()
-        return Written(undefined.message(), os.fstat(file.fileno()), sidecar.name)
+            _require_windows(fingerprint.rows)
+            writer.recipe = owned_by(output, recipe, **fingerprint.as_data(), **calibrations_of(accounts))
+        draft.file.flush()
+        draft.recipe, draft.others = writer.recipe if scratch or kind != "parquet" else None, beside
+        return Written(undefined.message(), os.fstat(draft.file.fileno()), writer.recipe)
 
 
 def _fitted(blocks: Blocks, request: Request, watcher: Watcher) -> tuple[Blocks, Request]:

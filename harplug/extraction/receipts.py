@@ -11,7 +11,7 @@ from harplug.extraction.request import Request
 from harplug.files.output import atomic
 from harplug.recordings.recording import Recording
 from harplug.spec.records import digest
-from harplug.tables.sidecars import receipt_of
+from harplug.tables.sidecars import name_in_folder, receipt_of
 
 FORMAT = 1
 
@@ -34,7 +34,8 @@ def input_stamp(given: Input) -> str:
 
 
 def write_receipt(table: Path, stamp: str, written: Written, windows: int, scratch: Path) -> None:
-    receipt = {**_claims(stamp, written.status), "windows": windows, "recipe": written.recipe_name}
+    receipt = {**_claims(stamp, written.status), "windows": windows}
+    receipt |= {"recipe": name_in_folder(written.recipe), "table": written.recipe["table"]}
     with atomic(receipt_of(table), scratch) as file:
         file.write(json.dumps(receipt).encode())
 

@@ -61,14 +61,19 @@ class Run:
         threads = job_count(self.jobs)
         jobs = [Job(given, self.request, threads) for given in self.inputs]
         labels, facts = label_columns(jobs), recipe_facts(self.inputs)
+        accounts = [job.account for job in jobs]
         with ExitStack() as stack:
             if self.scheduler or (threads > MOST_THREADS and len(jobs) > 1):
-                blocks = partial(self._from_workers, stack.enter_context(_scratch(output.absolute().parent)))
+                blocks = partial(
+                    self._from_workers, stack.enter_context(_scratch(output.absolute().parent)), accounts
+                )
             else:
                 blocks = partial(
                     computed, all_windows(jobs, self.watcher, self.skip_bad), self.request, threads
                 )
-            written = write_table(blocks, output, labels, self.request, facts, self.watcher, threads)
+            written = write_table(
+                blocks, output, labels, self.request, facts, accounts, self.watcher, threads
+            )
         if written.warning:
             warn(written.warning)
 
@@ -98,11 +103,14 @@ class Run:
                     self.watcher.computed(account.windows)
                     self._report(account)
 
-    def _from_workers(self, scratch: Path, encode: Callable[[Block], Any]) -> Iterator[Any]:
+    def _from_workers(
+        self, scratch: Path, reported: list[Account], encode: Callable[[Block], Any]
+    ) -> Iterator[Any]:
         tasks = [Task(given, scratch / f"{index}.blocks", scratch) for index, given in enumerate(self.inputs)]
         with closing(run_tasks(tasks, self.request, job_count(self.jobs), self.scheduler)) as accounts:
             for task, account in zip(tasks, accounts, strict=True):
                 self._report(account)
+                reported.append(account)
                 if account.failure:
                     continue
                 with task.output.open("rb") as file:

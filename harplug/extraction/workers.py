@@ -53,6 +53,7 @@ def run_task(task: Task, request: Request | bytes) -> Account:
                 label_columns([job]),
                 job.request,
                 facts,
+                [job.account],
                 quiet,
                 task.threads,
                 task.scratch,

@@ -10,7 +10,7 @@ import secrets
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 _FILE = re.compile(r"\.[0-9a-f]{16}\.part")
@@ -49,6 +49,16 @@ def draft_folder(parent: Path) -> Iterator[Path]:
     finally:
         os.close(handle)
         shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Runs that lock one folder take turns. Where a folder cannot be locked, as on Windows, they do not."""
+    with ExitStack() as stack:
+        with suppress(OSError):
+            stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            _lock(handle, wait=True)
+        yield
 
 
 def sweep(folder: Path) -> None:

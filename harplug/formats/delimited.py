@@ -15,14 +15,13 @@ from harplug.errors import InputError
 from harplug.files.sources import Source
 from harplug.files.text import Text
 from harplug.formats.cells import Rows
-from harplug.formats.dialect import COMMENTS, Dialect, is_marked, is_number, is_value, sniff
+from harplug.formats.dialect import COMMENTS, QUOTED_LINES, Dialect, is_marked, is_number, is_value, sniff
 from harplug.formats.sheet import Sheet
 
 HEAD_BYTES = 1 << 17
 WIDE_BYTES = 3 << 20  # blocks of a wide table are larger, for each column of each has a fixed cost
 SNIFFED_LINES = 300
 MOST_REMARKS = 100
-QUOTED_LINES = 20  # the most line breaks within one pair of quotes
 
 
 class TextSheet(Sheet):
@@ -191,7 +190,7 @@ class TextSheet(Sheet):
             opened = not self.dialect.is_comment(line) and f'{self.separator}"' in self.separator + line
             for _, more in islice(numbered, QUOTED_LINES) if opened and line.count('"') % 2 else ():
                 line += f"\n{more}"  # a line break within quotes
-                if '"' in more:
+                if line.count('"') % 2 == 0:
                     break
             if opened and line.count('"') % 2:
                 raise InputError(f"{self.source}, line {number}: a quotation mark is not closed")

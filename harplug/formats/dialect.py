@@ -4,9 +4,9 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, islice
 
 from harplug.errors import InputError
 
@@ -14,6 +14,7 @@ MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "?", "-")
 COMMENTS = ("#", "//", "%", "```")
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
+QUOTED_LINES = 20  # the most line breaks within the quotes of one row
 _AXIS = re.compile(r"(?:\b|_)[xyz]|[xyz](?:\b|_)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T _]+|\d+ days? "
@@ -78,6 +79,17 @@ def split(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     except csv.Error:
         return [line]
+
+
+def whole_rows(lines: Iterable[Line]) -> Iterator[Line]:
+    """Joins the lines of each row that has a line break within quotes. It keeps its first line's number."""
+    lines = iter(lines)
+    for number, line in lines:
+        opened = line.count('"') % 2 and not is_marked(line) and re.search(r'(^|[\s,;|])"', line)
+        for _, more in islice(lines, QUOTED_LINES) if opened else ():
+            if (line := f"{line}\n{more}").count('"') % 2 == 0:
+                break
+        yield number, line
 
 
 def find_separator(

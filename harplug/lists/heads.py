@@ -1,10 +1,12 @@
 """Taking one row apart: its number, the places where a name could stand, and what it says besides."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from harplug.formats.dialect import SEPARATORS, find_separator
 from harplug.lists.listing import PADDING, Judge, split_cells
 from harplug.lists.markup import Row
+from harplug.lists.runs import find_runs, names_in, opening_runs
 from harplug.spec.records import Feature
 
 _LEAD = re.compile(
@@ -14,7 +16,7 @@ _LEAD = re.compile(
     [\s*"']*
     (?:
         (?i:(?:column|col|variable|var|feature|field|v)\.?\ ?\#?)?
-        \[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+)(?:[-–=]\s+)?
+        \[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+|(?<=\d")(?=[A-Za-z]))(?:[-–=]\s+)?
     )?
     """,
     re.VERBOSE,
@@ -22,9 +24,6 @@ _LEAD = re.compile(
 _LIST_END = re.compile(r"""(?<=["'])[\])]$|(?<=[)XYZ])\.$""")
 _ARROW = re.compile(r"\s*(?:-+>|=+>|→|⇒|⟶)\s*")
 _DESCRIPTION = re.compile(r"\s+[-–—=]+\s|\s*:|\s*\||\t|\s\s|[`\"]\s|;|,\s|\s\((?!\))")
-_FOLDED = re.compile(
-    r"(.+?)(?:[{(\[]\s*)?(X\W{0,2}Y\W{0,2}Z)(?:\s*[})\]])?((?<=[Z})\]])(?:[-_.,]\w{1,12})?)", re.IGNORECASE
-)
 _EDGES = PADDING + ",;|"
 ARROW = "->"
 
@@ -38,6 +37,7 @@ class Head:
     names: tuple[str, ...]  # one; or three, if its axes are folded
     features: tuple[Feature, ...]  # that the first of them could be
     runs_on: bool  # the rest follows it as in a sentence
+    more: tuple["Head", ...] = ()  # the names that follow it in the same cell
 
 
 @dataclass
@@ -69,10 +69,13 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
     introduced = (
         " " in opening and not head_of(opening, judge).features and not judge.resembles(opening.split()[0])
     )
-    if introduced := introduced and sum(bool(_names(cell, judge)) for cell in _split(listed, ",", judge)) > 1:
+    if (
+        introduced := introduced
+        and sum(bool(names_in(cell, judge)) for cell in _split(listed, ",", judge)) > 1
+    ):
         text, separator = listed.removesuffix("."), ","
     if separator is None:
-        separator = "" if _names(text.strip(_EDGES), judge) else _separator(text, judge)
+        separator = "" if names_in(text.strip(_EDGES), judge) else _separator(text, judge)
     heads = [head_of(cell, judge) for cell in _split(text, separator, judge)]
     if not separator and lead[0].rstrip('" ').endswith(","):
         separator = ","
@@ -87,41 +90,53 @@ def _split(text: str, separator: str, judge: Judge) -> list[str]:
 
 
 def _separator(text: str, judge: Judge) -> str:
-    best, most = "", 0
-    for separator in (ARROW, "\t", ";", "|", ",", " "):
-        present = _ARROW.search(text) if separator == ARROW else separator in text
-        cells = [cell.strip(_EDGES) for cell in _split(text, separator, judge)] if present else []
-        if separator == ARROW:
-            cells = [head_of(cell, judge).text for cell in cells]
-        known = sum(bool(_names(cell, judge)) for cell in cells[:2000])
+    def names_between(line: str, separator: str) -> int:
+        cells = [cell.strip(_EDGES) for cell in _split(line, separator, judge)]
+        cells = [head_of(cell, judge).text for cell in cells] if separator == ARROW else cells
+        known = sum(bool(names_in(cell, judge)) for cell in cells[:2000])
         # Commas and spaces part the words of sentences too.
         in_prose = separator == " " or (separator == "," and any(len(cell.split()) > 3 for cell in cells[:1]))
-        if known > most and len(cells) > 1 and not (in_prose and (known < 2 or known * 2 < len(cells))):
-            best, most = separator, known
-    return best
+        return known if len(cells) > 1 and not (in_prose and (known < 2 or known * 2 < len(cells))) else 0
+
+    return find_separator([_ARROW.sub(ARROW, text)], names_between, (ARROW, *SEPARATORS))
 
 
 def head_of(cell: str, judge: Judge) -> Head:
-    """The whole cell, what stands before a dash or a colon, or its first word: the first that is a name."""
+    """The name or names with which a cell begins, or else the words that stand where a name would."""
     text = cell.strip(_EDGES)
+    runs = [] if names_in(text, judge) else opening_runs(text, judge)
+    if len(runs) > 1 or (runs and len(runs[0].names) > 1):
+        *others, last = (_first_head(text[run.start : run.end], judge) for run in runs)
+        heads = [*others, replace(last, rest=text[runs[-1].end :].strip(_EDGES + "-–—:="))]
+        features = next(filter(None, (head.features for head in heads)), ())
+        return replace(heads[0], rest=heads[-1].rest, features=features, more=tuple(heads[1:]))
+    return _first_head(text, judge)
+
+
+def with_closing_names(row: Parsed, judge: Judge) -> Parsed:
+    """For a row that gives its description first and its names after that."""
+    text = "\t".join(row.row.cells)
+    runs = [] if row.known else list(find_runs(text, judge))
+    if not any(run.names for run in runs) or len(text[runs[-1].end :].split()) > 1:
+        return row
+    first, *more = (_first_head(run.text, judge) for run in runs)
+    features = next(head.features for head in (first, *more) if head.features)
+    head = replace(
+        first, rest=text[: runs[0].start].strip(_EDGES + "(:"), features=features, more=tuple(more)
+    )
+    return replace(row, heads=[head], separator="", introduced=True)
+
+
+def _first_head(text: str, judge: Judge) -> Head:
+    """The whole text, what stands before a dash or a colon, or its first word: the first that is a name."""
     skipped = len(judge.prefix) if text.startswith(judge.prefix) else 0
     marks = [_DESCRIPTION.search(text, skipped), re.compile(r"\s").search(text, skipped)]
     described, word = (text[: mark.start()].rstrip(_EDGES) if mark else text for mark in marks)
     options = [text, described, word.rstrip(".:")]
-    chosen = next((option for option in options if _names(option, judge)), None)
+    chosen = next((option for option in options if names_in(option, judge)), None)
     if chosen is None:  # a name that is not known may have spaces in it, as a description has
         chosen = word if len(described.split()) > 3 and judge.resembles(word) else described
-    names, rest = _names(chosen, judge), text[len(chosen) :]
+    names, rest = names_in(chosen, judge), text[len(chosen) :]
     runs_on = bool(re.match(r"[`*\"]*,? [a-z]", rest))
     features = judge.features(names[0]) if names else ()
     return Head(chosen, rest.strip(_EDGES + "-–—:="), names or (chosen,), features, runs_on)
-
-
-def _names(text: str, judge: Judge) -> tuple[str, ...]:
-    """The known names that a text stands for."""
-    if judge.features(text):
-        return (text,)
-    if len(text) < 200 and (folded := _FOLDED.fullmatch(judge.core(text))):
-        names = tuple(f"{folded[1]}{axis}{folded[3]}" for axis in folded[2] if axis.isalpha())
-        return names if all(map(judge.features, names)) else ()
-    return ()

@@ -32,6 +32,7 @@ class Listing:
     separator: str = ""
     notes: list[str] = field(default_factory=list)
     affix: tuple[str, str] = ("", "")
+    look_alikes: list[Mention] = field(default_factory=list)  # unknown names in sentences
 
 
 @dataclass(frozen=True)

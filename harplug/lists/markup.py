@@ -39,7 +39,11 @@ class Row:
     number: int | None = None  # in an ordered list
     lines: list[int] = field(default_factory=list)  # of each cell, where a row takes several
 
+    indent: int = field(init=False)
+
     def __post_init__(self) -> None:
+        first = "".join(self.cells[:1]).expandtabs()
+        self.indent = len(first) - len(first.lstrip())
         self.cells = [_without_latex(cell).strip() for cell in self.cells]
 
 

@@ -1,65 +1,161 @@
 """Deciding which texts of a document are its list of names.
 
-A text counts if it is a name, if it looks like one, or if it stands where its neighbours are names.
+Every run that reads as a name ends up in the listing: as an entry, an echo or a look-alike. A text that reads
+as none is still an entry, and so a finding, if it stands where its neighbours are names.
 """
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, pairwise
 
 from harplug.errors import count
-from harplug.lists.heads import ARROW, Head, Parsed, head_of, parse
-from harplug.lists.listing import PADDING, Judge, Listing, Mention
+from harplug.lists.heads import ARROW, Head, Parsed, parse, with_closing_names
+from harplug.lists.listing import Judge, Listing, Mention
 from harplug.lists.markup import Row
+from harplug.lists.runs import find_runs
+from harplug.naming.matching import name_key
 from harplug.resources import vocabulary
+from harplug.spec.records import Feature
 from harplug.words import split_words
 
 DESCRIBING_ROWS = 4  # after a name that stands alone
 
+HANGING_INDENT = 4  # spaces by which the rest of a description is set in
+MOST_EXAMPLES = 5
+_EXAMPLE = re.compile(r"(?i)\b(?:examples?|e\.g\.|for instance|such as)\b[^.]{0,30}:$|\be\.g\.,?$")
 _RULE_OR_COMMENT = re.compile(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*")
 _STATISTIC = re.compile(r"(?:^|\s\s)(?:Min\.|1st Qu\.|Median|Mean|3rd Qu\.|Max\.|NA's) *: *-?\d")
 
 
 def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
-    parsed = _parsed_alike([parse(row, judge) for row in rows if not _is_filler(row, judge)], judge)
-    neighbours, spelling_blocks = _neighbours(parsed), _blocks_of_spellings(parsed)
-    places = [_name_places(row, *neighbours[at], judge) for at, row in enumerate(parsed)]
+    kept = _unwrapped([row for row in rows if not _is_filler(row, judge)], judge)
+    parsed = _named_at_the_end(_parsed_alike([parse(row, judge) for row in kept], judge), judge)
+    neighbours, examples = _neighbours(parsed), _blocks_of_examples(parsed)
+    places = [
+        [] if row.row.block in examples else _name_places(row, *neighbours[at], judge)
+        for at, row in enumerate(parsed)
+    ]
+    listing = _listed(parsed, places, judge)
+    _set_aside_second_lists(listing, judge)
+    _add_the_other_runs(listing, parsed, judge)
+    return listing
+
+
+def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: Judge) -> Listing:
+    """The names at the given places of each row, each as an entry or as another spelling of one."""
+    side_by_side = _blocks_side_by_side(rows)
+    spelling_blocks = _blocks_of_spellings(rows) - side_by_side
     listing, last, in_passing = Listing([]), None, set[Mention]()
-    for at, row in enumerate(parsed):
-        spelled = row.separator == ARROW or row.row.block in spelling_blocks
-        mentions = [list(_mentions(row, place, judge)) for place in places[at]]
-        first = mentions[0] if mentions else []
+    later_columns: dict[tuple[int, int], list[Mention]] = {}
+    for at, row in ((at, row) for at, row in enumerate(rows) if places[at]):
+        cells = {place: list(_mentions(row, place, judge)) for place in places[at]}
+        if row.row.block in side_by_side:
+            cells = {place: cell for place, cell in cells.items() if not row.heads[place].text.isdecimal()}
+            for column, place in enumerate(list(cells)[1:], 2):
+                counted = row.heads[place - 1].text
+                number = int(counted) if counted.isdecimal() else None
+                own = [replace(mention, number=number) for mention in cells.pop(place)]
+                later_columns.setdefault((row.row.block, column), []).extend(own)
+        first, *others = cells.values() or [[]]
         if first and last and _respells(row, first[0], *last, judge):
-            listing.echoes += [replace(mention, spells=last[1]) for group in mentions for mention in group]
+            listing.echoes += [replace(mention, spells=last[1]) for mention in chain(first, *others)]
         elif first:
-            own = first if spelled else [mention for group in mentions for mention in group]
-            said = _description(parsed, places, at) if spelled or len(mentions) == 1 else ""
-            opens = not last or last[0].row.block != row.row.block
-            number = row.number if len(own) == 1 else None
-            own = [
-                replace(
-                    m,
-                    number=number,
-                    opens_list=opens and m is own[0],
-                    description=said if len(own) == 1 else "",
-                )
-                for m in own
-            ]
+            spelled = row.separator == ARROW or row.row.block in spelling_blocks
+            own = first if spelled else list(chain(first, *others))
+            if len(own) == 1:
+                own = [replace(own[0], number=row.number, description=_description(rows, places, at))]
+            own[0] = replace(own[0], opens_list=not last or last[0].row.block != row.row.block)
             listing.entries += own
             in_passing.update(own if row.introduced else ())
-            for group in mentions[1:] if spelled else ():
-                listing.echoes += [replace(m, spells=own[min(i, len(own) - 1)]) for i, m in enumerate(group)]
+            for cell in others if spelled else ():
+                listing.echoes += [replace(m, spells=own[min(i, len(own) - 1)]) for i, m in enumerate(cell)]
             last = row, own[-1]
-        listing.echoes += _in_prose(row, places[at], judge)
+    for (_, column), mentions in later_columns.items():
+        _add_column(listing, column, mentions, judge)
     # Names after a sentence are the list only if the document does not list them properly.
-    proper = {f for entry in listing.entries if entry not in in_passing for f in judge.features(entry.name)}
-    again = [
-        entry for entry in listing.entries if entry in in_passing and proper & set(judge.features(entry.name))
-    ]
+    proper = _features_of((entry for entry in listing.entries if entry not in in_passing), judge)
+    again = [e for e in listing.entries if e in in_passing and proper.intersection(judge.features(e.name))]
     listing.entries, listing.echoes = [e for e in listing.entries if e not in again], listing.echoes + again
-    _set_aside_second_lists(listing, judge)
     return listing
+
+
+def _features_of(mentions: Iterable[Mention], judge: Judge) -> set[Feature]:
+    return {feature for mention in mentions for feature in judge.features(mention.name)}
+
+
+def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: Judge) -> None:
+    """A further column of names continues the list, unless it repeats some of it and so is another list."""
+    sure = [mention for mention in mentions if len(judge.features(mention.name)) == 1]
+    if _features_of(listing.entries, judge).isdisjoint(_features_of(sure, judge)):
+        listing.entries += mentions
+        return
+    listing.echoes += mentions
+    listing.notes.append(
+        f"two lists stand side by side: the first column of names was read, and not column {column} of them "
+        f"({count(len(mentions), 'name')})"
+    )
+
+
+def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], judge: Judge) -> None:
+    """Names in sentences are no part of the list, but the verdict tells of them and `rename` changes them."""
+    placed = Counter((m.line, name_key(m.written or m.name)) for m in (*listing.entries, *listing.echoes))
+    for row in (parsed.row for parsed in rows):
+        for line, cell in zip(row.lines or [row.line] * len(row.cells), row.cells, strict=False):
+            for run in find_runs(cell, judge):
+                key, written = (line, name_key(text := judge.core(run.text))), text * (len(run.names) > 1)
+                if placed[key] > 0:
+                    placed[key] -= max(1, len(run.names))
+                elif not any(at == line and key[1] in name for at, name in placed if name != key[1]):
+                    kind = listing.echoes if run.names else listing.look_alikes
+                    kind += [Mention(judge.core(name), line, written=written) for name in run.names or [text]]
+
+
+def _unwrapped(rows: list[Row], judge: Judge) -> list[Row]:
+    """Joins a description that goes on in a further, indented line."""
+    joined: list[Row] = []
+    for row in rows:
+        above = joined[-1] if joined and row.kind in ("line", "code") else None
+        hangs = above and above.block == row.block and row.indent >= above.indent + HANGING_INDENT
+        if above and hangs and len(above.cells[0].split()) > 3 and not any(find_runs(row.cells[0], judge)):
+            above.cells[-1] += f" {row.cells[0]}"
+        else:
+            joined.append(row)
+    return joined
+
+
+def _named_at_the_end(rows: list[Parsed], judge: Judge) -> list[Parsed]:
+    """In a list or a table, names that close their rows count if most of its rows have them so."""
+    turned = [
+        with_closing_names(r, judge) if r.bulleted or r.number or r.row.kind == "cell" else r for r in rows
+    ]
+    votes: Counter[int] = Counter()
+    for row, other in zip(rows, turned, strict=True):
+        votes[row.row.block] += 1 if other is not row else -1
+    return [other if votes[row.row.block] > 1 else row for row, other in zip(rows, turned, strict=True)]
+
+
+def _blocks_of_examples(rows: Sequence[Parsed]) -> set[int]:
+    """The short blocks that the sentence before them calls examples."""
+    sizes = Counter(row.row.block for row in rows)
+    return {
+        row.row.block
+        for before, row in pairwise(rows)
+        if before.row.block != row.row.block
+        and sizes[row.row.block] <= MOST_EXAMPLES
+        and _EXAMPLE.search(before.row.cells[-1])
+    }
+
+
+def _blocks_side_by_side(rows: Sequence[Parsed]) -> set[int]:
+    """The blocks in which most rows with several names number each of them, or give the very same one twice."""
+    votes: Counter[int] = Counter()
+    for row in (row for row in rows if len(row.known) > 1):
+        first, second = (row.heads[at] for at in row.known[:2])
+        numbered = row.number is not None and row.heads[row.known[1] - 1].text.isdecimal()
+        votes[row.row.block] += 1 if numbered or first.text == second.text else -1
+    return {block for block, lead in votes.items() if lead > 0}
 
 
 def _is_filler(row: Row, judge: Judge) -> bool:
@@ -192,9 +288,12 @@ def _blocks_of_spellings(rows: Sequence[Parsed]) -> set[int]:
 def _mentions(row: Parsed, place: int, judge: Judge) -> Iterator[Mention]:
     head, lines = row.heads[place], row.row.lines
     line = lines[place] if row.row.kind == "cell" and lines else row.row.line
-    written = judge.core(head.text) if len(head.names) > 1 else ""
     separator = "" if row.separator == ARROW else row.separator
-    return (Mention(judge.core(name), line, written=written, separator=separator) for name in head.names)
+    for one in (head, *head.more):
+        written = judge.core(one.text) if len(one.names) > 1 else ""
+        yield from (
+            Mention(judge.core(name), line, written=written, separator=separator) for name in one.names
+        )
 
 
 def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, judge: Judge) -> bool:
@@ -225,17 +324,6 @@ def _description(rows: Sequence[Parsed], places: Sequence[list[int]], at: int) -
     return "\t".join(said)
 
 
-def _in_prose(row: Parsed, places: list[int], judge: Judge) -> Iterator[Mention]:
-    """Names within sentences. They are no part of the list, but `rename` must change them too."""
-    for at, head in enumerate(row.heads):
-        text = head.rest if at in places else f"{head.text} {head.rest}"
-        line = row.row.lines[at] if row.row.kind == "cell" and row.row.lines else row.row.line
-        for word in (word.strip(PADDING + ".,;:") for word in text.split() if len(word) > 8):
-            word = word[1:].removesuffix(")") if word.startswith("(") else word
-            if len((found := head_of(word, judge)).features) == 1 and len(found.names) == 1:
-                yield Mention(judge.core(found.text), line)
-
-
 def _set_aside_second_lists(listing: Listing, judge: Judge) -> None:
     """Codebooks often list all the features again, under their new names. That is no fault."""
     kept: list[Mention] = []
@@ -247,7 +335,8 @@ def _set_aside_second_lists(listing: Listing, judge: Judge) -> None:
             end += 1
         again = sum(bool(judge.features(entry.name)) for entry in entries[at:end])
         if again > 1 and end - at >= 0.8 * seen.total():
-            listing.echoes += entries[at:end]
+            unknown_before = {entry.name for entry in kept if not judge.features(entry.name)}
+            listing.echoes += [entry for entry in entries[at:end] if entry.name not in unknown_before]
             listing.notes.append(
                 f"lines {entries[at].line} to {entries[end - 1].line} give {count(again, 'name')} again"
             )

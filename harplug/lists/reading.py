@@ -8,12 +8,14 @@ from harplug import formats, limits
 from harplug.errors import InputError, some
 from harplug.files.sources import Source, is_parquet
 from harplug.files.text import Text
+from harplug.formats.dialect import SEPARATORS, find_separator
 from harplug.formats.opening import open_sheet, reader_for, sheets_in
 from harplug.lists import tabular
 from harplug.lists.affixes import shared_affix
 from harplug.lists.listing import PADDING, Judge, Listing, split_cells
 from harplug.lists.markup import Row, html_rows, markdown_rows, plain_rows
 from harplug.lists.picking import pick_names
+from harplug.lists.runs import find_runs
 from harplug.naming.matching import Lookup
 
 HEAD_LINES = 30
@@ -83,9 +85,9 @@ def _scan(text: Text, judge: Judge) -> Listing:
         if wide and tabular.may_wrap(wide, dict(head)[wide.header_line]):
             later = (line for line in chain(head, lines) if line[0] > wide.header_line)
             return tabular.with_wrapped_blocks(wide, later, judge)
-        if wide:
+        if wide and not _names_follow(wide, chain(head, lines), judge):
             return wide
-        if long := tabular.long_table(head, judge):
+        if not wide and (long := tabular.long_table(head, judge)):
             long.entries = list(
                 tabular.first_mentions(tabular.down_the_column(long, chain(head, lines), judge), judge)
             )
@@ -98,6 +100,16 @@ def _scan(text: Text, judge: Judge) -> Listing:
             f"{text.source}: it has no header of feature names, and is too long for a list of them"
         )
     return pick_names(_rows(text.source, whole), judge)
+
+
+def _names_follow(header: Listing, lines: Iterable[tabular.Line], judge: Judge) -> bool:
+    """Whether a line of names is only the first of several, with words and no numbers between them."""
+    for _, line in islice((pair for pair in lines if pair[0] > header.header_line), limits.LIST_LINES):
+        if re.search(r"\d[.,]\d", line) and line.count(header.separator) >= len(header.cells) - 1:
+            return False
+        if any(run.names for run in find_runs(line, judge)):
+            return True
+    return False
 
 
 def _rows(source: Source, lines: Sequence[str]) -> Sequence[Row]:
@@ -120,7 +132,7 @@ def _texts(text: Text, listing: Listing, lookup: Lookup) -> list[str]:
     for row in _rows(text.source, [line[:2000] for line in islice(text.lines(), 2000)]):
         for cell in filter(lookup.has_signal, row.cells):
             cell = re.sub(r"^\s*(?:[-*+•]|\[?\d+[\].):]?)\s+", "", cell)
-            separator = next((s for s in ("\t", ";", "|") if s in cell), " " if '" ' in cell else ",")
+            separator = find_separator([cell], str.count, SEPARATORS[:3]) or (" " if '" ' in cell else ",")
             found += [part.split(": ")[0] for part, _ in split_cells(cell, separator, Judge(lookup))]
     return found
 

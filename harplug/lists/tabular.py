@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
+from harplug.formats.dialect import find_separator
 from harplug.lists.listing import Judge, Listing, Mention, split_cells, trim
 
-SEPARATORS = ("\t", ";", "|", ",", " ")
 _VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
 _MEASURED = re.compile(r"-?\d*[.,]\d[\deE+-]*")
 _CONSOLE_WIDTH = 1000
@@ -39,8 +39,7 @@ def foreign_header(head: Sequence[Line], judge: Judge) -> Listing | None:
     if len(head) < 2 or not all(is_numbers(line) for _, line in head[1:]):
         return None
     number, line = head[0]
-    separator = max(SEPARATORS[:-1], key=line.count)
-    separator = separator if separator in line else " "
+    separator = find_separator([row for _, row in head[1:]]) or " "
     return header_listing(
         number, [] if is_numbers(line) else split_cells(line, separator, judge), separator, judge
     )
@@ -88,37 +87,41 @@ def is_numbers(line: str, least: int = 3) -> bool:
 
 def _best_cells(line: str, judge: Judge) -> tuple[str, list[tuple[str, int]]]:
     """Split by the separator that gives the most names."""
-    best: tuple[str, list[tuple[str, int]]] = ",", [trim(line)]
-    most = 0
-    for separator in (s for s in SEPARATORS if s in line.strip()):
-        cells = split_cells(line.rstrip("\\ "), separator, judge)
-        known = sum(bool(judge.features(text)) for text, _ in cells[:2000])
-        prose = separator == " " and known * 2 < sum(not _VALUE.fullmatch(text) for text, _ in cells) - 3
-        if known > most and not prose:
-            best, most = (separator, cells), known
-    return best
+
+    def names_between(text: str, separator: str) -> int:
+        cells = [cell for cell, _ in split_cells(text, separator, judge)]
+        known = sum(bool(judge.features(cell)) for cell in cells[:2000])
+        prose = separator == " " and known * 2 < sum(not _VALUE.fullmatch(cell) for cell in cells) - 3
+        return 0 if prose else known
+
+    separator = find_separator([text := line.rstrip("\\ ")], names_between)
+    return (separator, split_cells(text, separator, judge)) if separator else (",", [trim(line)])
 
 
 def long_table(head: Sequence[Line], judge: Judge) -> Listing | None:
     """A table with names down one column and measured values down another. It has no entries yet."""
-    for separator in SEPARATORS:
-        rows = [(number, [text for text, _ in split_cells(line, separator, judge)]) for number, line in head]
-        wide = [(number, cells) for number, cells in rows if len(cells) > 2]
-        votes = Counter(i for _, cells in wide for i, text in enumerate(cells[:50]) if judge.features(text))
-        if not votes:
-            continue
-        column, known = votes.most_common(1)[0]
-        body = [(n, cells) for n, cells in wide if column < len(cells) and judge.features(cells[column])]
-        measured = sum(any(map(_MEASURED.fullmatch, cells)) or not cells[-1] for _, cells in body)
-        wordy = any(len(text.split()) > 4 for _, cells in body for text in cells)
-        if known * 2 < len(rows) or measured < 0.5 * len(body) or wordy or sum(votes.values()) > known:
-            continue
-        above = [(n, cells) for n, cells in wide if n < body[0][0] and not any(map(_VALUE.fullmatch, cells))]
-        number, cells = above[-1] if above else (0, [])
-        return Listing(
-            [], layout="long", cells=cells, name_column=column, header_line=number, separator=separator
-        )
-    return None
+
+    def cells_of(line: str, separator: str) -> list[str]:
+        return [text for text, _ in split_cells(line, separator, judge)]
+
+    def is_named_row(line: str, separator: str) -> bool:
+        return len(cells := cells_of(line, separator)) > 2 and any(map(judge.features, cells[:50]))
+
+    if not (separator := find_separator([line for _, line in head], is_named_row)):
+        return None
+    wide = [(number, cells) for number, line in head if len(cells := cells_of(line, separator)) > 2]
+    votes = Counter(i for _, cells in wide for i, text in enumerate(cells[:50]) if judge.features(text))
+    column, known = votes.most_common(1)[0]
+    body = [(n, cells) for n, cells in wide if column < len(cells) and judge.features(cells[column])]
+    measured = sum(any(map(_MEASURED.fullmatch, cells)) or not cells[-1] for _, cells in body)
+    wordy = any(len(text.split()) > 4 for _, cells in body for text in cells)
+    if known * 2 < len(head) or measured < 0.5 * len(body) or wordy or votes.total() > known:
+        return None
+    above = [(n, cells) for n, cells in wide if n < body[0][0] and not any(map(_VALUE.fullmatch, cells))]
+    number, cells = above[-1] if above else (0, [])
+    return Listing(
+        [], layout="long", cells=cells, name_column=column, header_line=number, separator=separator
+    )
 
 
 def down_the_column(table: Listing, lines: Iterable[Line], judge: Judge) -> Iterator[Mention]:

@@ -9,6 +9,8 @@ LONGEST_NAME = 500
 def is_label(name: str) -> bool:
     words = split_words(name[:LONGEST_NAME])
     known = vocabulary("names")
+    if words == ["y"]:  # as the data set calls its activities
+        return True
     return len(words) <= 3 and any(
         word in known[kind] for word in words or ["index"] for kind in ("labels", "subject", "activity")
     )

@@ -8,12 +8,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
+from itertools import product
 
 from harplug.errors import InputError
 from harplug.naming.labels import LONGEST_NAME
 from harplug.naming.styles import name_of
 from harplug.resources import vocabulary
 from harplug.spec.records import Feature, Spec
+from harplug.words import split_words
 
 _SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_)(\d{1,6})\)?")
 _PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
@@ -83,7 +85,8 @@ class Lookup:
         from rapidfuzz import fuzz, process
 
         keys = [k for k, features in self._keys.items() if among is None or not among.isdisjoint(features)]
-        key = name_key(name[:LONGEST_NAME])
+        hints = vocabulary("names")["hints"]
+        key = name_key(" ".join(hints.get(word, word) for word in split_words(name[:LONGEST_NAME])))
         scored = process.extract(key, keys, scorer=fuzz.ratio, score_cutoff=75, limit=12)
         found = [f for k, score, _ in scored if score == scored[0][1] for f in self._keys[k]]
         return [feature for feature in dict.fromkeys(found) if among is None or feature in among]
@@ -110,7 +113,21 @@ class Lookup:
         for style in self.spec.styles:
             if name in self.names(style):
                 return tuple(self.names(style)[name])
-        return self._keys.get(name_key(name), ())
+        # With spaces, the estimator comes first in descriptions too, and they are no names.
+        return self._keys.get(key := name_key(name)) or (
+            () if " " in name else self._turned_keys.get(key, ())
+        )
+
+    @cached_property
+    def _turned_keys(self) -> dict[str, tuple[Feature, ...]]:
+        """For names that begin with their estimator, as MeanTimeBodyAccX does."""
+        keys: dict[str, set[Feature]] = {}
+        for f in (feature for feature in self.spec.features if not feature.other):
+            doubled = f.signal.replace("Body", "BodyBody")
+            for signal, link in product({f.signal, doubled}, ("", "of")):
+                key = name_key(" ".join([f.estimator, link, signal, *f.axes, f.output]))
+                keys.setdefault(key, set()).add(f)
+        return {key: tuple(features) for key, features in keys.items() if len(features) == 1}
 
     @cached_property
     def _stems(self) -> set[str]:

@@ -9,7 +9,8 @@ from types import FunctionType
 from typing import Any, ClassVar, Literal, TypeAlias
 
 from harplug.errors import PluginError
-from harplug.plugins.storing import as_decorated, code_hash
+from harplug.plugins.fingerprint import code_hash
+from harplug.plugins.storing import as_decorated
 
 Function: TypeAlias = Callable[..., Any]
 Text: TypeAlias = str | Callable[..., str]

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
-from importlib import import_module, metadata
+from importlib import import_module, invalidate_caches, metadata
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ import pluggy
 from harplug.errors import PluginError, suggest, warn
 from harplug.plugins import hooks
 from harplug.plugins.declarations import Record
+from harplug.plugins.fingerprint import imported_modules
 from harplug.version import __version__
 
 R = TypeVar("R", bound=Record)
@@ -186,13 +187,29 @@ def _changed(folder: str) -> int | None:
 def _run_file(path: Path) -> ModuleType:
     module = ModuleType(f"harplug_file_plugin_{path.stem}")
     module.__file__ = str(path.resolve())
-    # Dataclasses look their module up while it runs. Afterwards it must not seem importable: that is what
-    # makes its functions travel to workers by value.
-    sys.modules[module.__name__] = module
+    folder = path.resolve().parent
+    own = [
+        module.__name__,
+        *(n for n, file in imported_modules(path.resolve()).items() if file.is_relative_to(folder)),
+    ]
+    # The file and the modules beside it are run afresh, for they may have been edited. Afterwards they must
+    # not seem importable: that is what makes their functions travel to workers by value.
+    earlier = {name: sys.modules.pop(name) for name in own if name in sys.modules}
+    sys.modules[module.__name__] = module  # dataclasses look their module up while it runs
+    sys.path.insert(0, str(folder))
+    # Cached bytecode is trusted if the size and the second are the same, and so could hide a quick edit.
+    caches, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
+        invalidate_caches()
         exec(compile(path.read_bytes(), module.__file__, "exec"), module.__dict__)
     finally:
-        del sys.modules[module.__name__]
+        sys.dont_write_bytecode = caches
+        sys.path.remove(str(folder))
+        if set(own) - set(sys.modules) and str(folder) not in sys.path:
+            sys.path.append(str(folder))  # for a function that imports only when it is called
+        for name in own:
+            sys.modules.pop(name, None)
+        sys.modules.update(earlier)
     return module
 
 

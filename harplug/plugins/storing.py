@@ -1,13 +1,10 @@
-"""Pickling a decorated function as the call of its public decorator, and hashing its code."""
+"""Pickling a decorated function as the call of its public decorator."""
 
-import hashlib
 import operator
 import pickle
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from types import CodeType
 from typing import Any
 
 
@@ -30,18 +27,3 @@ def as_decorated(
 
     ready = decorator if settings is None else _Call(partial(decorator, **settings))
     return pickle.loads, (cloudpickle.dumps(_Call(ready, (function,))),)
-
-
-def code_hash(function: Callable[..., Any]) -> str:
-    """Of the function's whole file, so that a change to a helper or a constant counts too."""
-    code = getattr(getattr(function, "func", function), "__code__", None)
-    try:
-        data = Path(code.co_filename if code else "").read_bytes().replace(b"\r\n", b"\n")
-    except OSError:  # it was typed in, or is no plain function
-        data = _instructions(code) if code else type(function).__qualname__.encode()
-    return hashlib.sha256(data).hexdigest()[:16]
-
-
-def _instructions(code: CodeType) -> bytes:
-    constants = [_instructions(value) if isinstance(value, CodeType) else value for value in code.co_consts]
-    return code.co_code + repr([code.co_names, constants]).encode()

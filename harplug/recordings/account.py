@@ -1,5 +1,6 @@
 """What was understood of one recording, and what was passed over."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -59,3 +60,9 @@ class Account:
         for topic, fact in self.facts:
             facts.setdefault(topic, []).append(fact)
         return {key: value for key, value in asdict(self).items() if key != "up_to_date"} | {"facts": facts}
+
+
+def calibrations_of(accounts: Iterable[Account]) -> dict[str, Any]:
+    """What a recipe says of the calibrations, by recording. Nothing if there were none."""
+    found = {account.name: account.calibrations for account in accounts if account.calibrations}
+    return {"calibrations": found} if found else {}

@@ -1,7 +1,7 @@
 """From a file or a `Table` to its `Contents`: which column is which feature, and what the rest hold."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from harplug import formats
@@ -21,7 +21,6 @@ from harplug.tables import layouts
 from harplug.tables.columns import Labels, Values
 from harplug.tables.layouts import Contents
 from harplug.tables.recipe import Recipe
-from harplug.tables.sidecars import recipe_path
 from harplug.tables.table import Table
 
 ROWS = {"windows": "window", "averages": "mean"}
@@ -42,6 +41,10 @@ class Told:
     def __post_init__(self) -> None:
         if self.rows not in (None, *ROWS):
             raise InputError(f"rows is {self.rows!r}; choose from {', '.join(ROWS)}")
+
+
+class Misfit(InputError):
+    """A table cannot be what its recipe says. The message tells how they differ."""
 
 
 def from_memory(table: Table, whole: Choice, told: Told) -> Contents:
@@ -77,7 +80,7 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         if not recipe:
             raise InputError(f"{path}: it has no names for its columns, and no recipe beside it")
         if sheet.width != len(whole.features):
-            raise misfit(path, f"it has {count(sheet.width, 'column')}, not {len(whole.features)}")
+            raise Misfit(f"it has {count(sheet.width, 'column')}, not {len(whole.features)}")
         sheet.names = whole.names
         columns = {feature: at for at, feature in enumerate(whole.features)}
         wanted = wanted_features(path, whole, list(columns), told)
@@ -102,8 +105,8 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         (entry for at, (entry, feature) in enumerate(tied.items()) if feature in present[:at]), None
     ):
         raise InputError(f"{path}: two columns are {twice.name!r}; see `harplug validate --subset`")
-    if recipe:
-        _check_fit(path, whole, present)
+    if recipe and (extra := [feature for feature in present if feature not in whole.features]):
+        raise Misfit(f"it has {some(names_of(whole.spec, extra, 'original'), 3)}, which the recipe has not")
     sheet, places = layouts.open_table(source, listing, lookup, told.encoding)
     wanted = wanted_features(path, whole, present, told)
     if listing.layout != "long":
@@ -112,7 +115,8 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
     meanings: dict[str, list[Feature]] = {}
     for entry, feature in tied.items():
         meanings.setdefault(entry.name.join(listing.affix), []).append(feature)
-    return layouts.read_long(sheet, listing.name_column, meanings, wanted), "".join(listing.affix)
+    contents = layouts.read_long(sheet, listing.name_column, meanings, wanted)
+    return replace(contents, listed=present), "".join(listing.affix)
 
 
 def wanted_features(path: Path, whole: Choice, present: Sequence[Feature], told: Told) -> Sequence[Feature]:
@@ -123,26 +127,6 @@ def wanted_features(path: Path, whole: Choice, present: Sequence[Feature], told:
         shown = some(names_of(whole.spec, absent, "original"), 3)
         raise InputError(f"{path}: it lacks {count(len(absent), 'selected feature')} ({shown}); see --select")
     return features
-
-
-def _check_fit(path: Path, whole: Choice, present: Sequence[Feature]) -> None:
-    if extra := [feature for feature in present if feature not in whole.features]:
-        raise misfit(
-            path, f"it has {some(names_of(whole.spec, extra, 'original'), 3)}, which the recipe has not"
-        )
-    if list(present) != list(whole.features):
-        change = f"it has only {len(present):,} of its {len(whole.features):,} features"
-        warn(
-            f"{path} no longer fits its recipe: "
-            f"{change if len(present) < len(whole.features) else 'its columns were moved'}"
-        )
-
-
-def misfit(path: Path, how: str) -> InputError:
-    where = recipe_path(path)
-    return InputError(
-        f"{path} no longer fits its recipe: {how}; make it again{f', or remove {where}' if where else ''}"
-    )
 
 
 def _tidy_labels(contents: Contents, own: bool) -> None:

@@ -8,6 +8,7 @@ from harplug.choosing import Choice
 from harplug.errors import count, some
 from harplug.naming.resolution import longest_rising
 from harplug.plugins.bound import Bound
+from harplug.plugins.fingerprint import same_code
 from harplug.spec.records import Feature, Signal, lineage
 from harplug.tables.scaling import Scale
 
@@ -126,7 +127,7 @@ def _step_changes(subject: str, old: Bound[Any], new: Bound[Any]) -> Iterator[st
     before, after = ({**bound.record.defaults, **bound.parameters} for bound in (old, new))
     for key in (key for key in before | after if before.get(key) != after.get(key)):
         yield f"{subject}: {key} {_shown(before.get(key))} → {_shown(after.get(key))}"
-    if {old.plugin, new.plugin} != {"builtin"} and old.record.code != new.record.code:
+    if {old.plugin, new.plugin} != {"builtin"} and not same_code(old.record.code, new.record.code):
         yield f"{old.record.name}: the code of plugin {new.plugin!r} differs"
 
 

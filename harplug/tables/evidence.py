@@ -4,7 +4,7 @@ Where it shows too little, the answer is that it is not known.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -49,6 +49,27 @@ def label_column(others: Sequence[Labels], role: str, spec: Spec) -> Labels | No
         return set(labels.levels) == {""}, labels.name.lower() != role, coded
 
     return min(named, key=faults, default=None)
+
+
+def label_key(role: str, text: str) -> str:
+    """Equal for spellings of one label: `walking up` is WALKING_UP, and `Subject 07` and `7.0` are 7."""
+    key = name_key(re.sub(r"(?<=\d)\.0+$", "", text.strip()))
+    return re.sub(r"(?<![\d.])0+(?=\d)", "", key.removeprefix("subject")) or key if role == "subject" else key
+
+
+def second_labels(
+    others: Sequence[Labels], first: Labels, role: str, spec: Spec
+) -> Iterator[tuple[Labels, int]]:
+    """The other columns that give a role in the same words, each with the count of rows in which it differs."""
+
+    def keys(labels: Labels) -> np.ndarray:
+        names = spec.activities if role == "activity" else {}
+        return np.array([label_key(role, names.get(text, text)) for text in labels.levels])[labels.codes]
+
+    for labels in (labels for labels in others if labels is not first and role_of(labels.name) == role):
+        own, theirs = keys(labels), keys(first)
+        if set(own) <= {"", *theirs}:
+            yield labels, int(((own != theirs) & (own != "") & (theirs != "")).sum())
 
 
 def row_kind(contents: Contents, subject: Labels | None, activity: Labels | None, affix: str) -> str:

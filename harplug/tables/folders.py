@@ -1,25 +1,39 @@
-"""A folder with a table for each recording, read as one table."""
+"""A folder of tables, read as one table."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from harplug.errors import InputError, some, warn
 from harplug.tables.columns import Labels, Values
 from harplug.tables.layouts import Contents
-from harplug.tables.sidecars import tables_in
+from harplug.tables.sidecars import RECEIPTS, tables_in
 from harplug.tables.writers import FORMATS
 
 
-def read_folder(folder: Path, read: Callable[[Path], Contents]) -> Contents:
-    """A label column that only some of the tables have is blank in the others' rows."""
-    first, *rest = _tables(folder)
-    whole = read(first)
-    values, labels = Values(whole.values.width), dict[str, Labels]()
-    for table in (first, *rest):
-        part = whole if table is first else read(table)
-        if part.features != whole.features:
-            raise InputError(f"{table}: it no longer has the columns of {first.name}")
+def table_files(folder: Path) -> list[Path]:
+    """The visible files of a folder that end as tables do."""
+    files = (path for path in sorted(folder.iterdir()) if path.is_file() and not path.name.startswith("."))
+    return [path for path in files if path.suffix.lower()[1:] in FORMATS]
+
+
+def tables_of(folder: Path, quiet: bool = False) -> list[Path]:
+    """The tables that `extract` wrote there, if it wrote the folder, and otherwise all of them."""
+    present = table_files(folder)
+    if not (tables := tables_in(folder) if (folder / RECEIPTS).is_dir() else present):
+        raise InputError(f"{folder}: {'none of its tables is left' if present else 'it holds no table'}")
+    if len({table.stem for table in tables}) < len(tables):
+        raise InputError(f"{folder}: it has some recordings in two formats; keep only one of them")
+    if not quiet and (others := [path.name for path in sorted(set(present) - set(tables))]):
+        warn(f"{folder}: left out {some(others)}, which `extract` did not write there")
+    return tables
+
+
+def join_contents(parts: Iterable[Contents]) -> Contents:
+    """The rows of tables that have the same features. A label that a table lacks is blank in its rows."""
+    values, labels = None, dict[str, Labels]()
+    for part in parts:
+        values = Values(part.values.width) if values is None else values
         own = {column.name: column for column in part.others}
         for name in (name for name in own if name not in labels):
             labels[name] = Labels.of(name, [""] * len(values))
@@ -27,16 +41,6 @@ def read_folder(folder: Path, read: Callable[[Path], Contents]) -> Contents:
             column.extend(own[name].texts if name in own else [""] * len(part.values))
         for block in part.values.blocks():
             values.append(block)
-    header = [*((name, None) for name in labels), *(entry for entry in whole.header if entry[1])]
-    return replace(whole, values=values, others=list(labels.values()), header=header, sheet=None)
-
-
-def _tables(folder: Path) -> list[Path]:
-    if not (tables := tables_in(folder)):
-        raise InputError(f"{folder}: none of its tables is left")
-    if len({table.stem for table in tables}) < len(tables):
-        raise InputError(f"{folder}: it has some recordings in two formats; keep only one of them")
-    ours = set(tables)
-    if others := [p.name for p in sorted(folder.iterdir()) if p.suffix[1:] in FORMATS and p not in ours]:
-        warn(f"{folder}: left out {some(others)}, which `extract` did not write there")
-    return tables
+    assert values is not None
+    header = [*((name, None) for name in labels), *(entry for entry in part.header if entry[1])]
+    return replace(part, values=values, others=list(labels.values()), header=header, sheet=None)

@@ -15,7 +15,7 @@ from harplug.files.sources import Source, is_parquet
 from harplug.files.text import Text
 from harplug.formats.arrow import FrameSheet, ParquetSheet
 from harplug.formats.delimited import TextSheet
-from harplug.formats.dialect import MISSING, dialect_of, is_number, split
+from harplug.formats.dialect import MISSING, dialect_of, is_number, split, whole_rows
 from harplug.formats.sheet import Sheet
 from harplug.lists.listing import Listing
 from harplug.lists.reading import as_text, numbered_lines
@@ -42,6 +42,12 @@ class Contents:
     name_column: str = ""
     na_is_missing: bool = False  # among the labels
     file_rows: int = 0  # of a long table, which has more than `values`
+    listed: Sequence[Feature] = ()  # all that a long table names
+
+    @property
+    def present(self) -> Sequence[Feature]:
+        """All the features that the file has, of which `features` are those that were read."""
+        return self.listed or [feature for _, feature in self.header if feature]
 
 
 def open_table(
@@ -53,9 +59,8 @@ def open_table(
     text = Text(source := as_text(source, lookup), encoding)
     if listing.layout == "console":
         return _unwrapped(text, listing), list(range(1, len(listing.cells) + 1))
-    lines = list(
-        islice((line for line in numbered_lines(text) if line[0] > listing.header_line), SAMPLE_LINES)
-    )
+    below = (line for line in numbered_lines(text) if line[0] > listing.header_line)
+    lines = list(islice(whole_rows(below), SAMPLE_LINES))
     if not lines:
         raise InputError(f"{source}: it has no rows")
     form = dialect_of([line for _, line in lines], listing.separator)

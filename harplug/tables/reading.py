@@ -1,21 +1,29 @@
 """The one reader of feature tables: anyone's, in any layout, with a recipe or without."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
-from harplug.choosing import Choice
-from harplug.errors import InputError, warn
+from harplug import formats
+from harplug.choosing import Choice, Wishes
+from harplug.errors import HarplugWarning, InputError, count, some, warn
+from harplug.files.sources import Source
+from harplug.formats.opening import reader_for
+from harplug.lists.reading import read_names
+from harplug.spec.records import digest
 from harplug.tables import evidence
 from harplug.tables.columns import Labels, Values
-from harplug.tables.contents import IN_MEMORY, ROWS, Told, from_file, from_memory, misfit
-from harplug.tables.folders import read_folder
+from harplug.tables.contents import IN_MEMORY, ROWS, Misfit, Told, from_file, from_memory
+from harplug.tables.fingerprint import changed_columns
+from harplug.tables.folders import join_contents, tables_of
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
 from harplug.tables.recipe import Recipe
-from harplug.tables.restoring import check_scale, contradiction, described_by, scale_in
+from harplug.tables.restoring import check_scale, contradiction, described_by, naming_damage, scale_in
 from harplug.tables.scaling import Scale
-from harplug.tables.sidecars import find_recipe, recipe_path, tables_in
+from harplug.tables.sidecars import StoredRecipe, find_recipe, without_table
 from harplug.tables.table import Table
 from harplug.words import look_alikes
 
@@ -38,6 +46,27 @@ class StoredTable:
     def values(self) -> Values:
         return self.contents.values
 
+    def current_recipe(self) -> Recipe | None:
+        """Its recipe, narrowed to the columns that it has now and to what is still known of its scale."""
+        if self.recipe is None:
+            return None
+        entries = {entry["number"]: entry for entry in self.recipe["features"]}
+        named = zip(self.choice.features, self.choice.names, strict=True)
+        features = [entries[feature.number] | {"name": name} for feature, name in named]
+        return self.recipe | {"features": features, "scale": self.scale.name}
+
+    def label_conflicts(self) -> list[str]:
+        """Where a second column gives the subject or the activity otherwise than the one that is used."""
+        spec = replace(self.choice.spec, activities={}) if self.recipe else self.choice.spec
+        return [
+            f"column {second.name!r} contradicts column {first.name!r} in "
+            f"{'all ' * (rows == len(self.values))}{count(rows, 'row')}"
+            for role, first in (("subject", self.subject), ("activity", self.activity))
+            if first
+            for second, rows in evidence.second_labels(self.contents.others, first, role, spec)
+            if rows
+        ]
+
     def activity_names(self) -> Labels | None:
         """With names for the spec's codes, unless the labels are known to be the user's own."""
         if self.activity is None or (self.recipe and not self.published):
@@ -49,44 +78,153 @@ class StoredTable:
 
 
 def read_table(given: Path | Table, told: Told) -> StoredTable:
-    """A file, a folder of tables, or a table in memory."""
-    path, wishes = given if isinstance(given, Path) else IN_MEMORY, told.wishes
-    recipe = find_recipe(given)
-    whole = described_by(recipe, path, wishes) if recipe else replace(wishes, select=None).choose("snake")
+    """Reads a file, a folder of tables or a table in memory, and checks it against its recipe."""
     if isinstance(given, Table):
-        contents, affix = from_memory(given, whole, told), ""
-    elif path.is_dir():
-        contents, affix = read_folder(path, lambda file: from_file(file, whole, recipe, told)[0]), ""
+        table = _read(given, StoredRecipe(given.recipe, None) if given.recipe else None, told)
+    elif given.is_dir():
+        table = _joined(given, (_read(file, recipe_for(file), told) for file in tables_of(given)))
     else:
-        contents, affix = from_file(path, whole, recipe, told)
-    choice = Choice(whole.spec, contents.features, whole.style, wishes.terms, contents.names)
-    subject, activity = (
-        evidence.label_column(contents.others, role, whole.spec) for role in ("subject", "activity")
-    )
-    _warn_of_labels(path, list(filter(None, [subject, activity])))
-    rows = evidence.row_kind(contents, subject, activity, affix)
+        table = _read(given, recipe_for(given, told.encoding), told)
+    _warn_of_labels(table.origin, list(filter(None, [table.subject, table.activity])))
+    return table
+
+
+def recipe_for(path: Path, encoding: str | None = None) -> StoredRecipe | None:
+    """The recipe of a file, or of a folder's first table.
+
+    A list of names has none. A neighbour's counts only for a table that fits it in every way, as one does
+    that was saved again in another format.
+    """
+    if path.is_dir():
+        return recipe_for(tables_of(path, quiet=True)[0], encoding)
+    if not (stored := find_recipe(path)) or stored.path in (None, path):
+        return stored
+    if stored.borrowed:
+        try:
+            with warnings.catch_warnings(action="error", category=HarplugWarning):
+                fits = _read(path, stored, Told(encoding=encoding))
+        except (InputError, HarplugWarning):
+            return None
+        of_a_table = "name" not in stored.recipe.get("table", {}) or "rows" in stored.recipe["table"]
+        return stored if fits and of_a_table else None
+    if reader_for(Source(path)) is not formats.npy:
+        lookup = _described(stored.recipe, path, Wishes()).lookup
+        return None if read_names(Source(path), lookup, encoding).layout == "list" else stored
+    return stored
+
+
+_described_before: dict[str, Choice] = {}
+
+
+def _described(recipe: Recipe, path: Path, wishes: Wishes) -> Choice:
+    """As `described_by`. The last answer is kept, for the tables of a folder all ask the same."""
+    if wishes.spec is not None:
+        return described_by(recipe, path, wishes)
+    if not (choice := _described_before.get(key := digest(without_table(recipe)))):
+        _described_before.clear()
+        choice = _described_before[key] = described_by(recipe, path)
+    return choice
+
+
+def _read(given: Path | Table, stored: StoredRecipe | None, told: Told) -> StoredTable:
+    path, wishes = given if isinstance(given, Path) else IN_MEMORY, told.wishes
+    recipe = stored.recipe if stored else None
+    whole = _described(recipe, path, wishes) if recipe else replace(wishes, select=None).choose("snake")
+    try:
+        if isinstance(given, Table):
+            contents, affix = from_memory(given, whole, told), ""
+        else:
+            contents, affix = from_file(path, whole, recipe, told)
+        choice = Choice(whole.spec, contents.features, whole.style, wishes.terms, contents.names)
+        subject, activity = (
+            evidence.label_column(contents.others, role, whole.spec) for role in ("subject", "activity")
+        )
+        rows = evidence.row_kind(contents, subject, activity, affix)
+        if recipe:
+            scale = check_scale(_checked(path, recipe, whole, contents, rows), choice, told.scale, path)
+    except Misfit as misfit:
+        remedy = f", or remove {stored.path}" if stored and stored.path else ""
+        raise InputError(f"{path} no longer fits its recipe: {misfit}; make it again{remedy}") from None
     if recipe:
-        scale = scale_in(recipe, path).of([whole.features.index(feature) for feature in contents.features])
-        if scale.name == "none" and evidence.has_impossible_values(contents):
-            raise misfit(path, "it has negative spreads, which real units cannot give")
-        if recipe["rows"] == "window" and rows == "mean":
-            raise misfit(path, "it has one row for each subject and activity, and no windows")
         if told.rows and ROWS[told.rows] != recipe["rows"]:
             raise contradiction(path, f"--rows {told.rows}", f"each row is a {recipe['rows']}")
-        rows, scale = recipe["rows"], check_scale(scale, choice, told.scale, path)
+        rows = recipe["rows"]
     else:
         rows = ROWS.get(told.rows or "", rows)
         scale = Scale(evidence.scale_kind(contents)) if told.scale is None else scale_for(choice, told.scale)
         if scale.name == "none" and evidence.has_impossible_values(contents):
             raise InputError(f"{path}: --scale none cannot be right, for it has negative spreads")
-    files = [path, *tables_in(path), *filter(None, [recipe_path(path)])] if isinstance(given, Path) else []
+    files = list(filter(None, [path, stored.path if stored else None])) if isinstance(given, Path) else []
     known = wishes.spec is not None or bool(recipe and recipe.get("spec_known", True))
     return StoredTable(
         str(path), choice, contents, subject, activity, rows, scale, recipe, files, spec_known=known
     )
 
 
-def _warn_of_labels(path: Path, labels: Sequence[Labels]) -> None:
+def _checked(path: Path, recipe: Recipe, whole: Choice, contents: Contents, rows: str) -> Scale:
+    """Holds a table to its recipe, and gives the scale that its values can still be trusted to have."""
+    if (present := list(contents.present)) != list(whole.features):
+        fewer = f"it has only {len(present):,} of its {len(whole.features):,} features"
+        how = fewer if len(present) < len(whole.features) else "its columns were moved"
+        warn(f"{path} no longer fits its recipe: {how}")
+    numbers = {feature: at for at, feature in enumerate(whole.features)}
+    places = [numbers[feature] for feature in contents.features]
+    scale = scale_in(recipe, path).of(places)
+    if scale.name == "none" and evidence.has_impossible_values(contents):
+        raise Misfit("it has negative spreads, which real units cannot give")
+    if recipe["rows"] == "window" and rows == "mean":
+        raise Misfit("it has one row for each subject and activity, and no windows")
+    if "rows" not in (stored := recipe.get("table", {})):
+        return scale
+    with naming_damage(path):
+        changed = [contents.names[at] for at in changed_columns(stored, places, contents.values)]
+    if not changed:
+        return scale
+    warn(
+        f"{path} no longer fits its recipe: the values of {count(len(changed), 'feature')} have changed "
+        f"({some(changed, 3)}), so its scale is taken as not known"
+    )
+    return Scale("unknown")
+
+
+def _joined(folder: Path, tables: Iterator[StoredTable]) -> StoredTable:
+    """A folder's tables as one."""
+    first, files, calibrations = next(tables), [folder], {}
+
+    def alike() -> Iterator[Contents]:
+        for table in chain([first], tables):
+            if _making(table) != _making(first) or not table.scale.agrees_with(first.scale):
+                raise InputError(
+                    f"{folder}: its tables were not all made alike, as {Path(first.origin).name} and "
+                    f"{Path(table.origin).name} show; give one of them"
+                )
+            files.extend(table.files)
+            calibrations.update((table.recipe or {}).get("table", {}).get("calibrations", {}))
+            yield table.contents
+
+    contents = join_contents(alike())
+    subject, activity = (
+        evidence.label_column(contents.others, role, first.choice.spec) for role in ("subject", "activity")
+    )
+    return replace(
+        first,
+        origin=str(folder),
+        contents=contents,
+        subject=subject,
+        activity=activity,
+        rows=first.rows if first.recipe else evidence.row_kind(contents, subject, activity, ""),
+        recipe=first.recipe and first.recipe | {"table": {"calibrations": calibrations}},
+        files=files,
+    )
+
+
+def _making(table: StoredTable) -> list[object]:
+    """What tables must share if their rows are to stand together."""
+    facts = [table.recipe[key] for key in ("rows", "filter_start")] if table.recipe else []
+    return [*facts, *((feature.identity, feature.definition) for feature in table.choice.features)]
+
+
+def _warn_of_labels(path: str, labels: Sequence[Labels]) -> None:
     for column in labels:
         for alike in look_alikes(column.levels):
             warn(

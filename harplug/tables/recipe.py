@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from harplug.choosing import Choice
+from harplug.errors import InputError, check_format
 from harplug.plugins.loading import Plugin
 from harplug.spec import prose
 from harplug.spec.document import plain
@@ -51,7 +52,13 @@ def make_recipe(choice: Choice, scale: Scale, **facts: Any) -> Recipe:
     return recipe | {
         "features": features,
         "plugins": [_plugin(plugin, spec) for plugin in plugins_of(spec, steps)],
-        "spec": {"name": spec.name, "hash": spec.hash, "document": plain(spec.document)},
+        "spec": {
+            "name": spec.name,
+            "hash": spec.hash,
+            # JSON's objects have no order, and another program may sort their keys.
+            "order": {key: list(value) for key, value in spec.document.items() if isinstance(value, dict)},
+            "document": plain(spec.document),
+        },
     }
 
 
@@ -74,3 +81,24 @@ def recipe_text(recipe: Mapping[str, Any]) -> str:
         return json.dumps(item)
 
     return "{\n" + ",\n".join(f" {json.dumps(key)}: {value(item)}" for key, item in recipe.items()) + "\n}\n"
+
+
+def parse_recipe(data: bytes, origin: object) -> Recipe:
+    try:
+        recipe = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{origin}: its recipe is damaged ({error})") from error
+    return well_formed(recipe, origin)
+
+
+def well_formed(recipe: Any, origin: object) -> Recipe:
+    if not isinstance(recipe, dict) or "format" not in recipe:
+        raise InputError(f"{origin}: this is no recipe")
+    check_format(origin, recipe["format"], FORMAT)
+    kinds = {"features": list, "plugins": list, "spec": dict, "reading": dict, "table": dict}
+    kinds |= dict.fromkeys(("rows", "layout", "source", "filter_start", "scale", "style"), str)
+    if damaged := [
+        key for key, kind in kinds.items() if not isinstance({"table": {}, **recipe}.get(key), kind)
+    ]:
+        raise InputError(f"{origin}: its recipe is damaged: it lacks {damaged[0]!r}")
+    return recipe

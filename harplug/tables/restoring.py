@@ -1,8 +1,10 @@
 """From a recipe back to its spec, its features and its scale."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice, permutations
+from typing import Any
 
 import numpy as np
 
@@ -10,11 +12,12 @@ from harplug.aliases import PathLike
 from harplug.choosing import Choice, Wishes, by_numbers
 from harplug.errors import HarplugError, InputError, PluginError, count, some, warn
 from harplug.naming.styles import find_style
+from harplug.plugins.fingerprint import same_code
 from harplug.plugins.loading import Catalogue, Plugin, builtin_catalogue, load_catalogue
 from harplug.spec.document import document_of
 from harplug.spec.loading import build_spec, load_spec, plugin_list
 from harplug.spec.outlines import stand_in
-from harplug.spec.records import Spec, plugins_of, steps_of
+from harplug.spec.records import Spec, digest, plugins_of, steps_of
 from harplug.spec.schema import check_shape
 from harplug.tables.ranges import scale_for
 from harplug.tables.recipe import Recipe
@@ -22,7 +25,7 @@ from harplug.tables.scaling import Ranges, Scale
 
 
 @contextmanager
-def _damage(origin: object) -> Iterator[None]:
+def naming_damage(origin: object) -> Iterator[None]:
     try:
         yield
     except HarplugError as error:
@@ -36,7 +39,7 @@ def described_by(recipe: Recipe, origin: object, wishes: Wishes | None = None) -
 
     If `wishes` name a spec, it must define them alike, and is then the one that is used.
     """
-    with _damage(origin):
+    with naming_damage(origin):
         catalogue = builtin_catalogue()
         for entry in (entry for entry in recipe["plugins"] if entry["functions"]):
             records = tuple(stand_in(function, entry["name"]) for function in entry["functions"])
@@ -74,7 +77,9 @@ def computed_by(recipe: Recipe, origin: object, wishes: Wishes) -> Choice:
                 )
             records.append(offers[0][0])
         if changed := [
-            new.name for new, old in zip(records, plugin.records, strict=True) if new.code != old.code
+            new.name
+            for new, old in zip(records, plugin.records, strict=True)
+            if not same_code(new.code, old.code)
         ]:
             problem = (
                 f"{made_with}, whose code for {some(changed)} has changed since, so the values may differ"
@@ -92,7 +97,7 @@ def computed_by(recipe: Recipe, origin: object, wishes: Wishes) -> Choice:
 
 
 def scale_in(recipe: Recipe, origin: object) -> Scale:
-    with _damage(origin):
+    with naming_damage(origin):
         if recipe["scale"] not in ("published", "fitted"):
             return Scale(recipe["scale"])
         bounds = np.array([[entry["min"], entry["max"]] for entry in recipe["features"]], dtype=float)
@@ -119,7 +124,7 @@ def contradiction(origin: object, flag: str, fact: str) -> InputError:
 
 
 def _rebuilt(recipe: Recipe, catalogue: Catalogue) -> Choice:
-    check_shape(document := document_of(recipe["spec"]["document"]))
+    check_shape(document := document_of(_in_order(recipe["spec"])))
     spec, entries = build_spec(recipe["spec"]["name"], document, catalogue), recipe["features"]
     choice = by_numbers(
         spec, [e["number"] for e in entries], recipe["style"], [str(e["name"]) for e in entries]
@@ -127,6 +132,31 @@ def _rebuilt(recipe: Recipe, catalogue: Catalogue) -> Choice:
     if not entries or [f.definition for f in choice.features] != [entry["definition"] for entry in entries]:
         raise InputError("its spec does not give its features")
     return choice
+
+
+def _in_order(spec: Mapping[str, Any]) -> dict[str, Any]:
+    """A recipe's spec with its keys in their first order, whatever has sorted them since."""
+    document = spec["document"]
+
+    def arranged(order: Mapping[str, Iterable[str]]) -> dict[str, Any]:
+        own = {name: document[name] for name in order if isinstance(document.get(name), dict)}
+        known = {name: {key: None for key in order[name] if key in own[name]} for name in own}
+        return dict(document) | {name: known[name] | own[name] for name in own}
+
+    def has_its_hash(blocks: Iterable[str]) -> bool:
+        return bool(
+            digest({**document, "blocks": [document["blocks"][name] for name in blocks]}) == spec["hash"]
+        )
+
+    if "order" in spec or has_its_hash(document["blocks"]):
+        return arranged(spec.get("order", {}))
+    # The first recipes did not keep the order. Most are of the default spec or extend it, and the hash tells
+    # in which order the other blocks came.
+    usual = {key: value for key, value in load_spec().document.items() if isinstance(value, dict)}
+    blocks = arranged(usual)["blocks"]
+    return arranged(
+        usual | {"blocks": next(filter(has_its_hash, islice(permutations(blocks), 5040)), blocks)}
+    )
 
 
 def _in_spec(choice: Choice, spec: Spec, origin: object) -> Choice:

@@ -15,7 +15,7 @@ from harplug.engine.threads import Helper
 from harplug.errors import InputError
 from harplug.files.output import spreadsheet_cell
 from harplug.tables.recipe import Recipe, recipe_text
-from harplug.tables.sidecars import PARQUET_KEY
+from harplug.tables.sidecars import PARQUET_KEY, PARQUET_TABLE_KEY, without_table
 
 FORMATS = ("csv", "tsv", "parquet", "npy")
 ROW_GROUP_BYTES = 16 << 20
@@ -26,6 +26,7 @@ LEAD = {
     "start": "When the window begins, from the recording's first sample.",
     "clock": "The date and time at which the window begins. With a Z it is in UTC, "
     "and else on the device's clock.",
+    "worn": "0 where the device lay still for an hour or more, and so was probably not worn; otherwise 1.",
 }
 LABEL = "A label, carried over from the recording."
 
@@ -75,6 +76,7 @@ class Writer:
 
     def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
         self.file, self.labels, self.names = file, labels, [entry["name"] for entry in recipe["features"]]
+        self.recipe = recipe  # the caller adds its `table` entry once all the rows are known
 
     def encode(self, block: Block) -> Any:
         return block
@@ -122,7 +124,13 @@ def with_recipe(schema: Any, recipe: Recipe) -> Any:
     fields = [
         field.with_metadata(told.get(field.name, {"description": LABEL, "unit": ""})) for field in schema
     ]
-    return pa.schema(fields, {PARQUET_KEY: recipe_text(recipe)})
+    return pa.schema(fields, {PARQUET_KEY: recipe_text(without_table(recipe))})
+
+
+def add_table_entry(writer: Any, recipe: Recipe) -> None:
+    """Parquet's schema is written before the rows, so what is known only after them has a key of its own."""
+    if "table" in recipe:
+        writer.add_key_value_metadata({PARQUET_TABLE_KEY: orjson.dumps(recipe["table"])})
 
 
 class _Parquet(Writer):
@@ -161,6 +169,7 @@ class _Parquet(Writer):
     def finish(self) -> None:
         self.helper.wait()
         self._write_group(self.pending)
+        add_table_entry(self.writer, self.recipe)
 
     def _write_group(self, blocks: list[Block]) -> None:
         import pyarrow as pa

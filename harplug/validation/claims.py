@@ -3,7 +3,8 @@
 import re
 
 from harplug.naming.matching import Lookup
-from harplug.spec.records import Feature
+from harplug.spec import prose
+from harplug.spec.records import Feature, lineage
 
 _AXES = re.compile(
     r"\b(?:along|about|around|on|in|for|of|axis)\s+(?:the\s+)?['\"]?([XYZ])\b(?!\s*[(²−|])"
@@ -33,7 +34,7 @@ def doubt_about(feature: Feature, description: str, lookup: Lookup) -> str:
     )
     if not text.strip():
         return ""
-    return "; it ".join(filter(None, [_axis(feature, text), _unit(feature, text), _statistic(feature, text)]))
+    return "; it ".join(filter(None, (doubt(feature, text) for doubt in (_axis, _unit, _statistic, _signal))))
 
 
 def _axis(feature: Feature, text: str) -> str:
@@ -52,6 +53,20 @@ def _unit(feature: Feature, text: str) -> str:
             return (
                 f"is from {_SENSORS[own]}, but is given the unit of {_SENSORS[other]} ({found[0].strip()!r})"
             )
+    if re.search(r"(?i)\bin (?:hz|hertz)\b|[(\[]hz[)\]]", text) and "Hz" not in (unit := prose.unit(feature)):
+        return f"is {f'in {unit}' if unit else 'without a unit'}, but is described as in Hz"
+    return ""
+
+
+def _signal(feature: Feature, text: str) -> str:
+    signals = lineage(feature.call.signals)
+    made_of = " ".join(f"{signal.name} {signal.label}" for signal in signals).lower()
+    if re.search(r"(?i)\bjerk\b", text) and "jerk" not in made_of:
+        return "is of no jerk signal, but is described as one"
+    # The amplitudes of a spectrum are called magnitudes too.
+    of_one_axis = feature.axes and not feature.call.signal.frequencies and not _AXES.search(text)
+    if of_one_axis and re.search(r"(?i)\bmagnitude\b(?! area)", text) and "magnitude" not in made_of:
+        return f"is on the {' and '.join(feature.axes)} axis, but is described as a magnitude"
     return ""
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from harplug.choosing import Wishes
-from harplug.datasets.tables import open_table, recipe_of
+from harplug.datasets.tables import holds_rows, open_table, recipe_of
 from harplug.errors import warn
 from harplug.spec.inheritance import BUILT_IN
 from harplug.spec.loading import load_spec
@@ -27,7 +27,7 @@ def _side(given: str, wishes: Wishes) -> Side:
     ):
         return Side(wishes.choose_from(load_spec(given, plugins=wishes.plugins), "original"))
     recipe = recipe_of(path)
-    if recipe and (not path.is_file() or given.endswith(ENDING) or path.suffix == ".zip"):
+    if recipe and not holds_rows(path):
         return Side(described_by(recipe, path), scale_in(recipe, path), recipe, is_table=True)
     table = open_table(path, Told())  # which also tells whether the recipe still fits
     if not recipe:

@@ -1,11 +1,13 @@
 """Judging a list of names against a spec."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from harplug.choosing import Choice
 from harplug.errors import count, some
 from harplug.lists.listing import Listing
+from harplug.naming.labels import is_label
 from harplug.naming.matching import Lookup
 from harplug.naming.resolution import Entry, Resolved, longest_rising, resolve
 from harplug.naming.styles import find_style, name_of
@@ -21,7 +23,7 @@ def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_fi
     lookup, wanted, style, entries = choice.lookup, choice.features, choice.style, listing.entries
     resolved, aside = resolve(entries, lookup)
     if not resolved or (in_file and len(resolved) > 1 and not any(item.candidates for item in resolved)):
-        return _no_names(resolved, lookup, len(wanted))
+        return _no_names(resolved, listing, lookup, len(wanted))
     report = _Report(lookup, find_style(lookup.spec, style))
     firsts: dict[Feature, Entry] = {}
     allowed = set(wanted)
@@ -59,7 +61,7 @@ def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_fi
         findings=tuple(
             sorted(report.findings + (doubts if strict else []), key=lambda f: (f.line, f.column or 0))
         ),
-        notes=(*listing.notes, *notes),
+        notes=(*listing.notes, *_passed_over(listing, firsts, lookup), *notes),
         numbers=tuple(feature.number for feature in firsts),
         expected=len(wanted),
         style=exact,
@@ -70,12 +72,42 @@ def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_fi
     )
 
 
-def _no_names(resolved: Sequence[Resolved], lookup: Lookup, expected: int) -> Verdict:
+def _passed_over(listing: Listing, listed: Iterable[Feature], lookup: Lookup) -> Iterator[str]:
+    """Tells of the names in a document that are not in its list."""
+    known = {(), *((feature,) for feature in listed)}
+    outside = [
+        e
+        for e in listing.echoes
+        if not e.spells and len(found := lookup.match(e.name).features) < 2 and found not in known
+    ]
+    for mentions, what in (
+        (outside, "outside the list"),
+        (listing.look_alikes, "in sentences, and not known"),
+    ):
+        if places := {mention.name: mention.place for mention in reversed(mentions)}:
+            shown = some(f"{name!r} ({place})" for name, place in reversed(places.items()))
+            yield f"passed over {count(len(places), 'name')} {what}: {shown}"
+
+
+def _no_names(resolved: Sequence[Resolved], listing: Listing, lookup: Lookup, expected: int) -> Verdict:
     """One line, however many texts there are that are no names."""
     message = "no feature's name was found"
-    if alike := [item.entry for item in resolved[:1000] if lookup.resembles_feature(item.entry.name)]:
+    if outside := next(_passed_over(listing, (), lookup), "") if listing.echoes else "":
+        message = f"no list was found; it {outside}"
+    elif numbered_prefix(listing) is not None:
+        message += "; if its headings are features' numbers, --against can confirm that by their values"
+    elif alike := [item.entry for item in resolved[:1000] if lookup.resembles_feature(item.entry.name)]:
         message += f"; {alike[0].name!r} in {alike[0].place} only looks like one{lookup.hint(alike[0].name)}"
     return Verdict((Finding("no-names", message, 0),), (), (), expected, None, ())
+
+
+def numbered_prefix(listing: Listing) -> str | None:
+    """What stands before the number in a table whose headings only count, as R's V41 and X41 do."""
+    found = [
+        re.fullmatch(r"([A-Za-z]{1,9}[-_. ]?)\d{1,6}", cell) for cell in listing.cells if not is_label(cell)
+    ]
+    prefixes = {match[1] if match else None for match in found}
+    return prefixes.pop() if len(prefixes) == 1 else None
 
 
 def _ranges(lines: Sequence[int]) -> tuple[tuple[int, int], ...]:
@@ -139,7 +171,9 @@ class _Report:
             features = self.lookup.match(echo.name).features
             first = self.lookup.match(echo.spells.name).features if echo.spells else ()
             if not features:
-                meant = (self.lookup.nearest(echo.name, set(first)) or self.lookup.nearest(echo.name))[:1]
+                meant = (
+                    self.lookup.nearest(echo.name, set(first)) or first or self.lookup.nearest(echo.name)
+                )[:1]
                 near = f"nearest is {self.named(meant[0])}" if meant else "no name is near it"
                 self.add("unknown", echo, f"{echo.name!r}; {near}", meant)
             elif echo.spells and first and set(first).isdisjoint(features):
@@ -186,6 +220,10 @@ class _Report:
             in_sequence = counted[entry] or entry.number == places[entry]
             if entry.number != feature.number and (keeps_own_numbers or not in_sequence):
                 message = f"{entry.name!r} is numbered {entry.number}, but is feature {feature.number}"
+                before = entries[places[entry] - 2].number if places[entry] > 1 else None
+                if not keeps_own_numbers and before and entry.number and entry.number - before in (0, 2):
+                    slip = f"{before} is used twice" if entry.number == before else f"{before + 1} is skipped"
+                    message = f"{entry.name!r} is numbered {entry.number}, so the number {slip}"
                 self.add("misnumbered", entry, message, [feature])
 
     def spelling(self, firsts: dict[Feature, Entry], by_recipe: dict[Feature, str]) -> None:

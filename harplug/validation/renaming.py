@@ -1,17 +1,19 @@
 """`rename`: a copy of a list or a table with every name in another style, or no copy."""
 
 import gzip
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, cast
 
 from harplug import formats
 from harplug.choosing import Choice, Wishes
-from harplug.errors import InputError, count, some
-from harplug.files.output import atomic, protect
+from harplug.errors import InputError, count, some, warn
+from harplug.files.output import protect
 from harplug.files.sources import Source, is_parquet
 from harplug.files.text import Text
 from harplug.formats.opening import reader_for
@@ -22,15 +24,16 @@ from harplug.lists.tabular import down_the_column
 from harplug.naming.resolution import resolve
 from harplug.naming.styles import names_of
 from harplug.spec.records import Feature
-from harplug.tables.recipe import Recipe, recipe_text
-from harplug.tables.sidecars import find_recipe, recipe_path, sidecar_for
+from harplug.tables.fingerprint import Fingerprint
+from harplug.tables.recipe import Recipe
+from harplug.tables.sidecars import find_recipe, owned_by, saving
 from harplug.validation.validating import choice_for
 
 
 def rename(path: Path, output: Path, wishes: Wishes, encoding: str | None = None) -> int:
     """Returns how many names the list has."""
     source, style = Source(path), wishes.style or "snake"
-    choice = choice_for(path, replace(wishes, style=style), style)[0]
+    choice = choice_for(path, replace(wishes, style=style), style, encoding)[0]
     protect([output], [path, *choice.files])
     if reader_for(source) in (formats.workbook, formats.npy):
         raise InputError(f"{path}: only text and Parquet can be renamed; save it as CSV first")
@@ -39,34 +42,54 @@ def rename(path: Path, output: Path, wishes: Wishes, encoding: str | None = None
     features = list(dict.fromkeys(tied.values()))
     names = dict(zip(features, names_of(choice.spec, features, style), strict=True))
     new = {mention: names[feature] for mention, feature in tied.items()}
-    recipe = _renamed(find_recipe(path), choice, style)
-    with ExitStack() as stack:
-        if recipe and not is_parquet(source):
-            protect([sidecar := sidecar_for(output, recipe)], filter(None, [recipe_path(path)]))
-            stack.enter_context(atomic(sidecar)).write(recipe_text(recipe).encode())
-        file = stack.enter_context(atomic(output))
+    recipe, inputs = _renamed_recipe(path, choice, style, encoding)
+    with saving(output, inputs) as draft:
         if is_parquet(source):
-            _rename_parquet(
-                source, file, {m.column: name.join(listing.affix) for m, name in new.items()}, recipe
-            )
+            columns = {mention.column: name.join(listing.affix) for mention, name in new.items()}
+            _rename_parquet(source, draft.file, columns, recipe and owned_by(output, recipe))
         else:
-            if output.suffix.lower() == ".gz":
-                file = cast(IO[bytes], stack.enter_context(gzip.GzipFile("", "wb", fileobj=file, mtime=0)))
-            text = Text(source, encoding)
-            rewrite_names(text, _edits(listing, new, text, choice), file)
+            text, draft.recipe = Text(source, encoding), recipe
+            packed = output.suffix.lower() == ".gz"
+            with (
+                gzip.GzipFile("", "wb", fileobj=draft.file, mtime=0)
+                if packed
+                else nullcontext(draft.file) as file
+            ):
+                rewrite_names(text, _edits(listing, new, text, choice), cast(IO[bytes], file))
+        draft.file.flush()
+        _check_copy(Path(draft.file.name), source, output, listing, choice, encoding)
     return sum(entry in tied for entry in listing.entries)
+
+
+def _check_copy(
+    draft: Path, source: Source, output: Path, listing: Listing, choice: Choice, encoding: str | None
+) -> None:
+    """The copy is read as `validate` would read it, and must have the same features in the same order."""
+    with TemporaryDirectory() as folder:
+        copy = Path(folder, source.name + ".gz" * (output.suffix.lower() == ".gz" and not is_parquet(source)))
+        shutil.copyfile(draft, copy)
+        listings = listing, read_names(Source(copy), choice.lookup, encoding)
+    before, after = ([item.feature for item in resolve(one.entries, choice.lookup)[0]] for one in listings)
+    if before != after:
+        known = sum(feature is not None for feature in after)
+        raise InputError(
+            f"{source}: nothing was renamed, for the copy would not have the same features "
+            f"({known:,} could be told in it, and {len(before):,} in this); try another --style"
+        )
 
 
 def _tie(listing: Listing, choice: Choice, path: Path) -> dict[Mention, Feature]:
     """Every name's feature, in the list and outside it."""
     resolved, _ = resolve(listing.entries, choice.lookup)
+    if not any(item.candidates for item in resolved):
+        raise InputError(f"{path}: it has no list of features' names")
     resolved += resolve([echo for echo in listing.echoes if not echo.spells], choice.lookup)[0]
     tied = {cast(Mention, item.entry): item.feature for item in resolved}
     for echo in (echo for echo in listing.echoes if echo.spells):
         feature = tied.get(cast(Mention, echo.spells))
         tied[echo] = feature if feature in choice.lookup.match(echo.name).features else None
-    if not any(item.candidates for item in resolved):
-        raise InputError(f"{path}: it names no feature")
+    if alike := [f"{mention.name!r} ({mention.place})" for mention in listing.look_alikes]:
+        warn(f"{path}: left as they are, for they are no known names: {some(alike)}")
     if lost := [mention for mention, feature in tied.items() if not feature]:
         shown = some((f"{mention.name!r} ({mention.place})" for mention in lost), 20)
         raise InputError(
@@ -89,17 +112,26 @@ def _edits(
     return ((mention, next(turns[mention.name])) for mention in mentions if mention.name in turns)
 
 
-def _renamed(recipe: Recipe | None, choice: Choice, style: str) -> Recipe | None:
-    if recipe is None:
-        return None
-    from harplug.tables.restoring import described_by
+def _renamed_recipe(
+    path: Path, choice: Choice, style: str, encoding: str | None
+) -> tuple[Recipe | None, Sequence[Path]]:
+    """The copy's recipe, if the table has one, and the files that this came from."""
+    if not find_recipe(path):
+        return None, []
+    from harplug.tables.contents import Told
+    from harplug.tables.reading import read_table, recipe_for
 
-    own = described_by(recipe, "the table")
-    names = names_of(choice.spec, own.features, style)
-    return recipe | {
-        "style": style,
-        "features": [e | {"name": n} for e, n in zip(recipe["features"], names, strict=True)],
-    }
+    if not recipe_for(path, encoding):
+        return None, []
+    table = read_table(path, Told(encoding=encoding))
+    recipe, fingerprint = table.current_recipe(), Fingerprint(table.values.width)
+    assert recipe
+    for block in table.values.blocks():
+        fingerprint.add(block)
+    names = names_of(choice.spec, table.choice.features, style)
+    features = [entry | {"name": name} for entry, name in zip(recipe["features"], names, strict=True)]
+    facts = recipe.get("table", {}) | fingerprint.as_data()
+    return recipe | {"style": style, "features": features, "table": facts}, table.files
 
 
 def _rename_parquet(
@@ -108,7 +140,7 @@ def _rename_parquet(
     import pyarrow as pa
     import pyarrow.parquet
 
-    from harplug.tables.writers import check_parquet_names, with_recipe
+    from harplug.tables.writers import add_table_entry, check_parquet_names, with_recipe
 
     with source.open() as data:
         table = pyarrow.parquet.ParquetFile(data)
@@ -117,3 +149,4 @@ def _rename_parquet(
         with pyarrow.parquet.ParquetWriter(file, with_recipe(schema, recipe) if recipe else schema) as writer:
             for batch in table.iter_batches(4096):
                 writer.write_batch(pa.RecordBatch.from_arrays(batch.columns, schema=writer.schema))
+            add_table_entry(writer, recipe or {})

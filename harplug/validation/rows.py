@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from harplug.aliases import Array
 from harplug.errors import count, some
-from harplug.naming.matching import name_key
 from harplug.tables.averaging import average
+from harplug.tables.evidence import label_key
+from harplug.tables.fingerprint import printed_precision
 from harplug.tables.reading import StoredTable
 from harplug.validation.verdict import Finding
 
@@ -18,7 +19,7 @@ Rows = NDArray[np.intp]
 
 UNPAIRED = -1
 PROBES = 24  # columns by which a row is looked for
-SAMPLES = 200  # values of a column from which its precision is told
+SAMPLES = 200  # rows by which those columns are chosen
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Numbers:
 
 def numbers_of(table: StoredTable, averaged: bool) -> Numbers:
     values, activity = table.values.matrix(), table.activity_names()
-    precision = _precision(values)
+    precision = printed_precision(values, values)
     if averaged and table.subject and activity:
         means = average(table.values, table.subject, activity, list(table.choice.spec.activities.values()))
         subjects, activities = zip(*means.groups, strict=True) if means.groups else ((), ())
@@ -57,31 +58,6 @@ def numbers_of(table: StoredTable, averaged: bool) -> Numbers:
     )
 
 
-def _precision(values: Array) -> Array:
-    """A file is printed with so many decimals or so many digits. The coarser of the two readings holds."""
-    samples = [
-        np.unique(column[np.isfinite(column) & (column != 0)])
-        for column in values[:: -(-len(values) // SAMPLES)].T
-    ]
-    printed = [[_digits(value) for value in sample.tolist()] for sample in samples]
-    # A column of few values may look rounder than it was printed.
-    usual = np.max([(0, 1), *(pair for pairs in printed for pair in pairs)], axis=0)
-    decimals, digits = np.array([np.max(pairs, axis=0) if len(pairs) >= 10 else usual for pairs in printed]).T
-    sizes = np.floor(np.log10(np.where(np.abs(values) > 0, np.abs(values), 1e-300)))
-    half = 0.5 * np.maximum(10.0**-decimals, 10.0 ** (sizes - digits + 1))
-    with np.errstate(over="ignore"):
-        single = all((sample == sample.astype(np.float32)).all() for sample in samples)
-    # Whole numbers that are truly so are exact.
-    return np.asarray(np.where(usual[0] == 0, 0, np.maximum(half, np.abs(values) * 2.0**-23 * single)))
-
-
-def _digits(value: float) -> tuple[int, int]:
-    """How many decimals and how many digits its shortest spelling has."""
-    mantissa, _, exponent = np.format_float_scientific(value, trim="-").lstrip("-").partition("e")
-    digits = len(mantissa.replace(".", ""))
-    return max(0, digits - 1 - int(exponent)), digits
-
-
 def agree(a: Array, b: Array, tolerance: Array) -> NDArray[np.bool_]:
     return np.asarray((np.abs(a - b) <= tolerance) | (np.isnan(a) & np.isnan(b)))
 
@@ -95,8 +71,14 @@ def pair_rows(ours: Numbers, theirs: Numbers) -> Rows:
         better = _share(ours, theirs, doubtful, found) > np.maximum(shares[doubtful], 0.3) + 0.1
         paired[doubtful[better]] = found[better]
         # A row that only its label ties to a reference's row gives way to one whose values do.
-        paired[doubtful[~better & np.isin(paired[doubtful], found[better])]] = UNPAIRED
+        if not _labels_tell_rows(theirs):
+            paired[doubtful[~better & np.isin(paired[doubtful], found[better])]] = UNPAIRED
     return paired
+
+
+def _labels_tell_rows(side: Numbers) -> bool:
+    """Whether no two rows have the same labels, as in a table of averages."""
+    return len(set(zip(*side.labels.values(), strict=True))) == len(side.values)
 
 
 def _share(ours: Numbers, theirs: Numbers, rows: Rows, others: Rows) -> Array:
@@ -109,7 +91,7 @@ def _by_labels(ours: Numbers, theirs: Numbers) -> Rows:
     roles = [role for role in ours.labels if role in theirs.labels and any(ours.labels[role])]
 
     def keys(side: Numbers) -> Iterator[tuple[object, ...]]:
-        columns = [[_plain(role, text) for text in side.labels[role]] for role in roles]
+        columns = [[label_key(role, text) for text in side.labels[role]] for role in roles]
         seen: Counter[object] = Counter()
         for key in (
             side.windows
@@ -140,18 +122,14 @@ def _by_values(ours: Numbers, theirs: Numbers, rows: Rows) -> Rows:
     )
 
 
-def _plain(role: str, text: str) -> str:
-    """`walking upstairs` is WALKING_UPSTAIRS, and `Subject 07` is 7."""
-    key = name_key(text.removesuffix(".0"))
-    return key.removeprefix("subject").lstrip("0") or key if role == "subject" else key
-
-
 def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Finding]:
     rows = np.flatnonzero(paired != UNPAIRED)
     for role in (role for role in ours.labels if role in theirs.labels):
         pairs = Counter((ours.labels[role][row], theirs.labels[role][paired[row]]) for row in rows.tolist())
         wrong = {
-            pair: times for pair, times in pairs.items() if _plain(role, pair[0]) != _plain(role, pair[1])
+            pair: times
+            for pair, times in pairs.items()
+            if label_key(role, pair[0]) != label_key(role, pair[1])
         }
         if blank := {true: times for (said, true), times in wrong.items() if not said}:
             message = (
@@ -167,17 +145,24 @@ def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Fin
             f"{some(_called(ours, row) for row in extra)}"
         )
         yield Finding("extra-rows", message, 0)
-    if twice := len(rows) - len(set(paired[rows].tolist())):
+    # A row that has another's values is mislabelled. It is no extra row, and its own is not missing.
+    named = _by_labels(ours, theirs) if _labels_tell_rows(theirs) and _labels_tell_rows(ours) else paired
+    taken = Counter(paired[rows].tolist())
+    present = [
+        own if own != UNPAIRED and taken[other] > 1 and not taken[own] else other
+        for own, other in zip(named[rows].tolist(), paired[rows].tolist(), strict=True)
+    ]
+    if twice := len(present) - len(set(present)):
         yield Finding("extra-rows", f"{count(twice, 'row')} of the table repeat the values of another", 0)
-    yield from _missing(theirs, set(paired[rows].tolist()))
+    yield from _missing(theirs, set(present))
 
 
 def _mislabellings(role: str, wrong: dict[tuple[str, str], int]) -> Iterator[str]:
-    plain = {(_plain(role, said), _plain(role, true)) for said, true in wrong}
+    plain = {(label_key(role, said), label_key(role, true)) for said, true in wrong}
     for (said, true), times in wrong.items():
-        if (_plain(role, true), _plain(role, said)) not in plain:
+        if (label_key(role, true), label_key(role, said)) not in plain:
             yield f"{role} {said} has the values of {true} in {count(times, 'row')}"
-        elif _plain(role, said) < _plain(role, true):
+        elif label_key(role, said) < label_key(role, true):
             yield f"{role} {said} and {true} are swapped"
 
 

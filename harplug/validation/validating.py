@@ -8,15 +8,17 @@ from pathlib import Path
 from harplug import formats
 from harplug.aliases import PathLike
 from harplug.choosing import Choice, Select, Wishes
-from harplug.errors import InputError
+from harplug.errors import InputError, some, warn
 from harplug.files.sources import Source
 from harplug.formats.opening import reader_for
 from harplug.lists.listing import Listing, Mention
 from harplug.lists.reading import read_names
 from harplug.spec.loading import Plugins, SpecLike
+from harplug.spec.records import Style
+from harplug.tables.recipe import Recipe
 from harplug.tables.sidecars import find_recipe
 from harplug.tables.table import Table, table_or_path
-from harplug.validation.names import judge
+from harplug.validation.names import judge, numbered_prefix
 from harplug.validation.verdict import Verdict
 
 
@@ -60,9 +62,19 @@ def _listing_of(names: Iterable[object]) -> Listing:
     return Listing(entries)
 
 
-def choice_for(path: Path | Table, wishes: Wishes, default_style: str) -> tuple[Choice, bool]:
+def _recipe(path: Path | Table, encoding: str | None) -> Recipe | None:
+    if isinstance(path, Path) and not path.is_dir() and not find_recipe(path):
+        return None  # as for most lists, which are spared a slow import
+    from harplug.datasets.tables import recipe_of
+
+    return recipe_of(path, encoding)
+
+
+def choice_for(
+    path: Path | Table, wishes: Wishes, default_style: str, encoding: str | None
+) -> tuple[Choice, bool]:
     """What a file should hold, and whether its recipe says so."""
-    if not (recipe := find_recipe(path)):
+    if not (recipe := _recipe(path, encoding)):
         return wishes.choose(default_style), False
     from harplug.tables.restoring import described_by
 
@@ -75,7 +87,7 @@ def choice_for(path: Path | Table, wishes: Wishes, default_style: str) -> tuple[
 def _judge_table(
     path: Path | Table, wishes: Wishes, subset: bool, strict: bool, encoding: str | None
 ) -> Verdict:
-    choice, by_recipe = choice_for(path, wishes, "original")
+    choice, by_recipe = choice_for(path, wishes, "original", encoding)
     if isinstance(path, Table):
         listing = _listing_of(path.names)
     elif by_recipe and (path.is_dir() or reader_for(Source(path)) is formats.npy):  # neither has one header
@@ -88,8 +100,21 @@ def _judge_table(
     verdict = judge(listing, choice, subset=subset, strict=strict, in_file=True)
     if not by_recipe or wishes.terms:
         return verdict
+    if verdict and isinstance(path, Path) and listing.layout != "list":
+        _check_values(path, encoding)
     held = "no longer fits" if not verdict and not strict else "was held to"
     return replace(verdict, notes=(f"it {held} its recipe, of spec {choice.spec.name}", *verdict.notes))
+
+
+def _check_values(path: Path, encoding: str | None) -> None:
+    """Its names may be right though its values are no longer those of its recipe."""
+    from harplug.tables.contents import Told
+    from harplug.tables.reading import read_table
+
+    try:
+        read_table(path, Told(encoding=encoding))
+    except InputError as error:
+        warn(str(error))
 
 
 def _compare(
@@ -108,9 +133,11 @@ def _compare(
     reference = open_table(
         against, Told(Wishes() if recipe_of(against) else Wishes(wishes.spec, wishes.plugins))
     )
-    if wishes.spec is None and not find_recipe(path):
+    if wishes.spec is None and not _recipe(path, encoding):
         wishes = replace(wishes, spec=reference.choice.spec, plugins=())
     verdict = _judge_table(path, wishes, subset, strict, encoding)
+    if numbered := not verdict.numbers and isinstance(path, Path) and _by_numbers(path, wishes, encoding):
+        wishes, verdict = numbered, _judge_table(path, numbered, subset, strict, encoding)
     try:
         table = open_table(path, Told(replace(wishes, select=None), encoding=encoding))
     except InputError as error:
@@ -118,4 +145,16 @@ def _compare(
             raise
         return replace(verdict, notes=(*verdict.notes, f"the values were not compared: {error}"))
     findings, notes = compare_values(table, reference)
+    if numbered:
+        outcome = "but not all the values confirm that" if findings else "and their values confirm that"
+        notes.insert(0, f"the headings were taken for features {some(verdict.numbers, 8)}, {outcome}")
     return replace(verdict, findings=(*verdict.findings, *findings), notes=(*verdict.notes, *notes))
+
+
+def _by_numbers(path: Path, wishes: Wishes, encoding: str | None) -> Wishes | None:
+    """For a table with headings such as V41, the same wishes with a style that names the features so."""
+    choice = wishes.choose()
+    if (prefix := numbered_prefix(read_names(Source(path), choice.lookup, encoding))) is None:
+        return None
+    styles = {**choice.spec.styles, "numbered": Style("numbered", prefix + "{number}")}
+    return replace(wishes, spec=replace(choice.spec, styles=styles), plugins=())

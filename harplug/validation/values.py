@@ -39,7 +39,11 @@ def compare_values(table: StoredTable, reference: StoredTable) -> tuple[list[Fin
         notes.append(
             f"no column gives the {' or the '.join(unlabelled)}, so the rows were paired by their values"
         )
-    return [*reading.column_findings(), *label_findings(reading.ours, reading.theirs, reading.paired)], notes
+    notes += [
+        f"column {o.name!r} is empty" for o in table.contents.others if o.name and set(o.levels) <= {"", "NA"}
+    ]
+    findings = [*reading.column_findings(), *label_findings(reading.ours, reading.theirs, reading.paired)]
+    return [*findings, *(Finding("mislabelled", conflict, 0) for conflict in table.label_conflicts())], notes
 
 
 def _ways(table: StoredTable, reference: StoredTable) -> list[tuple[bool, bool]]:

@@ -28,6 +28,8 @@ synonyms:
   bands: [band]
   angle: []
 
+# Words that are too unsure to make a match, but that steer a suggestion.
+hints: {mu: mean, m: mean, av: mean, ave: mean, sigma: std, s: std, dev: std, deviation: std, ang: gyro}
 # Words that add nothing, as in timeDomainBodyAccSignalMeanXAxis.
 fillers: [domain, signal, axis, direction, value]
 

@@ -1,0 +1,75 @@
+"""Finding every run of text that reads as a feature's name, wherever it stands."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from harplug.lists.listing import PADDING, Judge
+
+MOST_PIECES = 9  # of one name that has spaces or commas in it
+_PIECE = re.compile(r"""[^\s,;|/&"`=<>\[\]]+""")
+_FOLDED = re.compile(
+    r"(.+?)(?:[{(\[]\s*)?(X\W{0,2}Y(?:\W{0,2}|,? (?:and|or|&) )Z)"
+    r"(?:\s*[})\]])?((?<=[Z})\]])(?:[-_.,]\w{1,12})?)",
+    re.IGNORECASE,
+)
+_BETWEEN_NAMES = re.compile(r"""(?:[\s,;/&"'`*]|\band\b|\bor\b)*""")
+
+
+@dataclass(frozen=True)
+class NameRun:
+    text: str
+    start: int
+    names: tuple[str, ...]  # that it stands for: three if its axes are folded, none if it is misspelt
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+
+def names_in(text: str, judge: Judge) -> tuple[str, ...]:
+    """The known names that a whole text stands for."""
+    if judge.features(text):
+        return (text,)
+    if len(text) < 200 and (folded := _FOLDED.fullmatch(judge.core(text))):
+        names = tuple(f"{folded[1]}{axis}{folded[3]}" for axis in folded[2] if axis in "XYZxyz")
+        return names if all(map(judge.features, names)) else ()
+    return ()
+
+
+def find_runs(text: str, judge: Judge) -> Iterator[NameRun]:
+    """From left to right, the longest runs that are names, and the single words that are meant for one."""
+    pieces, reached = list(_PIECE.finditer(text)), 0
+    for at, piece in enumerate(pieces):
+        if piece.start() < reached or len(piece[0]) < 5:
+            continue
+        # A name goes on past its first word only by its axes or its numbers.
+        ends = [piece.end()]
+        for later in pieces[at + 1 : at + MOST_PIECES]:
+            if not re.fullmatch(r"and|or|[-(]?[XYZ\d].{0,12}|\w+Mean\).?|gravity\).?", later[0]):
+                break
+            ends.append(later.end())
+        options = (_unwrapped(text[piece.start() : end]) for end in reversed(ends))
+        known = next((option for option in options if names_in(option, judge)), None)
+        word = _unwrapped(piece[0])
+        if found := known or (judge.lookup.has_signal(word) and judge.resembles(word) and word):
+            run = NameRun(found, text.index(found, piece.start()), names_in(found, judge))
+            reached = run.end
+            yield run
+
+
+def _unwrapped(text: str) -> str:
+    """A text without the punctuation of the sentence around it."""
+    text = text.lstrip(PADDING + "(").rstrip(PADDING + ".:!?")
+    spare = text.count(")") > text.count("(") and text.endswith(")") and "Mean)," not in text
+    return text[:-1].rstrip(PADDING + ".:!?") if spare else text
+
+
+def opening_runs(text: str, judge: Judge) -> list[NameRun]:
+    """The runs with which a text begins, if nothing but commas and the like stands between them."""
+    runs: list[NameRun] = []
+    for run in find_runs(text, judge):
+        if not _BETWEEN_NAMES.fullmatch(text, runs[-1].end if runs else 0, run.start):
+            break
+        runs.append(run)
+    return runs
