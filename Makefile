@@ -3,7 +3,7 @@ BIN := .venv/bin
 DEMO := build/demo
 
 KERNELS := harplug/engine/_native.abi3.so
-C_SOURCES := $(wildcard harplug/builtin/*.[ch] harplug/engine/native/*.[ch]) hatch_build.py
+C_SOURCES := $(wildcard harplug/builtin/*.* harplug/engine/native/*.[ch] harplug/tracing/*.py registry/*.yaml) hatch_build.py
 
 .PHONY: demo test test-oldest lint bench codebook devices float-errors
 

@@ -54,16 +54,27 @@ def compile_kernels(target: Path, more_flags: Sequence[str] = ()) -> None:
 
 
 def _write_lists(folder: Path, sets: dict[str, list[str]]) -> None:
-    shared = [BUILTIN / name for name in ("call.h", "intermediates.c", "sorting.c")]
-    files = shared + sorted(set(BUILTIN.glob("*.c")) - set(shared))
-    kernels = re.findall(r"void ((?:estimate|transform)_\w+)\(", "".join(f.read_text() for f in files))
+    sys.path.insert(0, str(ROOT))
+    from harplug.builtin import C_FILES
+    from harplug.engine.generating import generated_kernels
+
+    written = re.findall(
+        r"void ((?:estimate|transform)_\w+)\(", "".join((BUILTIN / f).read_text("utf-8") for f in C_FILES)
+    )
+    generated = generated_kernels()
+    kernels, rooms = (
+        [*written, *generated],
+        [0] * len(written) + [function.room for function in generated.values()],
+    )
     tests = {name: " && ".join(f'__builtin_cpu_supports("{f}")' for f in sets[name]) or "1" for name in sets}
     (folder / "names.h").write_text(
         f"#define KERNELS(X) {' '.join(f'X({name})' for name in kernels)}\n"
+        f'#define ROOMS "{" ".join(map(str, rooms))}"\n'
         f"#define SETS(X) {' '.join(f'X({name}, {test})' for name, test in tests.items())}\n"
     )
     (folder / "builtin.h").write_text(
-        "".join(f'#include "{name}"\n' for name in ["names.h", *(f.name for f in files)])
+        "".join(f'#include "{name}"\n' for name in ["names.h", *C_FILES])
+        + "".join(f"static void {name}(const call *c) {{\n{f.body}\n}}\n" for name, f in generated.items())
     )
 
 

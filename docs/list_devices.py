@@ -13,7 +13,10 @@ def row(device: Device) -> str:
     known_by = [f"`{name}`" for name in signature.get("columns", ())]
     known_by += [f"the text `{signature['preamble']}`"] if "preamble" in signature else []
     known_by += [f"first rows with its {' and '.join(first_rows)}"] if first_rows else []
+    known_by += [f"a file name that matches `{signature['file']}`"] if "file" in signature else []
+    known_by += [f"what `{name}` says" for name in signature.get("beside", ())]
     supplied = {
+        "acceleration has Apple's sign": device.negated_acceleration,
         "the columns' names": device.columns,
         **{f"{sensor} in {unit}": True for sensor, unit in device.units.items()},
         f"{device.counts_per_g} counts to 1 g": device.counts_per_g,

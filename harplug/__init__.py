@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from harplug.errors import HarplugError, HarplugWarning, InputError, OutputError, PluginError, SpecError
-from harplug.plugins.declarations import estimator, reader, transform
+from harplug.plugins.declarations import Kernel, estimator, reader, transform
 from harplug.plugins.hooks import hookimpl
 from harplug.plugins.memo import shared
 from harplug.released import serve_old_modules
@@ -54,6 +54,7 @@ __all__ = [
     "HarplugError",
     "HarplugWarning",
     "InputError",
+    "Kernel",
     "OutputError",
     "PluginError",
     "Spec",

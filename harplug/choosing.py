@@ -12,10 +12,10 @@ from harplug.errors import InputError, some, warn
 from harplug.files.sources import Source
 from harplug.naming import selection
 from harplug.naming.matching import Lookup
-from harplug.naming.resolution import resolve
+from harplug.naming.resolution import Entry, Resolved, resolve
 from harplug.naming.styles import find_style, names_of
 from harplug.plugins.declarations import Reader
-from harplug.spec.loading import DEFAULT, Plugins, SpecLike, load_spec
+from harplug.spec.loading import DEFAULT, Plugins, SpecLike, load_spec, with_window
 from harplug.spec.records import Feature, Spec, steps_of
 
 Select: TypeAlias = PathLike | Iterable[PathLike] | None
@@ -30,7 +30,7 @@ def names(
     spec: SpecLike = DEFAULT,
     *,
     select: Select = None,
-    style: str = "original",
+    style: str | None = None,
     plugins: Plugins = (),
     order: str | None = None,
 ) -> list[str]:
@@ -68,6 +68,20 @@ class Choice:
     def names(self) -> list[str]:
         return list(self.spelled or names_of(self.spec, self.features, self.style))
 
+    def resolve(self, entries: Sequence[Entry]) -> tuple[list[Resolved], list[Entry]]:
+        """As `resolution.resolve`.
+
+        Names that are exactly a recipe's are its features, even if they repeat.
+        """
+        first = len(entries) - len(self.features)
+        if not self.spelled or [entry.name for entry in entries[first:]] != self.names:
+            return resolve(entries, self.lookup)
+        tied = zip(entries[first:], self.features, strict=True)
+        resolved, aside = resolve(entries, self.lookup)
+        before = set(entries[:first])
+        own = [Resolved(entry, (feature,), feature) for entry, feature in tied]
+        return [item for item in resolved if item.entry in before] + own, [e for e in aside if e in before]
+
     @property
     def files(self) -> list[Path]:
         """What was read to make this choice, and so must not be overwritten."""
@@ -96,14 +110,19 @@ class Wishes:
     select: Select = None
     style: str | None = None
     order: str | None = None
+    window: int | str | None = None
+    step: int | str | None = None
+
+    def load(self) -> Spec:
+        spec = load_spec(DEFAULT if self.spec is None else self.spec, plugins=self.plugins)
+        return with_window(spec, self.window, self.step)
 
     def choose(self, default_style: str = "original") -> Choice:
-        spec = load_spec(DEFAULT if self.spec is None else self.spec, plugins=self.plugins)
-        _note_unused_plugins(spec)
+        _note_unused_plugins(spec := self.load())
         return self.choose_from(spec, default_style)
 
     def choose_from(self, spec: Spec, default_style: str) -> Choice:
-        style, lookup = self.style or default_style, lookup_for(spec)
+        style, lookup = self.style or spec.document.get("style", default_style), lookup_for(spec)
         find_style(spec, style)  # an unknown style is refused before any work
         if self.order not in (None, *ORDERS):
             raise InputError(f"order is {self.order!r}; choose from {', '.join(ORDERS)}")
@@ -167,7 +186,12 @@ def _note_unused_plugins(spec: Spec) -> None:
     given = [plugin for plugin in spec.plugins if plugin.given]
     used = {bound.record for bound in steps_of(spec.features)} if given else set()
     for plugin in given:
-        if used.isdisjoint(plugin.records) and not any(isinstance(r, Reader) for r in plugin.records):
+        if (
+            plugin.records
+            and not plugin.specs
+            and used.isdisjoint(plugin.records)
+            and not any(isinstance(r, Reader) for r in plugin.records)
+        ):
             record = plugin.records[0]
             spectral = getattr(record, "domain", None) == "frequency" or "frequencies" in record.arguments
             signal = next(

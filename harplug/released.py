@@ -19,7 +19,7 @@ import harplug
 MODULES = [
     f"harplug.{name}"
     for name in (
-        *("api", "api.request", "api.specs", "api.table", "engine.plan", "engine.scaling"),
+        *("api", "api.request", "api.specs", "api.stream", "api.table", "engine.plan", "engine.scaling"),
         *("naming.lookup", "naming.validation", "spec.model"),
         *("plugins.calling", "plugins.pickling", "plugins.records", "plugins.sharing"),
     )
@@ -145,6 +145,10 @@ def _declared(decorator: Callable[..., Any], function: Any, **settings: Any) -> 
 
 
 def _member(name: str) -> object:
+    if name == "Stream":
+        raise harplug.InputError(
+            "this Stream was pickled by harplug 0.1, and cannot go on in this release; begin a new one"
+        )
     special = {
         "Spec": _Spec,
         "Table": _Table,

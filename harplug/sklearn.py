@@ -11,7 +11,7 @@ from harplug.aliases import Array, PathLike
 from harplug.choosing import Select, Wishes
 from harplug.engine.threads import job_count
 from harplug.errors import check_format, require
-from harplug.extraction.cut_windows import as_windows, channel_signals, window_values
+from harplug.extraction.cut_windows import as_windows, channel_signals, for_windows, window_values
 from harplug.extraction.fitting import Fitted, fit_to
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request
@@ -48,7 +48,7 @@ class HarFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         scale: PathLike | None = None,
         spec: SpecLike = DEFAULT,
         select: Select = None,
-        style: str = "snake",
+        style: str | None = "snake",
         plugins: Plugins = (),
         jobs: int | None = 1,
         like: Like = None,
@@ -102,7 +102,7 @@ class HarFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             Wishes(spec, self.plugins, self.select, style, self.order), self.like, self.scale, None
         )
         windows = as_windows(X, self.channels_first)
-        channel_signals(request, windows.shape, self.channels)
+        channel_signals(for_windows(request, windows.shape), windows.shape, self.channels)
         self.n_features_in_ = windows.shape[2 if self.channels_first else 1]
         return request, windows
 

@@ -1,6 +1,7 @@
 # The naming styles that every spec starts with. docs/names.md explains the keys.
 # In a pattern, a [bracketed part] is left out if a {field} in it is empty. Later rules win.
 format: 1
+listed_styles: [original, snake, descriptive, plain]
 styles:
   original:
     description: As in the published features.txt, quirks included.

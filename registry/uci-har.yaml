@@ -13,7 +13,11 @@ study: >-
   recordings from video. They split the volunteers at random, 21 for training and 9 for testing, so that no
   subject is in both parts. The data is at the UCI Machine Learning Repository: https://doi.org/10.24432/C54S4K
 
+terms: >-
+  The data set's authors ask that any use of it cite their paper, and they forbid commercial use.
 rate: 50
+up: X
+listed_styles: [original, snake, descriptive, plain, instrument, hapt]
 window: {size: 128, step: 64}
 
 activities: {1: WALKING, 2: WALKING_UPSTAIRS, 3: WALKING_DOWNSTAIRS, 4: SITTING, 5: STANDING, 6: LAYING}
@@ -127,6 +131,12 @@ quirks:
     spell:
       original: &stray {pattern: "angle({signal}Mean),gravityMean)"}
       descriptive: *stray
+
+# Scaling moves every zero. In real units gravity is 1 g long, and the body's motion averages out.
+real_units:
+  length_one: {signals: [tGravityAcc], estimators: [mean]}
+  centred: {signals: [tBodyAcc, tBodyAccJerk, tBodyGyro, tBodyGyroJerk], estimators: [mean]}
+  spread: std
 
 # For the codebook: what the words of the signals' names mean.
 key:

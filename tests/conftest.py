@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from harplug.engine.compiled import kernels
 
@@ -11,6 +11,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
+    phases=[Phase.explicit, Phase.generate] if os.environ.get("HARPLUG_NO_SHRINK") else list(Phase),
     max_examples=int(os.environ.get("HARPLUG_EXAMPLES", 40)),
     suppress_health_check=list(HealthCheck),
 )

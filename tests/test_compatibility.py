@@ -136,3 +136,13 @@ def test_a_running_stream_can_be_copied(copy_of, engine):
     stream.push(acc[:200], gyro[:200])
     twin = copy_of(stream)
     assert np.array_equal(twin.push(acc[200:], gyro[200:]).values, stream.push(acc[200:], gyro[200:]).values)
+
+
+def test_a_running_stream_goes_on_or_is_refused_clearly():
+    samples = np.random.default_rng(0).normal([1, 0, 0], 0.1, (900, 3))
+    stored, fresh = ROOT / "tests/stored", harplug.Stream(rate=100)
+    with pytest.raises(harplug.InputError, match="begin a new one"):
+        pickle.loads(gzip.decompress((stored / "0.1-stream.pickle.gz").read_bytes()))
+    stream = pickle.loads(gzip.decompress((stored / "0.2-stream.pickle.gz").read_bytes()))
+    fresh.push(samples, samples)
+    assert np.allclose(stream.push(samples, samples), fresh.push(samples, samples), rtol=1e-6)

@@ -1,19 +1,33 @@
 """Running the named checks on all that a plugin offers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from harplug.authoring.c_code import C_CHECK, c_failure
 from harplug.authoring.readers import READER_CHECKS, reader_failures
+from harplug.authoring.unit_check import UNIT_CHECK, unit_failure
 from harplug.errors import PluginError, suggest
+from harplug.export.compiling import compiler
 from harplug.plugins.bound import Bound
-from harplug.plugins.checks import CHECKS, Trial, failures
-from harplug.plugins.declarations import Reader, Record, Step
-from harplug.plugins.loading import Plugin, load_catalogue, load_plugin
+from harplug.plugins.checks import CHECKS, Trial, default_trial, failures
+from harplug.plugins.declarations import Estimator, Reader, Record, Step
+from harplug.plugins.loading import Catalogue, Plugin, load_catalogue, load_plugin
+from harplug.resources import REGISTRY
 from harplug.spec.loading import DEFAULT, SpecLike, read_spec
 from harplug.spec.records import Spec
+from harplug.spec.registry import shipped
+from harplug.tracing.nodes import Untraceable
 
-CHECK_NAMES = (*CHECKS, C_CHECK, *READER_CHECKS)
+
+@dataclass(frozen=True)
+class Report:
+    """What the checks found of one estimator, transform or reader."""
+
+    record: Record
+    failed: Mapping[str, str]  # why, by the check's name
+    tried: Sequence[str] = ()  # the names of the checks that ran
+    note: str = ""  # why some did not
 
 
 def check_plugin(plugin: object, *, spec: SpecLike = DEFAULT) -> None:
@@ -24,9 +38,10 @@ def check_plugin(plugin: object, *, spec: SpecLike = DEFAULT) -> None:
     """
     loaded = load_plugin(plugin)
     used = spec if isinstance(spec, Spec) else read_spec(spec, load_catalogue().with_plugin(loaded))
-    results = check_records(loaded, used)
     if lines := [
-        f"{r.kind} {r.name!r} fails {check}: {why}" for r, failed in results for check, why in failed.items()
+        f"{report.record.kind} {report.record.name!r} fails {check}: {why}"
+        for report in check_records(loaded, used)
+        for check, why in report.failed.items()
     ]:
         raise PluginError(f"plugin {loaded.name!r}: " + "; ".join(lines))
 
@@ -43,21 +58,48 @@ def plugins_to_check(targets: Sequence[str], others: Sequence[str], spec: str) -
     return plugins, read_spec(spec, catalogue)
 
 
-def check_records(plugin: Plugin, spec: Spec) -> Iterator[tuple[Record, dict[str, str]]]:
-    """Each of a plugin's records, and why it fails whichever checks it does."""
+def check_records(plugin: Plugin, spec: Spec) -> Iterator[Report]:
     for record in plugin.records:
         if isinstance(record, Reader):
-            yield record, dict(reader_failures(record))
+            yield Report(record, dict(reader_failures(record)), READER_CHECKS)
             continue
         assert isinstance(record, Step)
-        if trials := _trials_in_spec(record, spec) or _default_trials(record, plugin, spec):
-            failed = {check: why for trial in trials for check, why in failures(trial)}
-            if not failed and (why := next(filter(None, map(c_failure, trials)), "")):
-                failed[C_CHECK] = why
-            yield record, failed
+        default = default_trial(record, plugin.name, spec.rate, spec.window)
+        trials = _trials_in_spec(record, spec) or _trials_in_own_specs(record, plugin, spec)
+        if trials := trials or list(filter(None, [default])):
+            yield _checked(record, trials, plugin.built_in)
         else:
             needed = ", ".join(name for name in record.parameters if name not in record.defaults)
-            yield record, {"callable": f"it cannot be tried without {needed}: give a spec that uses it"}
+            why = f"it cannot be tried without {needed}: give a spec that uses it"
+            yield Report(record, {}, note=why) if plugin.built_in else Report(record, {"callable": why})
+
+
+def _checked(record: Step, trials: Sequence[Trial], built_in: bool) -> Report:
+    """The built-ins' C is held equal to their NumPy by harplug's own tests."""
+    if (failed := {check: why for trial in trials for check, why in failures(trial)}) or built_in:
+        return Report(record, failed, list(CHECKS))
+    tried, note = list(CHECKS), ""
+    checks = {UNIT_CHECK: unit_failure} if isinstance(record, Estimator) else {}
+    if (record.c or compiler()) and not getattr(record, "new_rate", None):
+        checks[C_CHECK] = c_failure
+    else:
+        note = "its C was not tried" + ", for no C compiler was found" * (not compiler())
+    for name, check in checks.items():
+        try:
+            failed |= {name: why for why in filter(None, map(check, trials))}
+            tried.append(name)
+        except Untraceable as error:
+            note = "" if record.c else f"it works in tables and codebooks, but cannot be exported: {error}"
+    return Report(record, failed, tried, note)
+
+
+def _trials_in_own_specs(record: Step, plugin: Plugin, spec: Spec) -> Sequence[Trial]:
+    """In the first of the plugin's own specs that uses it. The shipped ones are the built-in plugin's."""
+    if not record.parameters.keys() - record.defaults.keys():
+        return []
+    paths = [REGISTRY / f"{name}.yaml" for name in shipped()] if plugin.built_in else plugin.specs
+    specs = (read_spec(path, Catalogue(spec.plugins)) for path in paths)
+    return next(filter(None, (_trials_in_spec(record, own) for own in specs)), [])
 
 
 def _trials_in_spec(record: Step, spec: Spec) -> Sequence[Trial]:
@@ -69,21 +111,3 @@ def _trials_in_spec(record: Step, spec: Spec) -> Sequence[Trial]:
         if (bound.record.kind, bound.record.name) == (record.kind, record.name)
     }
     return list(kinds.values())
-
-
-def _default_trials(record: Step, plugin: Plugin, spec: Spec) -> Sequence[Trial]:
-    if record.parameters.keys() - record.defaults.keys():
-        return []
-    bins = tuple(k * spec.rate / spec.window for k in range(1, spec.window // 2 + 1))
-    wants_bins = "frequencies" in record.arguments and record.domain != "time"
-    frequencies = bins if record.domain == "frequency" or wants_bins else None
-    facts = {
-        "rate": spec.rate,
-        "samples": len(bins) if frequencies else spec.window,
-        "frequencies": frequencies,
-        "axes": ("X", "Y", "Z"),
-        "other_axes": ("X", "Y", "Z"),
-        "unit": "g",
-        "made_by": "",
-    }
-    return [Trial(Bound(record, plugin.name, {}, facts), "other" in record.arguments)]

@@ -1,9 +1,8 @@
 """The built-in estimators and transforms: an ordinary plugin.
 
-Windows go in and numbers come out. Each is defined by a NumPy function, and its record names a C function in
-the file beside it that gives the same values. harplug runs that on many windows at once, and `export` copies
-it out for a device. The C files build on one another in this order: `numbers.h`, `call.h`, `intermediates.c`,
-`sorting.c`, and then the rest.
+Windows go in and numbers come out. Each is defined by a plain NumPy function, from which C is generated for
+harplug's own kernels and for a device. The most used also name a hand-written C function, which serves any
+size of window and shares its sums with the others.
 """
 
 from types import ModuleType
@@ -12,10 +11,14 @@ from typing import TypeVar
 import harplug
 from harplug.builtin import (
     autoregression,
+    courses,
+    distribution,
     entropy,
     filters,
     fourier,
+    rates,
     rhythm,
+    samples,
     spectral,
     statistics,
     transforms,
@@ -24,6 +27,11 @@ from harplug.builtin import (
 from harplug.plugins.declarations import Estimator, Transform
 
 R = TypeVar("R")
+# Each builds on those before it. A kernel's place in them is its number, so add new ones at the end.
+C_FILES = (
+    *("call.h", "intermediates.c", "sorting.c", "autoregression.c", "entropy.c", "filters.c", "fourier.c"),
+    *("rhythm.c", "spectral.c", "statistics.c", "transforms.c", "vectors.c", "traced.c", "recursive.c"),
+)
 
 
 def _declared(kind: type[R], *modules: ModuleType) -> list[R]:
@@ -32,9 +40,11 @@ def _declared(kind: type[R], *modules: ModuleType) -> list[R]:
 
 @harplug.hookimpl
 def harplug_estimators() -> list[Estimator]:
-    return _declared(Estimator, statistics, entropy, autoregression, spectral, vectors, rhythm)
+    return _declared(
+        Estimator, statistics, distribution, courses, entropy, autoregression, spectral, vectors, rhythm
+    )
 
 
 @harplug.hookimpl
 def harplug_transforms() -> list[Transform]:
-    return _declared(Transform, filters, transforms, fourier)
+    return _declared(Transform, filters, transforms, samples, rates, fourier)

@@ -13,7 +13,7 @@ typedef struct {
 
 /* Room that all calls share. */
 typedef struct {
-    num *spare;          /* two windows' worth, for any call to use */
+    num *spare;          /* three windows' worth, or what a generated function needs */
     num *sorted;         /* the samples of one series in rising order */
     const series *owner; /* which series that is */
 } workshop;

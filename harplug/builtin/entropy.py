@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.distribution import check_bins
 from harplug.builtin.intermediates import ordered, unless_constant
 from harplug.plugins.declarations import Kernel
 
@@ -16,15 +17,11 @@ from harplug.plugins.declarations import Kernel
     formula="−Σ p log₂ p over the histogram of floor(255 · clip(x, 0, 1) + 0.5)",
     unit="bit",
     c=Kernel("estimate_entropy"),
+    nonnegative=True,
 )
 def entropy(x: Array) -> Array:
     levels = 255 * ordered(x).clip(0.0, 1.0) + 0.5
     return _histogram_entropy(levels.astype(np.uint8))
-
-
-def _check_bins(bins: int) -> None:
-    if bins < 2:
-        raise ValueError(f"bins is {bins}, but a histogram needs at least 2")
 
 
 @harplug.estimator(
@@ -32,8 +29,9 @@ def _check_bins(bins: int) -> None:
     description="Entropy of {signal}, from a histogram of {bins} equal bins over the window's own range",
     formula="−Σ p log₂ p over the histogram of floor({bins} · (x − min(x)) / (max(x) − min(x)))",
     unit="bit",
-    check=_check_bins,
+    check=check_bins,
     c=Kernel("estimate_range_entropy", settings=lambda bins: [bins]),
+    nonnegative=True,
 )
 def range_entropy(x: Array, bins: int = 16) -> Array:
     rows = ordered(x)

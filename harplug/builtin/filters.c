@@ -17,12 +17,29 @@ static num median_around(const series *x, int centre, int reach) {
     return median;
 }
 
+/* Keeps the neighbours in order, and swaps one of them at each step. `room` holds 2 width + 2 numbers. */
+static void running_median(const series *x, int width, num *room, num *out) {
+    num *restrict kept = room, *restrict rest = room + width + 1; /* rest[-1] is below all, and rest[width - 1] above */
+    for (int i = 0; i < width; i++) kept[i] = every(0);
+    rest[-1] = every(-INFINITY), rest[width - 1] = every(INFINITY);
+    for (int i = 0; i < x->n + width / 2; i++) {
+        const num leaving = sample_or_zero(x, i - width), coming = sample_or_zero(x, i);
+        for (int j = 0; j < width - 1; j++) rest[j] = pick(kept[j] < leaving, kept[j], kept[j + 1]);
+        for (int j = 0; j < width; j++) kept[j] = lesser(greater(rest[j - 1], coming), rest[j]);
+        if (i >= width / 2) out[i - width / 2] = kept[width / 2];
+    }
+}
+
 /* Settings: the width. */
 static void transform_median(const call *c) {
     const int n = c->x->n, reach = (int)c->settings[0] / 2;
     for (int axis = 0; axis < c->axes; axis++) {
         const num *x = c->x[axis].at;
         num *out = c->out + axis * n;
+        if (reach > 1 && (c->state || 2 * reach + 1 < n)) {
+            running_median(c->x + axis, 2 * reach + 1, c->state ? c->state : c->shop->spare, out);
+            continue;
+        }
         if (reach == 1) /* the usual width needs only four comparisons */
             for (int i = 1; i < n - 1; i++) out[i] = middle_of(x[i - 1], x[i], x[i + 1]);
         else

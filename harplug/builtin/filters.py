@@ -1,11 +1,15 @@
-"""The transforms that smooth a signal. SciPy is slow to import, so that waits until it is used."""
+"""The transforms that filter a signal. SciPy is slow to import, so that waits until it is used."""
 
+from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.intermediates import is_list_of, one_of
+from harplug.builtin.recursive import HIGHEST_ORDER, Filter, how_it_runs
 from harplug.plugins.declarations import Kernel
 
 
@@ -19,14 +23,20 @@ def _check_width(width: int) -> None:
     formula="median of {width} neighbouring samples, with zeros past the end",
     context=lambda width: (width // 2, width // 2),
     check=_check_width,
-    c=Kernel("transform_median", settings=lambda width: [width], is_fast=lambda width: width <= 9),
+    c=Kernel(
+        "transform_median",
+        settings=lambda width: [width],
+        state=lambda width: (2 * width + 2) * (width > 3),
+        is_fast=lambda width: width <= 1001,
+    ),
 )
 def median(x: Array, width: int = 3) -> Array:
     if width == 3:
         return _median_of_three(x)
     from scipy.ndimage import median_filter
 
-    return np.asarray(median_filter(x, size=(*[1] * (x.ndim - 1), width), mode="constant"))
+    # Row by row, for SciPy has a much faster way for one dimension.
+    return np.apply_along_axis(median_filter, -1, x, size=width, mode="constant")
 
 
 def _median_of_three(x: Array) -> Array:
@@ -37,13 +47,53 @@ def _median_of_three(x: Array) -> Array:
     return np.asarray(np.maximum(low, np.minimum(high, padded[..., 2:], out=high), out=low))
 
 
-def _check_filter(order: int, corner: float, rate: float) -> None:
+def _check_butterworth(
+    order: int,
+    corner: float,
+    rate: float,
+    kind: str,
+    upper: float,
+    start: str,
+    zero_phase: bool,
+    within: str,
+    samples: int,
+) -> None:
+    one_of(kind=["low", "high", "band"])(kind=kind)
     if not 1 <= order <= 40:
         raise ValueError(f"the order is {order}, but must be from 1 to 40")
     if not 0 < corner < rate / 2:
         raise ValueError(
             f"the corner, {corner:g} Hz, must be above 0 and below the Nyquist frequency, {rate / 2:g} Hz"
         )
+    if not (corner < upper < rate / 2 if kind == "band" else not upper):
+        raise ValueError(f"upper is for a band, and must lie between the corner and {rate / 2:g} Hz")
+    if not _is_plain(kind, start, zero_phase, within):
+        _butterworth(order, corner, rate, kind, upper).check(start, zero_phase, within, samples)
+
+
+def _is_plain(kind: str, start: str, zero_phase: bool, within: str) -> bool:
+    return (kind, start, zero_phase, within) == ("low", "settled", False, "recording")
+
+
+@cache
+def _butterworth(order: int, corner: float, rate: float, kind: str, upper: float) -> Filter:
+    """The filter that `scipy.signal.butter` designs. Importing SciPy takes longer than most whole jobs."""
+    poles = -np.exp(1j * np.pi * np.arange(1 - order, order, 2) / (2 * order))
+    low, high = np.tan(np.pi * np.array([corner, upper]) / rate)
+    if kind == "band":
+        poles = poles * (high - low) / 2
+        poles = np.concatenate([poles + sign * np.sqrt(poles**2 - low * high) for sign in (1, -1)])
+    analogue = {"low": low * poles, "high": low / poles, "band": poles}[kind]
+    poles = (1 + analogue) / (1 - analogue)  # the bilinear transform
+    real = poles[np.abs(poles.imag) < 1e-14]
+    groups = [[pole, pole.conj()] for pole in poles[poles.imag >= 1e-14]] + [real] * bool(len(real))
+    centre = np.exp(2j * np.arctan(np.sqrt(low * high)))
+    passed, sections = {"low": 1, "high": -1, "band": centre}[kind], []  # where its gain is 1
+    for group in sorted(groups, key=lambda group: np.abs(group).max()):
+        b, a = np.poly([1, -1] if kind == "band" else [-passed] * len(group)), np.poly(group).real
+        b = b * abs(np.polyval(a, passed) / np.polyval(b, passed))
+        sections.append((np.pad(b, (0, 3 - len(b))), np.pad(a, (0, 3 - len(a)))))
+    return Filter(tuple(sections), 3 * (len(poles) + 1))
 
 
 def _sections(order: int, corner: float, rate: float) -> list[float]:
@@ -57,14 +107,52 @@ def _sections(order: int, corner: float, rate: float) -> list[float]:
     return [len(rows), *(value / row[3] for row in rows for value in row)]
 
 
+def _kernel(settings: Callable[..., Sequence[float]], state: Callable[..., int]) -> Kernel:
+    """Running backward along a recording needs samples from the future, so no kernel does that."""
+    return Kernel(
+        "transform_filter",
+        settings,
+        state,
+        applies=lambda zero_phase, within: not zero_phase or within == "window",
+    )
+
+
 @harplug.transform(
-    description="{signal} after a Butterworth low-pass filter of order {order} at {corner} Hz",
-    formula="causal, run once, forward",
+    description=lambda kind: (
+        "{signal} after a Butterworth {kind}-pass filter of order {order} "
+        + ("from {corner} to {upper} Hz" if kind == "band" else "at {corner} Hz")
+    ),
+    formula=how_it_runs,
     domain="time",
-    check=_check_filter,
-    c=Kernel("transform_butterworth", settings=_sections, state=lambda order: order + order % 2),
+    check=_check_butterworth,
+    context=lambda order, corner, rate, kind, upper, zero_phase, within: (
+        _butterworth(order, corner, rate, kind, upper).context(zero_phase, within) if zero_phase else (0, 0)
+    ),
+    within_window=lambda within: within == "window",
+    c=[
+        Kernel("transform_butterworth", _sections, lambda order: order + order % 2, applies=_is_plain),
+        _kernel(
+            lambda order, corner, rate, kind, upper, start, zero_phase, within: _butterworth(
+                order, corner, rate, kind, upper
+            ).settings(start, zero_phase, within),
+            lambda order: 2 * order + 1,
+        ),
+    ],
 )
-def butterworth(x: Array, order: int, corner: float, rate: float, state: Array | None) -> tuple[Array, Array]:
+def butterworth(
+    x: Array,
+    order: int,
+    corner: float,
+    rate: float,
+    state: Any,
+    kind: str = "low",
+    upper: float = 0.0,
+    start: str = "settled",
+    zero_phase: bool = False,
+    within: str = "recording",
+) -> tuple[Array, Any]:
+    if not _is_plain(kind, start, zero_phase, within):
+        return _butterworth(order, corner, rate, kind, upper).run(x, state, start, zero_phase, within)
     from scipy.signal import sosfilt
 
     sections, settled = _design(order, corner, rate)
@@ -81,3 +169,63 @@ def _design(order: int, corner: float, rate: float) -> tuple[Array, Array]:
 
     sections = butter(order, corner, fs=rate, output="sos")
     return sections, sosfilt_zi(sections)
+
+
+Coefficients = tuple[float, ...]
+
+
+@cache
+def _given(numerator: Coefficients, denominator: Coefficients) -> Filter:
+    size = max(2, len(numerator), len(denominator))
+    b, a = (np.pad(side, (0, size - len(side))) / denominator[0] for side in (numerator, denominator))
+    return Filter(((b, a),), 3 * size)
+
+
+def _check_given(
+    numerator: Coefficients,
+    denominator: Coefficients,
+    start: str,
+    zero_phase: bool,
+    within: str,
+    samples: int,
+) -> None:
+    if not (is_list_of(numerator, int | float) and is_list_of(denominator, int | float) and denominator[0]):
+        raise ValueError(
+            "the numerator and the denominator must be lists of numbers, and the latter cannot begin with 0"
+        )
+    if within == "window" and max(len(numerator), len(denominator)) > HIGHEST_ORDER + 1:
+        raise ValueError(
+            f"within a window, a filter may have at most {HIGHEST_ORDER + 1} coefficients on each side"
+        )
+    _given(numerator, denominator).check(start, zero_phase, within, samples)
+
+
+@harplug.transform(
+    name="filter",
+    description="{signal} after a filter with given coefficients",
+    formula=lambda start, zero_phase, within: (
+        "numerator {numerator}, denominator {denominator}; " + how_it_runs(start, zero_phase, within)
+    ),
+    domain="time",
+    check=_check_given,
+    context=lambda numerator, denominator, zero_phase, within: _given(numerator, denominator).context(
+        zero_phase, within
+    ),
+    within_window=lambda within: within == "window",
+    c=_kernel(
+        lambda numerator, denominator, start, zero_phase, within: _given(numerator, denominator).settings(
+            start, zero_phase, within
+        ),
+        lambda numerator, denominator: max(2, len(numerator), len(denominator)),
+    ),
+)
+def given_filter(
+    x: Array,
+    numerator: Coefficients,
+    state: Any,
+    denominator: Coefficients = (1,),
+    start: str = "settled",
+    zero_phase: bool = False,
+    within: str = "recording",
+) -> tuple[Array, Any]:
+    return _given(numerator, denominator).run(x, state, start, zero_phase, within)

@@ -1,5 +1,7 @@
 """What several estimators have in common. The engine computes each once for a batch."""
 
+from collections.abc import Callable, Sequence
+from inspect import Parameter, Signature
 from types import UnionType
 
 import numpy as np
@@ -68,3 +70,26 @@ def lagged_correlation(x: Array, y: Array, lag: int = 0) -> Array:
 def is_list_of(values: object, kind: type | UnionType) -> bool:
     """For checking a spec's parameter. An empty list does not count."""
     return isinstance(values, list | tuple) and bool(values) and all(isinstance(v, kind) for v in values)
+
+
+def one_of(**choices: Sequence[str]) -> Callable[..., None]:
+    """A check that each of some parameters has one of its allowed values."""
+
+    def check(**given: str) -> None:
+        for name, value in given.items():
+            if value not in choices[name]:
+                raise ValueError(f"{name} is {value!r}; choose from {', '.join(choices[name])}")
+
+    check.__signature__ = Signature([Parameter(name, Parameter.KEYWORD_ONLY) for name in choices])  # type: ignore[attr-defined]
+    return check
+
+
+def between_ranks(x: Array, position: float) -> Array:
+    """The sorted samples at a position from 0, interpolated if that is no whole number."""
+    rows, below = ordered(x), int(position)
+    low = rows[..., below]
+    return low if position == below else low + (rows[..., below + 1] - low) * (position - below)
+
+
+def middle(x: Array) -> Array:
+    return between_ranks(x, (x.shape[-1] - 1) / 2)

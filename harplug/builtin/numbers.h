@@ -11,6 +11,8 @@ typedef int truth;
 #define size_of(x) LIBM(fabs)(x)
 #define root(x) LIBM(sqrt)(x)
 #define whole(x) LIBM(floor)(x)
+#define each(function, x) LIBM(function)(x)
+#define each_pair(function, x, y) LIBM(function)(x, y)
 
 static inline num lesser(num a, num b) { return a < b ? a : b; }
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
-from harplug.builtin.intermediates import average, dot, mean_product, power, unless_constant
+from harplug.builtin.intermediates import average, dot, is_list_of, mean_product, power, unless_constant
 from harplug.plugins.declarations import Kernel
 
 Bands = Sequence[Sequence[int]]
@@ -20,22 +20,80 @@ Bands = Sequence[Sequence[int]]
     undefined="all amplitudes are equal, as for a constant window",
     domain="frequency",
     c=Kernel("estimate_strongest_bin"),
+    nonnegative=True,
 )
 def strongest_bin(x: Array) -> Array:
     return unless_constant(x, x.argmax(axis=-1) + 1.0)
+
+
+def _frequency_unit(per_sample: bool) -> str:
+    return "cycles per sample" if per_sample else "Hz"
 
 
 @harplug.estimator(
     name="meanFreq",
     description="Amplitude-weighted mean frequency",
     formula="Σ f · x / Σ x",
-    unit="Hz",
+    unit=_frequency_unit,
     undefined="all amplitudes are zero, as for a constant window",
     domain="frequency",
-    c=Kernel("estimate_mean_frequency", settings=lambda frequencies: frequencies),
+    c=Kernel(
+        "estimate_mean_frequency",
+        settings=lambda frequencies, per_sample, rate: np.divide(
+            frequencies, rate if per_sample else 1
+        ).tolist(),
+    ),
+    nonnegative=True,
 )
-def mean_frequency(x: Array, frequencies: Array) -> Array:
-    return mean_product(x, frequencies) / average(x)
+def mean_frequency(x: Array, frequencies: Array, per_sample: bool = False, rate: float = 1) -> Array:
+    return mean_product(x, frequencies / rate if per_sample else frequencies) / average(x)
+
+
+@harplug.estimator(
+    name="peakFreq",
+    description="Frequency of the strongest bin",
+    formula="f at argmax(x)",
+    unit=_frequency_unit,
+    domain="frequency",
+    nonnegative=True,
+)
+def peak_frequency(x: Array, frequencies: Array, rate: float, per_sample: bool = False) -> Array:
+    return np.asarray(frequencies[x.argmax(axis=-1)] / (rate if per_sample else 1))
+
+
+def _check_hertz(bands: Sequence[Sequence[float]], frequencies: Sequence[float]) -> None:
+    if not is_list_of(bands, list | tuple) or not all(
+        is_list_of(b, int | float) and len(b) == 2 for b in bands
+    ):
+        raise ValueError("bands must be a list of [from, to] in Hz")
+    for low, high in bands:
+        if not any(low <= frequency < high for frequency in frequencies):
+            raise ValueError(
+                f"band [{low:g}, {high:g}] holds no bin; they run from {frequencies[0]:.3g} to "
+                f"{frequencies[-1]:.3g} Hz"
+            )
+
+
+@harplug.estimator(
+    name="bandPower",
+    description=lambda output, squared: (
+        ("Sum of the squares" if squared else "Sum") + " from {} up to {} Hz".format(*output.split(","))
+    ),
+    formula=lambda output, squared: (
+        f"Σ x{'²' * squared} over the bins with " + "{} ≤ f < {} Hz".format(*output.split(","))
+    ),
+    unit=lambda squared: "{unit}²" if squared else "{unit}",
+    outputs=lambda bands: [f"{low:g},{high:g}" for low, high in bands],
+    domain="frequency",
+    check=_check_hertz,
+    nonnegative=True,
+)
+def band_power(
+    x: Array, frequencies: Array, bands: Sequence[Sequence[float]] = ((0.5, 3), (3, 8)), squared: bool = True
+) -> Array:
+    """A spectrum that holds powers already needs no squaring."""
+    parts = [x[..., (low <= frequencies) & (frequencies < high)] for low, high in bands]
+    return np.stack([dot(part, part) if squared else part.sum(axis=-1) for part in parts], axis=-1)
 
 
 def _check_bands(bands: Bands, samples: int) -> None:
@@ -72,6 +130,7 @@ def _band_settings(bands: Bands) -> list[float]:
     domain="frequency",
     check=_check_bands,
     c=Kernel("estimate_band_energies", settings=_band_settings),
+    nonnegative=True,
 )
 def band_energies(x: Array, bands: Bands) -> Array:
     weights = np.zeros((len(bands), x.shape[-1]))
@@ -90,6 +149,7 @@ def band_energies(x: Array, bands: Bands) -> Array:
     domain="frequency",
     check=_check_bands,
     c=Kernel("estimate_band_shares", settings=_band_settings),
+    nonnegative=True,
 )
 def band_shares(x: Array, bands: Bands = ((1, 3), (4, 7), (8, 12), (13, 20))) -> Array:
     widths = np.array([last - first + 1 for first, last in bands])

@@ -6,17 +6,25 @@ import numpy as np
 
 import harplug
 from harplug.aliases import Array
+from harplug.builtin.distribution import RULES, check_percentiles, percentile
 from harplug.builtin.intermediates import (
     average,
     deviations,
-    is_list_of,
     mean_product,
+    middle,
+    one_of,
     ordered,
     power,
+    total,
     unless_constant,
     variance,
 )
 from harplug.plugins.declarations import Kernel
+
+
+def check_ddof(ddof: int, samples: int) -> None:
+    if not 0 <= ddof < samples:
+        raise ValueError(f"ddof is {ddof}, but must be from 0 to {samples - 1}")
 
 
 @harplug.estimator(
@@ -24,6 +32,7 @@ from harplug.plugins.declarations import Kernel
     formula="Σ x / n",
     unit="{unit}",
     c=Kernel("estimate_mean"),
+    nonnegative="as signal",
 )
 def mean(x: Array) -> Array:
     return average(x)
@@ -31,13 +40,15 @@ def mean(x: Array) -> Array:
 
 @harplug.estimator(
     description="Standard deviation",
-    formula="√(Σ (x − mean(x))² / (n − 1))",
+    formula=lambda ddof: "√(Σ (x − mean(x))² / " + ("(n − {ddof}))" if ddof else "n)"),
     unit="{unit}",
-    c=Kernel("estimate_std"),
+    check=check_ddof,
+    c=Kernel("estimate_std", applies=lambda ddof: ddof == 1),
+    nonnegative=True,
 )
-def std(x: Array) -> Array:
+def std(x: Array, ddof: int = 1) -> Array:
     n = x.shape[-1]
-    return np.asarray(np.sqrt(variance(x) * (n / (n - 1))))
+    return np.asarray(np.sqrt(variance(x) * (n / (n - ddof))))
 
 
 @harplug.estimator(
@@ -45,6 +56,7 @@ def std(x: Array) -> Array:
     formula="Σ |x − mean(x)| / n",
     unit="{unit}",
     c=Kernel("estimate_mad"),
+    nonnegative=True,
 )
 def mad(x: Array) -> Array:
     return unless_constant(x, average(np.abs(deviations(x))), 0.0)
@@ -56,10 +68,11 @@ def mad(x: Array) -> Array:
     formula="median(|x − median(x)|)",
     unit="{unit}",
     c=Kernel("estimate_median_deviation"),
+    nonnegative=True,
 )
 def median_deviation(x: Array) -> Array:
-    distances = np.abs(x - _percentile(x, 0.5)[..., None])
-    return unless_constant(x, _percentile(distances, 0.5), 0.0)
+    distances = np.abs(x - middle(x)[..., None])
+    return unless_constant(x, middle(distances), 0.0)
 
 
 @harplug.estimator(
@@ -68,6 +81,7 @@ def median_deviation(x: Array) -> Array:
     formula="max(x)",
     unit="{unit}",
     c=Kernel("estimate_max"),
+    nonnegative="as signal",
 )
 def largest(x: Array) -> Array:
     return ordered(x)[..., -1]
@@ -79,52 +93,105 @@ def largest(x: Array) -> Array:
     formula="min(x)",
     unit="{unit}",
     c=Kernel("estimate_min"),
+    nonnegative="as signal",
 )
 def smallest(x: Array) -> Array:
     return ordered(x)[..., 0]
 
 
 @harplug.estimator(
-    description="Mean square",
-    formula="Σ x² / n",
-    unit="{unit}²",
-    c=Kernel("estimate_energy"),
+    description=lambda per: {
+        "sample": "Mean square",
+        "window": "Sum of squares",
+        "second": "Sum of squares per second",
+    }[per],
+    formula=lambda per: {"sample": "Σ x² / n", "window": "Σ x²", "second": "Σ x² · {rate} Hz / (n − 1)"}[per],
+    unit=lambda per: "{unit}²/s" if per == "second" else "{unit}²",
+    check=one_of(per=["sample", "window", "second"]),
+    c=Kernel("estimate_energy", applies=lambda per: per == "sample"),
+    nonnegative=True,
 )
-def energy(x: Array) -> Array:
-    return power(x)
+def energy(x: Array, per: str = "sample", rate: float = 1) -> Array:
+    n = x.shape[-1]
+    return power(x) if per == "sample" else power(x) * (n if per == "window" else n * rate / (n - 1))
 
 
 @harplug.estimator(
     description="Interquartile range",
-    formula="75th − 25th percentile, by Hazen's rule",
+    formula=lambda rule: f"75th − 25th percentile, {RULES[rule][0]}",
     unit="{unit}",
-    c=Kernel("estimate_iqr"),
+    check=one_of(rule=list(RULES)),
+    c=Kernel("estimate_iqr", applies=lambda rule: rule == "hazen"),
+    nonnegative=True,
 )
-def iqr(x: Array) -> Array:
-    return unless_constant(x, _percentile(x, 0.75) - _percentile(x, 0.25), 0.0)
+def iqr(x: Array, rule: str = "hazen") -> Array:
+    return unless_constant(x, percentile(x, 0.75, rule) - percentile(x, 0.25, rule), 0.0)
 
 
 @harplug.estimator(
     description="Skewness",
-    formula="m₃ / m₂^1.5, where mₖ = Σ (x − mean(x))^k / n",
+    formula=lambda flat_is_zero: (
+        "m₃ / m₂^1.5, where mₖ = Σ (x − mean(x))^k / n" + "; 0 if m₂ is" * flat_is_zero
+    ),
     unit="",
-    undefined="all values are equal",
-    c=Kernel("estimate_skewness"),
+    undefined=lambda flat_is_zero: "" if flat_is_zero else "all values are equal",
+    c=Kernel("estimate_skewness", applies=lambda flat_is_zero: not flat_is_zero),
 )
-def skewness(x: Array) -> Array:
+def skewness(x: Array, flat_is_zero: bool = False) -> Array:
     third_moment = mean_product(_squared_deviations(x), deviations(x))
-    return unless_constant(x, third_moment / (variance(x) * np.sqrt(variance(x))))
+    return unless_constant(
+        x, third_moment / (variance(x) * np.sqrt(variance(x))), 0 if flat_is_zero else np.nan
+    )
 
 
 @harplug.estimator(
-    description="Kurtosis",
-    formula="m₄ / m₂², where mₖ = Σ (x − mean(x))^k / n",
+    description=lambda excess: "Excess kurtosis" if excess else "Kurtosis",
+    formula=lambda excess, flat_is_zero: (
+        f"m₄ / m₂²{' − 3' * excess}, where mₖ = Σ (x − mean(x))^k / n" + "; 0 if m₂ is" * flat_is_zero
+    ),
     unit="",
-    undefined="all values are equal",
-    c=Kernel("estimate_kurtosis"),
+    undefined=lambda flat_is_zero: "" if flat_is_zero else "all values are equal",
+    c=Kernel("estimate_kurtosis", applies=lambda excess, flat_is_zero: not (excess or flat_is_zero)),
 )
-def kurtosis(x: Array) -> Array:
-    return unless_constant(x, power(_squared_deviations(x)) / variance(x) ** 2)
+def kurtosis(x: Array, excess: bool = False, flat_is_zero: bool = False) -> Array:
+    ratio = power(_squared_deviations(x)) / variance(x) ** 2
+    return unless_constant(x, ratio - 3 if excess else ratio, 0 if flat_is_zero else np.nan)
+
+
+@harplug.estimator(
+    name="variance",
+    description="Variance",
+    formula=lambda ddof: "Σ (x − mean(x))² / " + ("(n − {ddof})" if ddof else "n"),
+    unit="{unit}²",
+    check=check_ddof,
+    nonnegative=True,
+)
+def variance_of(x: Array, ddof: int = 1) -> Array:
+    return variance(x) * (x.shape[-1] / (x.shape[-1] - ddof))
+
+
+@harplug.estimator(
+    description="Coefficient of variation",
+    formula="√(Σ (x − mean(x))² / n) / mean(x), or 0 if the mean is 0",
+    unit="",
+)
+def variation(x: Array) -> Array:
+    return np.where(average(x) != 0, np.sqrt(variance(x)) / average(x), 0.0)
+
+
+@harplug.estimator(description="Root mean square", formula="√(Σ x² / n)", unit="{unit}", nonnegative=True)
+def rms(x: Array) -> Array:
+    return np.asarray(np.sqrt(power(x)))
+
+
+@harplug.estimator(name="sum", description="Sum", formula="Σ x", unit="{unit}", nonnegative="as signal")
+def sum_of(x: Array) -> Array:
+    return total(x)
+
+
+@harplug.estimator(description="Number of samples", formula="n", unit="", nonnegative=True)
+def length(x: Array) -> Array:
+    return np.full(x.shape[:-1], float(x.shape[-1]))
 
 
 def _check_floor(floor: float) -> None:
@@ -144,11 +211,6 @@ def log_std(x: Array, floor: float = 0.001) -> Array:
     return np.asarray(np.log(std(x) + floor))
 
 
-def _check_percentiles(percentiles: Sequence[float]) -> None:
-    if not is_list_of(percentiles, int | float) or not all(0 <= value <= 100 for value in percentiles):
-        raise ValueError("percentiles must be a list of numbers from 0 to 100")
-
-
 @harplug.estimator(
     name="standardPercentile",
     description="Percentile {output} of {signal}, in standard deviations from the mean",
@@ -156,23 +218,14 @@ def _check_percentiles(percentiles: Sequence[float]) -> None:
     unit="",
     undefined="all values are equal",
     outputs=lambda percentiles: percentiles,
-    check=_check_percentiles,
+    check=check_percentiles,
     c=Kernel("estimate_standard_percentiles", settings=lambda percentiles: [len(percentiles), *percentiles]),
 )
 def standard_percentiles(x: Array, percentiles: Sequence[float] = (10, 25, 50, 75, 90)) -> Array:
     spread = unless_constant(x, np.sqrt(variance(x)))
-    return np.stack([(_percentile(x, p / 100) - average(x)) / spread for p in percentiles], axis=-1)
+    return np.stack([(percentile(x, p / 100, "hazen") - average(x)) / spread for p in percentiles], axis=-1)
 
 
 @harplug.shared
 def _squared_deviations(x: Array) -> Array:
     return np.square(deviations(x))
-
-
-def _percentile(x: Array, fraction: float) -> Array:
-    """Hazen's rule: the k-th of n sorted values stands at (k − ½) / n."""
-    rows, last = ordered(x), x.shape[-1] - 1
-    position = min(max(fraction * x.shape[-1] - 0.5, 0), last)
-    below = int(position)
-    low, high = rows[..., below], rows[..., min(below + 1, last)]
-    return low + (high - low) * (position - below)

@@ -7,6 +7,7 @@ import numpy as np
 import harplug
 from harplug.aliases import Array
 from harplug.builtin.intermediates import ROUNDING
+from harplug.builtin.samples import check_axis
 from harplug.builtin.vectors import check_three_axes
 from harplug.plugins.declarations import Kernel
 
@@ -83,17 +84,12 @@ def _unit_direction(x: Array) -> Array:
     return x / np.where(length > 0, length, 1)
 
 
-def _check_axis(axis: str, axes: Sequence[str]) -> None:
-    if axis not in axes:
-        raise ValueError(f"the signal has no axis {axis!r}; it has {', '.join(axes) or 'none'}")
-
-
 @harplug.transform(
     name="unitVector",
     description="unit vector along {axis}",
     formula="1 on axis {axis}, 0 on the others",
     unit="",
-    check=_check_axis,
+    check=check_axis,
     c=Kernel("transform_unit_vector", settings=lambda axis, axes: [axes.index(axis)]),
 )
 def unit_vector(x: Array, axis: str, axes: Sequence[str]) -> Array:

@@ -9,9 +9,12 @@ from harplug.aliases import Array
 from harplug.builtin.intermediates import (
     ROUNDING,
     average,
+    deviations,
     lagged_correlation,
+    mean_product,
     power,
     total,
+    variance,
 )
 from harplug.plugins.declarations import Kernel
 
@@ -27,6 +30,7 @@ from harplug.plugins.declarations import Kernel
     axes="all",
     same_if_nonnegative="mean",
     c=Kernel("estimate_sma"),
+    nonnegative=True,
 )
 def sma(x: Array) -> Array:
     return total(average(np.abs(x)))
@@ -34,14 +38,29 @@ def sma(x: Array) -> Array:
 
 @harplug.estimator(
     description="Pearson correlation",
-    formula="Σ (x − mean(x)) (y − mean(y)) / √(Σ (x − mean(x))² Σ (y − mean(y))²)",
+    formula=lambda floor: (
+        "cov(x, y) / max(√(var(x) var(y)), {floor}), each with divisor n"
+        if floor
+        else "Σ (x − mean(x)) (y − mean(y)) / √(Σ (x − mean(x))² Σ (y − mean(y))²)"
+    ),
     unit="",
-    undefined="either axis is constant",
+    undefined=lambda floor: "" if floor else "either axis is constant",
     axes="pairs",
-    c=Kernel("estimate_correlation"),
+    c=Kernel("estimate_correlation", applies=lambda floor: not floor),
 )
-def correlation(x: Array, y: Array) -> Array:
-    return lagged_correlation(x, y)
+def correlation(x: Array, y: Array, floor: float = 0.0) -> Array:
+    if not floor:
+        return lagged_correlation(x, y)
+    return np.asarray(
+        mean_product(deviations(x), deviations(y)) / np.maximum(np.sqrt(variance(x) * variance(y)), floor)
+    )
+
+
+@harplug.estimator(
+    name="pairMean", description="Mean", formula="(mean(x) + mean(y)) / 2", unit="{unit}", axes="pairs"
+)
+def pair_mean(x: Array, y: Array) -> Array:
+    return (average(x) + average(y)) / 2
 
 
 def check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
@@ -61,6 +80,7 @@ def check_three_axes(axes: Sequence[str], other_axes: Sequence[str]) -> None:
     axes="all",
     check=check_three_axes,
     c=Kernel("estimate_angle"),
+    nonnegative=True,
 )
 def angle(x: Array, other: Array) -> Array:
     u, v = _direction(x), _direction(other)

@@ -78,6 +78,9 @@ def evaluate(
 @click.option("-o", "--output", required=True, type=PATH, metavar="DIR", help="Where the files go.")
 @click.option("--name", default="har", show_default=True, help="Begins the files' and functions' names.")
 @click.option("--float", "single", is_flag=True, help="Compute in single precision, for small chips.")
+@click.option(
+    "--rate", type=float, metavar="HZ", help="The device's, for a spec that keeps each recording's own rate."
+)
 @like_option
 @click.option("--scale", metavar="none|published|FILE", help="Map each feature's range to [-1, 1].")
 @filter_start_option
@@ -86,6 +89,7 @@ def export(
     output: Path,
     name: str,
     single: bool,
+    rate: float | None,
     like: str | None,
     scale: str | None,
     filter_start: str | None,
@@ -96,5 +100,6 @@ def export(
     from harplug.extraction.request import make_request
 
     request = make_request(wishes, like, scale, filter_start)
-    written = ", ".join(path.name for path in write_export(request, output, name, single))
-    note(f"{output}: {count(len(request.choice.features), 'feature')} in {written}")
+    written = ", ".join(path.name for path in write_export(request, output, name, single, rate))
+    features = count(len(request.choice.features), "feature")
+    note(f"{output}: {features} at {rate or request.choice.spec.rate:g} Hz in {written}")

@@ -14,7 +14,7 @@ PATH = click.Path(path_type=Path, readable=False)
 spec_option = click.option(
     "--spec",
     metavar="NAME|FILE",
-    help="uci-har (the default), as-documented, any-orientation or a YAML file.",
+    help="uci-har (the default), another that `harplug specs` lists, or a YAML file.",
 )
 plugin_option = click.option(
     "--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load a plugin. Repeatable."
@@ -50,7 +50,7 @@ rows_option = click.option(
 
 
 def choosing(default_style: str) -> Callable[[Command], Command]:
-    """Adds --spec, --select, --order, --style and --plugin, and gives them to the command as `wishes`."""
+    """Adds the flags that choose features, and gives them to the command as `wishes`."""
 
     def decorate(command: Command) -> Command:
         @spec_option
@@ -60,7 +60,19 @@ def choosing(default_style: str) -> Callable[[Command], Command]:
             type=click.Choice(["spec", "given"]),
             help="The spec's (the default), or that of --select.",
         )
-        @click.option("--style", metavar="STYLE", help=f"How features are named: {default_style} by default.")
+        @click.option(
+            "--style",
+            metavar="STYLE",
+            help=f"How features are named: the spec's own, or else {default_style}.",
+        )
+        @click.option(
+            "--window", metavar="60s|128", help="Another length for the windows, in time or in samples."
+        )
+        @click.option(
+            "--step",
+            metavar="30s|64",
+            help="From one window's start to the next. By default they overlap as in the spec.",
+        )
         @plugin_option
         @functools.wraps(command)
         def chosen(
@@ -69,11 +81,13 @@ def choosing(default_style: str) -> Callable[[Command], Command]:
             order: str | None,
             style: str | None,
             plugins: tuple[str, ...],
+            window: str | None,
+            step: str | None,
             **others: Any,
         ) -> Any:
             from harplug.choosing import Wishes
 
-            return command(wishes=Wishes(spec, plugins, select or None, style, order), **others)
+            return command(wishes=Wishes(spec, plugins, select or None, style, order, window, step), **others)
 
         return chosen
 

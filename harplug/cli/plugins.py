@@ -22,7 +22,8 @@ def plugins() -> None:
 @plugin_option
 def list_plugins(plugins: tuple[str, ...]) -> None:
     """Show what is loaded, and from where."""
-    for plugin in load_catalogue(plugins).plugins:
+    catalogue = load_catalogue(plugins)
+    for plugin in catalogue.plugins:
         click.echo(f"{plugin.name} ({plugin.origin}){': failed to load' if plugin.failure else ''}")
         for kind in ("estimator", "transform", "reader"):
             records = [record for record in plugin.records if record.kind == kind]
@@ -30,6 +31,12 @@ def list_plugins(plugins: tuple[str, ...]) -> None:
                 f"{r.name} ({' '.join(r.endings)})" if isinstance(r, Reader) else r.name for r in records
             ]:
                 click.echo(textwrap.fill(f"  {kind}s: {', '.join(names)}", 100, subsequent_indent="    "))
+        if plugin.specs:
+            click.echo(f"  specs: {', '.join(path.stem for path in plugin.specs)}")
+    for (kind, name), plugin in catalogue.hidden().items():
+        click.echo(
+            f"{kind} {name}: that of plugin {plugin.name} is in force, and the built-in one in shipped specs"
+        )
 
 
 @plugins.command()
@@ -41,20 +48,25 @@ def check(targets: tuple[str, ...], spec: str | None, plugins: tuple[str, ...]) 
 
     Parameters that have no default are taken from --spec. Exits with 1 if a check fails.
     """
-    from harplug.authoring.checking import CHECK_NAMES, check_records, plugins_to_check
+    from harplug.authoring.checking import check_records, plugins_to_check
 
     chosen, used = plugins_to_check(targets, plugins, spec or "uci-har")
-    failed = 0
+    failed, tried = 0, dict[str, None]()
     for plugin in chosen:
         if plugin.failure:
             failed += 1
             click.echo(f"FAIL  {plugin.failure}")
-        for record, problems in check_records(plugin, used):
-            failed += len(problems)
-            subject = f"{plugin.name}: {record.kind} {record.name}"
-            lines = [f"FAIL  {subject}: {name}: {why}" for name, why in problems.items()]
+        for report in check_records(plugin, used):
+            failed, subject = (
+                failed + len(report.failed),
+                f"{plugin.name}: {report.record.kind} {report.record.name}",
+            )
+            tried |= dict.fromkeys(report.tried)
+            lines = [f"FAIL  {subject}: {name}: {why}" for name, why in report.failed.items()]
             click.echo("\n".join(lines) or f"ok    {subject}")
-    click.echo(f"{count(failed, 'check')} failed" if failed else f"all passed: {', '.join(CHECK_NAMES)}")
+            if report.note:
+                click.echo(f"note  {subject}: {report.note}")
+    click.echo(f"{count(failed, 'check')} failed" if failed else f"all passed: {', '.join(tried)}")
     if failed:
         sys.exit(1)
 

@@ -12,6 +12,7 @@ from harplug.errors import count, some
 from harplug.naming.labels import role_of
 from harplug.spec.prose import copies
 from harplug.tables.columns import Labels
+from harplug.tables.recipe import source_facts
 from harplug.tables.writers import LABEL, LEAD
 
 if TYPE_CHECKING:
@@ -101,11 +102,8 @@ def _description(labels: Labels, table: "StoredTable") -> str:
         return "What the subject was doing."
     if (role := role_of(labels.name)) and not extracted:
         return f"By its heading, this gives the {role} too."
-    if extracted and labels.name == "start" and table.recipe and table.recipe["source"] == "uci-har windows":
-        return (
-            "The row's place among the published windows, in steps of one window's advance. "
-            "It is no true time."
-        )
+    if extracted and labels.name == "start" and (start := source_facts(table.recipe).get("start")):
+        return str(start)
     if extracted:
         return LEAD.get(labels.name, LABEL)
     if table.published:

@@ -1,7 +1,7 @@
 """Calling the kernels, if they were compiled when harplug was installed."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -10,11 +10,11 @@ from types import ModuleType
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.engine.program import Estimate, make_program, samples_in, sorting_room
+from harplug.engine.program import Estimate, make_program
 from harplug.errors import InputError
 from harplug.plugins.bound import Bound
-from harplug.plugins.declarations import Kernel, Step
-from harplug.spec.records import Feature, Signal, lineage
+from harplug.plugins.declarations import Estimator, Step
+from harplug.spec.records import Feature, Signal, digest, lineage, settings_of
 
 # Longer windows, several at a time, no longer fit in the cache.
 LONGEST_WINDOW = 4096
@@ -27,10 +27,11 @@ class Kernels:
     instruction_set: str
     set_number: int
     numbers: Mapping[str, int]  # of the C functions
+    rooms: Sequence[int]  # the spare room that each of them needs, beyond the usual
 
     def __reduce__(self) -> tuple[object, ...]:
         """A running `Stream` may be copied or sent to another process, but a module cannot."""
-        return _reload, (self.instruction_set,)
+        return _reload, (self.instruction_set, digest(list(self.numbers)))
 
 
 def kernels() -> Kernels | None:
@@ -51,13 +52,42 @@ def _load(wish: str) -> Kernels | None:
     name = usable[0] if wish in ("", "1") else wish
     if name not in usable:
         raise InputError(f"HARPLUG_KERNELS is {wish!r}; on this machine it can be 0, 1, {', '.join(usable)}")
-    return Kernels(module, name, sets.index(name), {f: at for at, f in enumerate(module.KERNELS.split())})
+    numbers = {function: at for at, function in enumerate(module.KERNELS.split())}
+    return Kernels(module, name, sets.index(name), numbers, list(map(int, module.ROOMS.split())))
 
 
-def _reload(instruction_set: str) -> Kernels:
-    if using := _load(instruction_set):
+def _reload(instruction_set: str, numbering: str = "") -> Kernels:
+    """A pickle with no `numbering` uses only the first hand-written kernels, which keep their numbers."""
+    if (using := _load(instruction_set)) and numbering in ("", digest(list(using.numbers))):
         return using
-    raise InputError("this was pickled where harplug has compiled kernels, and here it has none")
+    raise InputError("this Stream was pickled where harplug has other kernels than here; begin a new one")
+
+
+def sorting_room(samples: int) -> int:
+    """The sorting network works on a power of two, from eight up."""
+    return max(8, 1 << (samples - 1).bit_length())
+
+
+def works_sample_by_sample(bound: Bound[Step]) -> bool:
+    stateless = not isinstance(bound.record, Estimator) and "state" not in bound.record.arguments
+    return (
+        stateless
+        and not bound.bins
+        and tuple(bound.ask(getattr(bound.record, "context", ())) or ()) == (0, 0)
+    )
+
+
+def generated_name(bound: Bound[Step]) -> str:
+    """Of the kernel that the build generates for a built-in. It holds for these settings and sizes alone."""
+    record, facts = bound.record, bound.facts
+    sizes = [facts[name] for name in ("rate", "frequencies", "axes") if name in record.arguments]
+    sizes += [] if works_sample_by_sample(bound) else [facts["samples"]]
+    sizes += (
+        []
+        if getattr(record, "axes", "") in ("each", "pairs")
+        else [len(facts["axes"]), len(facts["other_axes"])]
+    )
+    return f"{record.kind}_{record.name}_{digest(settings_of(bound), sizes)[:10]}"
 
 
 def covers(signal: Signal) -> bool:
@@ -66,14 +96,16 @@ def covers(signal: Signal) -> bool:
 
 
 def has_kernel(bound: Bound[Step]) -> bool:
-    return isinstance(bound.record.c, Kernel) and bool(bound.ask(bound.record.c.is_fast))
+    if not (using := kernels()) or bound.plugin != "builtin":
+        return False
+    return bool(bound.ask(bound.kernel.is_fast)) if bound.kernel else generated_name(bound) in using.numbers
 
 
-def kernel_of(bound: Bound[Step]) -> tuple[Kernel, list[float]]:
-    """With the numbers that it is called with."""
-    kernel = bound.record.c
-    assert isinstance(kernel, Kernel)
-    return kernel, [float(value) for value in bound.ask(kernel.settings or ())]
+def kernel_of(bound: Bound[Step]) -> tuple[str, list[float]]:
+    """The name of its C function, and the numbers that this is called with."""
+    if not bound.kernel:
+        return generated_name(bound), []
+    return bound.kernel.function, [float(value) for value in bound.ask(bound.kernel.settings or ())]
 
 
 class CompiledFeatures:
@@ -92,10 +124,8 @@ class CompiledFeatures:
         values = 0
 
         def add(kind: int, bound: Bound[Step], x: int, y: int, axes: int, other_axes: int, out: int) -> None:
-            kernel, own = kernel_of(bound)
-            operations.append(
-                [kind, using.numbers[kernel.function], x, y, axes, other_axes, len(settings), out]
-            )
+            function, own = kernel_of(bound)
+            operations.append([kind, using.numbers[function], x, y, axes, other_axes, len(settings), out])
             settings.extend(own)
 
         for step in make_program(columns, cut):
@@ -107,7 +137,7 @@ class CompiledFeatures:
                 values += step.size
                 continue
             out = first[step.key] = len(lengths)
-            lengths += [samples_in(step, window)] * step.width
+            lengths += [step.samples_in(window)] * step.width
             if step.key in cut or not step.transform:
                 operations.append([_LOAD, 0, len(self._keys), 0, step.width, 0, 0, out])
                 self._keys.append(step.key)
@@ -129,7 +159,7 @@ class CompiledFeatures:
             *tables,
             np.array(settings).tobytes(),
             values,
-            sorting_room(window),
+            max(sorting_room(max(lengths)), *((using.rooms[row[1]] + 2) // 3 for row in operations)),
         )
 
     def __call__(self, batch: Mapping[str, Array], out: Array) -> None:
@@ -139,20 +169,25 @@ class CompiledFeatures:
 class CompiledTransform:
     """Makes a running signal from (..., axes, samples) arrays, as `apply` does with NumPy."""
 
+    _changes_rate = False  # a kernel that does leaves the count of its samples first in its state
+
     def __init__(self, using: Kernels, signal: Signal) -> None:
         assert signal.transform
-        kernel, settings = kernel_of(signal.transform)
+        (function, settings), kernel = kernel_of(signal.transform), signal.transform.kernel
         self._using, self._width = using, signal.width
-        self._arguments = using.set_number, using.numbers[kernel.function], np.array(settings).tobytes()
-        self._state_size = signal.transform.ask(kernel.state) * signal.sources[0].width
+        self._arguments = using.set_number, using.numbers[function], np.array(settings).tobytes()
+        self._state_size = signal.transform.ask(kernel.state if kernel else 0) * signal.sources[0].width
+        self._changes_rate = bool(signal.transform.record.new_rate)
 
-    def __call__(self, inputs: list[Array], state: Array | None = None) -> tuple[Array, Array]:
+    def __call__(
+        self, inputs: list[Array], state: Array | None = None, last: bool = False
+    ) -> tuple[Array, Array]:
         x, fresh = inputs[0], state is None
         if state is None:
             state = np.empty((len(x) if x.ndim == 3 else 1, self._state_size))
         out = np.empty((*x.shape[:-2], self._width, x.shape[-1]))
         self._using.module.run_along(*self._arguments, _in_rows(x), _in_rows(inputs[-1]), out, state, fresh)
-        return out, state
+        return out[..., : int(state[0, 0])] if self._changes_rate else out, state
 
 
 def _in_rows(x: Array) -> Array:

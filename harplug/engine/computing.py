@@ -8,32 +8,53 @@ from harplug.aliases import Array
 from harplug.engine.planning import Batch, Plan, batch_length
 from harplug.plugins.bound import apply, estimate
 from harplug.plugins.memo import Memo, sharing
-from harplug.spec.records import Signal
+from harplug.plugins.memory import SMALL_BATCH, most_windows
+from harplug.spec.records import Call, Signal
 
 
 def compute(plan: Plan, batch: Batch, out: Array | None = None) -> Array:
     """The features of a batch, (windows, features). What is undefined is NaN."""
     _keep_freed_memory()
     values = np.empty((batch_length(batch), plan.width)) if out is None else out
-    if plan.compiled:
+    if not (plan.calls or plan.unsure):
+        assert plan.compiled
         plan.compiled(batch, values)
-    if plan.calls:
-        _with_numpy(plan, batch, values)
+        return values
+    with sharing() as memo, np.errstate(all="ignore"):
+        windows = _Windows(batch, memo)
+        made = {signal.key: windows[signal] for signal in plan.unsure}
+        if plan.compiled:
+            plan.compiled({**batch, **made}, values)
+        _with_numpy(plan, windows, memo, values)
+        spoiled = np.flatnonzero(
+            ~np.isfinite(sum((x.sum(axis=(1, 2)) for x in made.values()), np.zeros(len(values))))
+        )
+    if plan.plain and len(spoiled):
+        values[spoiled] = compute(plan.plain, {key: x[spoiled] for key, x in batch.items()})
     return values
 
 
-def _with_numpy(plan: Plan, batch: Batch, values: Array) -> None:
-    with sharing() as memo, np.errstate(all="ignore"):
-        windows = _Windows(batch, memo)
-        for group in plan.calls:
-            x = windows[group[0].signal]
-            for call in group:
-                other = windows[call.other] if call.other else None
-                result = estimate(call.estimator, len(call.outputs), x, other, memo)
-                for source, target in plan.places[call.key]:
-                    values[:, target] = result[:, source]
-            memo.forget(x)
+def _with_numpy(plan: Plan, windows: "_Windows", memo: Memo, values: Array) -> None:
+    for group in plan.calls:
+        x = windows[group[0].signal]
+        for call in group:
+            result = _estimated(call, x, windows[call.other] if call.other else None, memo)
+            for source, target in plan.places[call.key]:
+                values[:, target] = result[:, source]
+        memo.forget(x)
     values[np.isinf(values)] = np.nan
+
+
+def _estimated(call: Call, x: Array, other: Array | None, memo: Memo) -> Array:
+    def some(first: int, size: int) -> Array:
+        with sharing() as own:
+            signals = [None if y is None else own.track(y[first : first + size]) for y in (x, other)]
+            return estimate(call.estimator, len(call.outputs), signals[0], signals[1], own)  # type: ignore[arg-type]
+
+    size = len(x) if len(x) <= SMALL_BATCH else most_windows(call.estimator, lambda: some(0, 1))
+    if size >= len(x):
+        return estimate(call.estimator, len(call.outputs), x, other, memo)
+    return np.concatenate([some(first, size) for first in range(0, len(x), size)])
 
 
 @cache

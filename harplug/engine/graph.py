@@ -39,9 +39,12 @@ class Graph:
 
 
 class _Stage:
+    _changes_rate = False
+
     def __init__(self, signal: Signal, levels: list[Array]) -> None:
         self.key, self.sources = signal.key, [source.key for source in signal.sources]
         self._before, self._after = before, after = signal.context
+        self._changes_rate = bool(signal.transform and signal.transform.record.new_rate)
         using = kernels()
         self._apply = (
             CompiledTransform(using, signal) if using and covers(signal) else partial(_apply, signal)
@@ -54,6 +57,9 @@ class _Stage:
         self._held = [samples[..., :before] for samples in past]
 
     def push(self, inputs: list[Array], last: bool) -> Array:
+        if self._changes_rate:  # it holds back what it needs by itself
+            result, self._state = self._apply(inputs, self._state, last)
+            return result
         inputs = list(map(join, self._held, inputs))
         length = min(inputs[0].shape[-1], inputs[-1].shape[-1])
         done = max(0, length - self._before - (0 if last else self._after))
@@ -66,7 +72,7 @@ class _Stage:
         return result[..., self._before : self._before + done]
 
 
-def _apply(signal: Signal, inputs: list[Array], state: Any = None) -> tuple[Array, Any]:
+def _apply(signal: Signal, inputs: list[Array], state: Any = None, last: bool = False) -> tuple[Array, Any]:
     assert signal.transform
     with np.errstate(all="ignore"):
-        return apply(signal.transform, inputs, state)
+        return apply(signal.transform, inputs, state, last)

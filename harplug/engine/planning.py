@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TypeAlias
 
 from harplug.aliases import Array
@@ -29,6 +30,13 @@ class Plan:
     # For each call's key: which of its values go to which features.
     places: Mapping[str, list[tuple[slice, slice]]]
     width: int  # how many features
+    # What NumPy makes for the kernels. A window in which one of these is not finite is computed by `plain`.
+    unsure: tuple[Signal, ...] = ()
+    plain: "Plan | None" = None
+    ratios: tuple[tuple[str, Fraction], ...] = ()  # of the cut signals that are not at the spec's rate
+
+    def ratio(self, key: str) -> Fraction | int:
+        return dict(self.ratios).get(key, 1)
 
     @property
     def batch_size(self) -> int:
@@ -39,7 +47,9 @@ def batch_length(batch: Batch) -> int:
     return len(next(iter(batch.values())))
 
 
-def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()) -> Plan:
+def make_plan(
+    spec: Spec, features: Sequence[Feature], given: Iterable[str] = (), use_kernels: bool = True
+) -> Plan:
     """`given` holds the keys of signals that are supplied ready-made, besides the inputs."""
     ready, read = set(given), signals_of(features)
     needed = {signal.key: signal for signal in lineage(read, ready)}
@@ -51,11 +61,13 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
 
     groups: dict[str, dict[str, Call]] = {key: {} for key in _by_origin(needed)}
     plain, fast = dict(enumerate(features)), {}
-    if (using := kernels()) and spec.window <= LONGEST_WINDOW:
-        covered = {signal for signal in read if covers(signal)}
-        for at, feature in enumerate(features):
-            if covered.issuperset(feature.call.signals) and has_kernel(feature.call.estimator):
-                fast[at] = plain.pop(at)
+    using = kernels() if use_kernels else None
+    covered = {key: covers(signal) for key, signal in needed.items()}
+    runs_compiled = {call: has_kernel(call.estimator) for call in {feature.call for feature in features}}
+    for at, feature in enumerate(features) if using else ():
+        if runs_compiled[feature.call] and _longest(feature.call, spec.window) <= LONGEST_WINDOW:
+            fast[at] = plain.pop(at)
+    unsure = tuple({s.key: s for s in signals_of(fast.values()) if not covered[s.key]}.values())
     for feature in plain.values():
         groups[feature.call.signal.key].setdefault(feature.call.key, feature.call)
     calls = tuple(tuple(group.values()) for group in groups.values() if group)
@@ -65,10 +77,22 @@ def make_plan(spec: Spec, features: Sequence[Feature], given: Iterable[str] = ()
         leaves=tuple(leaves),
         running=tuple(signal for signal in derived if not signal.windowed),
         cut=cut,
-        compiled=CompiledFeatures(using, fast, cut, spec.window) if using and fast else None,
+        compiled=CompiledFeatures(using, fast, [*cut, *(s.key for s in unsure)], spec.window)
+        if using and fast
+        else None,
         calls=calls,
         places=_places(plain),
         width=len(features),
+        unsure=unsure,
+        plain=make_plan(spec, features, ready, use_kernels=False) if unsure else None,
+        ratios=tuple((key, needed[key].ratio) for key in cut if needed[key].ratio != 1),
+    )
+
+
+def _longest(call: Call, window: int) -> int:
+    return round(
+        window
+        * max(signal.ratio for signal in lineage(call.signals) if signal.windowed or signal in call.signals)
     )
 
 

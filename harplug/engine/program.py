@@ -68,12 +68,3 @@ def _arguments(call: Call) -> list[tuple[int, int, tuple[Signal, int] | None]]:
     if call.estimator.record.axes == "all":
         return [(0, signal.width, (other, 0) if other else None)]
     return [(axis, 1, (other, min(axis, other.width - 1)) if other else None) for axis in range(signal.width)]
-
-
-def samples_in(signal: Signal, window: int) -> int:
-    return len(signal.frequencies) if signal.frequencies else window
-
-
-def sorting_room(window: int) -> int:
-    """The sorting network works on a power of two, from eight up."""
-    return max(8, 1 << (window - 1).bit_length())

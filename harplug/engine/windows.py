@@ -46,7 +46,7 @@ class Cutter:
         self._graph: Graph | None = None
         self._early = {signal.key: np.empty((signal.width, 0)) for signal in plan.leaves}
         self._held = {key: np.empty((0, 0)) for key in plan.cut}
-        self._skip = 0  # samples before the next window, when the step is longer than a window
+        self._skip = 0  # the samples that are held before the next window's first, at the spec's rate
 
     def push(self, leaves: Mapping[str, Array], last: bool = False) -> Iterator[Batch]:
         """The windows that these samples complete. `last` ends the recording."""
@@ -59,27 +59,33 @@ class Cutter:
             self._graph = start_graph(plan, leaves, self._settled)
         fresh = self._graph.push(leaves, last)
         signals = {key: join(held, fresh[key]) for key, held in self._held.items()}
-        length, skip = min(x.shape[-1] for x in signals.values()), self._skip
+        ratios, skip = {key: plan.ratio(key) for key in signals}, self._skip
+        length = min(x.shape[-1] // ratios[key] for key, x in signals.items())
         count = window_count(length - skip, plan.window, plan.step)
-        used = min(length, skip + count * plan.step)
-        self._skip = skip + count * plan.step - used
-        self._held = {key: x[:, used:].copy() for key, x in signals.items()}
+        following = skip + count * plan.step
+        # Where the step is longer than a window, the next window may begin after the samples that are here.
+        used = following if following <= length else following - plan.step if count else 0
+        self._skip = following - used
+        self._held = {key: x[:, int(used * ratios[key]) :].copy() for key, x in signals.items()}
         if count:
-            windows = {key: _windows_of(x, skip, count, plan) for key, x in signals.items()}
+            windows = {
+                key: _windows_of(x, count, *(int(n * ratios[key]) for n in (skip, plan.window, plan.step)))
+                for key, x in signals.items()
+            }
             # Batches of one size, for a small remainder costs nearly as much as a full batch.
             size = -(-count // max(1, round(count / plan.batch_size)))
             for first in range(0, count, size):
                 yield {key: x[first : first + size] for key, x in windows.items()}
 
 
-def _windows_of(x: Array, skip: int, count: int, plan: Plan) -> Array:
+def _windows_of(x: Array, count: int, skip: int, window: int, step: int) -> Array:
     """A view of (axes, samples) as (windows, axes, samples).
 
     `sliding_window_view` takes ten times as long.
     """
     x = np.ascontiguousarray(x)
-    strides = (plan.step * x.itemsize, x.shape[1] * x.itemsize, x.itemsize)
-    return np.ndarray((count, len(x), plan.window), x.dtype, x, skip * x.itemsize, strides)
+    strides = (step * x.itemsize, x.shape[1] * x.itemsize, x.itemsize)
+    return np.ndarray((count, len(x), window), x.dtype, x, skip * x.itemsize, strides)
 
 
 def piece_size(plan: Plan) -> int:
@@ -93,12 +99,15 @@ def filter_windows(plan: Plan, leaves: Mapping[str, Array], settled: bool) -> Ba
     Samples beyond the window's size serve only to look ahead.
     """
     fresh = start_graph(plan, leaves, settled).push(leaves, last=True)
-    return {key: fresh[key][..., : plan.window] for key in plan.cut}
+    return {key: fresh[key][..., : int(plan.window * plan.ratio(key))] for key in plan.cut}
 
 
 def cut_at(plan: Plan, leaves: Mapping[str, Array], starts: list[int], settled: bool) -> Batch:
     """A batch of the windows that begin at given samples of one whole recording."""
     fresh = start_graph(plan, leaves, settled).push(leaves, last=True)
+    windows = {
+        key: sliding_window_view(fresh[key], int(plan.window * plan.ratio(key)), -1) for key in plan.cut
+    }
     return {
-        key: sliding_window_view(fresh[key], plan.window, -1)[:, starts].swapaxes(0, 1) for key in plan.cut
+        key: x[:, [int(at * plan.ratio(key)) for at in starts]].swapaxes(0, 1) for key, x in windows.items()
     }

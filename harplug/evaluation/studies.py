@@ -13,6 +13,7 @@ from harplug.datasets.editions import published_windows
 from harplug.datasets.tables import SPLIT, open_table
 from harplug.errors import InputError, count, some, suggest, warn
 from harplug.tables.contents import Told
+from harplug.tables.recipe import source_facts
 from harplug.tables.scaling import Scale
 from harplug.tables.table import Table, table_or_path
 
@@ -75,17 +76,12 @@ def _whole(given: Path | Table, wishes: Wishes, name: str) -> Study:
     for conflict in table.label_conflicts():
         warn(f"{name}: {conflict}")
     split = next((labels for labels in table.contents.others if labels.name == SPLIT), None)
-    tested = _own_split(table.recipe["source"] if table.recipe else "")
+    windows = published_windows() if source_facts(table.recipe).get("study") else ()
+    tested = frozenset(window.subject for window in windows if window.split == "test")
     if split and set(split.levels) == {"train", "test"}:
         tested = frozenset(subject.texts[split.texts == "test"])
     texts = subject.texts.astype(str), activity.texts.astype(str)
     return Study(name, table.choice, table.scale, table.values.matrix(), *texts, tested, table.files)
-
-
-def _own_split(source: str) -> frozenset[str]:
-    if source.startswith(("uci-har", "hapt")):
-        return frozenset(window.subject for window in published_windows() if window.split == "test")
-    return frozenset()
 
 
 def folds_of(study: Study, folds: int | None, seed: int) -> tuple[list[Fold], str]:

@@ -1,5 +1,6 @@
 """Writing features as C for a device."""
 
+import builtins
 import re
 from functools import partial
 from pathlib import Path
@@ -13,20 +14,34 @@ from harplug.errors import InputError, count, some, warn
 from harplug.export import text
 from harplug.export.formulas import Formulas
 from harplug.export.layout import Layout
-from harplug.export.precision import RUINED_ABOVE, error_text, float_errors, is_ruined
+from harplug.export.precision import RUINED_ABOVE, Errors, float_errors
 from harplug.export.selftest import make_self_test
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request
 from harplug.files.output import markdown_text, write_files
 from harplug.resources import TEMPLATES
 from harplug.spec.loading import Plugins, SpecLike
-from harplug.spec.records import digest, steps_of
+from harplug.spec.records import Signal, digest, lineage, signals_of, steps_of
 from harplug.tables.ranges import NEEDS_ALL_WINDOWS
 from harplug.tables.recipe import recipe_text
 from harplug.tables.sidecars import owned_by, sidecar_for
+from harplug.tracing.nodes import Untraceable
 from harplug.version import __version__
 
 _SIGNATURE = b"Written by harplug export"
+
+
+# What stands for the functions that avr-libc lacks.
+_ON_AVR = {
+    "log2": "LIBM(log)(x) * (real)1.4426950408889634",
+    "exp2": "LIBM(pow)(2, x)",
+    "log1p": "LIBM(log)(1 + (x))",
+    "expm1": "LIBM(exp)(x) - 1",
+    "rint": "(x) - (x) != 0 || size_of(x) > (real)1e9 ? (x) : (real)lrint(x)",
+    "asinh": "LIBM(log)((x) + root((x) * (x) + 1))",
+    "acosh": "LIBM(log)((x) + root((x) * (x) - 1))",
+    "atanh": "LIBM(log)((1 + (x)) / (1 - (x))) / 2",
+}
 
 
 def export_c(
@@ -42,27 +57,33 @@ def export_c(
     plugins: Plugins = (),
     scale: PathLike | None = None,
     filter_start: str | None = None,
+    rate: builtins.float | None = None,
+    window: int | str | None = None,
+    step: int | str | None = None,
 ) -> list[Path]:
-    """Write C99 that gives the windows of a `Stream` on a device, with a self-test and a README.
-
-    `name` begins the files' and functions' names, and `float` is for single precision. The other arguments
-    are those of `extract`, except that `scale` cannot be "fit".
-    """
-    request = make_request(Wishes(spec, plugins, select, style, order), like, scale, filter_start)
-    return write_export(request, Path(output), name, single=float)
+    """Write C99 that gives the windows of a `Stream` on a device, with a self-test and a README."""
+    request = make_request(
+        Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start
+    )
+    return write_export(request, Path(output), name, float, rate)
 
 
-def write_export(request: Request, folder: Path, name: str, single: bool) -> list[Path]:
+def write_export(request: Request, folder: Path, name: str, single: bool, rate: float | None) -> list[Path]:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         raise InputError(f"the name {name!r} must be letters, digits and _, and begin with a letter")
     if request.fit:
         raise InputError(NEEDS_ALL_WINDOWS)
+    request = request.at_rate(rate) if rate else request
+    if rate not in (None, (spec := request.choice.spec).rate):
+        raise InputError(
+            f"a device does not resample, and spec {spec.name} needs {spec.rate:g} Hz, not {rate:g}"
+        )
     _require_c(request)
-    recipe = request.recipe()
-    context = _context(request, recipe, name, single) | {
-        "recipe_file": sidecar_for(folder / f"{name}.c").name
-    }
-    environment = _environment(single)
+    recipe, source, environment = request.recipe(), folder / f"{name}.c", _environment(single)
+    context = _context(request, recipe, name, single)
+    errors = _measured_errors(request, context, environment) if single else [Errors(0)] * request.plan.width
+    test = make_self_test(request, context["layout"].lag, single, [error.is_ruined for error in errors])
+    context |= {"errors": errors, "test": test, "recipe_file": sidecar_for(source).name}
     files = {
         file.replace("har", name): environment.get_template(f"{file}.j2").render(context)
         for file in ("har.h", "har.c", "har_test.c", "README.md")
@@ -70,36 +91,69 @@ def write_export(request: Request, folder: Path, name: str, single: bool) -> lis
     for path in (folder / file for file in files):
         if path.is_file() and _SIGNATURE not in path.read_bytes():
             raise InputError(f"{path} is not from an earlier export and would be lost; choose another folder")
-    source = folder / f"{name}.c"
     return write_files(folder, files | {context["recipe_file"]: recipe_text(owned_by(source, recipe))})
 
 
 def _require_c(request: Request) -> None:
-    lacking: dict[str, list[str]] = {}
-    for feature, name in zip(request.choice.features, request.choice.names, strict=True):
-        for bound in steps_of([feature]):
-            if not bound.record.c:
-                lacking.setdefault(str(bound), []).append(name)
-    if lacking:
-        causes = "; ".join(
-            f"{cause} has no C, and makes {some(names, 3)}" for cause, names in lacking.items()
+    """Refuses, all at once, whatever cannot be written as C."""
+    features, causes, formulas = request.choice.features, {}, Formulas(single=False)
+    signals = lineage(signals_of(features))
+    if any(signal.ratio != 1 for signal in signals) and any(s.context[1] or _looks_ahead(s) for s in signals):
+        raise InputError(
+            f"spec {request.choice.spec.name} changes its rate and needs samples from the future, which "
+            "a device has not; --select may leave those features out"
         )
-        raise InputError(f"{causes}. Give it c=, as docs/plugins.md shows, or leave those out with --select")
-    for signal in request.plan.running:
-        if signal.transform and signal.transform.record.stateful and any(signal.context):
-            raise InputError(f"{signal.transform} has both a state and a context, which C cannot be given")
+    uses = {s.transform: (len(s.sources) > 1, not s.windowed) for s in signals if s.transform}
+    for bound, (has_other, running) in (
+        uses | {f.call.estimator: (bool(f.call.other), False) for f in features}
+    ).items():
+        if "state" in bound.record.arguments and any(bound.ask(getattr(bound.record, "context", None)) or ()):
+            raise InputError(f"{bound} has both a state and a context, so it needs samples from the future")
+        try:
+            formulas.use(bound, has_other, running)
+        except Untraceable as error:
+            causes[bound] = f"{bound} cannot be written as C: {error}"
+    lacking: dict[str, dict[str, None]] = {}
+    for feature, name in zip(features, request.choice.names, strict=True):
+        for cause in filter(None, map(causes.get, steps_of([feature]))):
+            lacking.setdefault(cause, {})[name] = None
+    if lacking:
+        told = " ".join(f"{cause}. It makes {some(names, 3)}." for cause, names in lacking.items())
+        raise InputError(
+            f"{told} Write it with the NumPy that docs/plugins.md lists, give it c=, or leave those "
+            "features out "
+            "with --select"
+        )
+
+
+def _looks_ahead(signal: Signal) -> bool:
+    """Whether it is made by a change of rate that a device cannot make sample by sample."""
+    bound = signal.transform
+    return bool(
+        bound and bound.record.new_rate and (not bound.kernel or signal.ratio > signal.sources[0].ratio)
+    )
+
+
+def _measured_errors(request: Request, context: dict[str, Any], environment: Environment) -> list[Errors]:
+    unscaled = context | {"name": "har", "NAME": "HAR", "ranges": None}
+    files = {file: environment.get_template(f"{file}.j2").render(unscaled) for file in ("har.h", "har.c")}
+    named = list(zip(request.choice.names, float_errors(request, files), strict=True))
+    if ruined := [name for name, error in named if error.is_ruined]:
+        warn(f"single precision ruins {count(len(ruined), 'feature')}: {some(ruined, 20)}")
+    if unsafe := [name for name, error in named if error.is_unsafe_at_rest]:
+        warn(
+            f"single precision is unsafe for {count(len(unsafe), 'feature')} on a device at rest: "
+            f"{some(unsafe)}"
+        )
+    if named[0][1].still is None:
+        warn("no C compiler was found, so the errors of single precision at rest have not been measured")
+    return [error for _, error in named]
 
 
 def _context(request: Request, recipe: dict[str, Any], name: str, single: bool) -> dict[str, Any]:
-    spec, features, names = request.choice.spec, request.choice.features, request.choice.names
-    formulas = Formulas(single)
-    layout = Layout(spec, features, request.settled, formulas)
-    errors = float_errors(features)
-    ruined = [single and is_ruined(error) for error in errors]
-    if lost := [name for name, is_lost in zip(names, ruined, strict=True) if is_lost]:
-        warn(f"single precision ruins {count(len(lost), 'feature')}: {some(lost, 20)}")
-    if single and None in errors:
-        warn(f"what single precision does to {count(errors.count(None), 'feature')} has not been measured")
+    spec, formulas = request.choice.spec, Formulas(single)
+    layout = Layout(spec, request.choice.features, request.settled, formulas)
+    source = formulas.source()
     return {
         "name": name,
         "NAME": name.upper(),
@@ -120,9 +174,8 @@ def _context(request: Request, recipe: dict[str, Any], name: str, single: bool) 
         "scale": request.scale.name,
         "ranges": request.scale.ranges,
         "layout": layout,
-        "formulas": formulas.source(),
-        "test": make_self_test(request, layout.lag, single, ruined),
-        "errors": list(map(error_text, errors)),
+        "formulas": source,
+        "stand_ins": {name: text for name, text in _ON_AVR.items() if re.search(rf"\b{name}\b[),]", source)},
         "ruined_above": RUINED_ABOVE,
     }
 

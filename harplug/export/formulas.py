@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from harplug import builtin
-from harplug.engine.compiled import kernel_of
+from harplug.engine.compiled import kernel_of, works_sample_by_sample
 from harplug.errors import PluginError
 from harplug.export import text
 from harplug.plugins.bound import Bound
-from harplug.plugins.declarations import Estimator, Kernel, Step
+from harplug.plugins.declarations import Estimator, Step
+from harplug.tracing.c_source import c_function
+from harplug.tracing.tracer import trace
 
 PLUGIN_STATE = 16  # numbers for each axis
-_FIRST = ("numbers.h", "call.h", "intermediates.c", "sorting.c")
 _DEFINITION = re.compile(r"^#define (\w+)|^static [^(=]*?(\w+)\(", re.MULTILINE)
 
 
@@ -23,25 +24,44 @@ class Formulas:
     def __init__(self, single: bool) -> None:
         self._single = single
         self._wanted: set[str] = set()
-        self._plugins: dict[str, str] = {}  # each body, to its function's name
+        self._sources: dict[str, None] = {}  # of plugins' kernels
+        self._own: dict[str, str] = {}  # each generated or plugin's body, to its function's name
+        self.room = 0  # the spare room that the functions need which were asked for since this was last reset
 
-    def use(self, bound: Bound[Step]) -> tuple[str, list[float]]:
-        """The function's name, and the settings that it is called with."""
-        if isinstance(bound.record.c, Kernel):
-            kernel, settings = kernel_of(bound)
-            self._wanted.add(kernel.function)
-            return kernel.function, settings
-        name = f"plugin_{bound.record.name}_{len(self._plugins) + 1}"
-        return self._plugins.setdefault(_plugin_body(bound, self._single), name), []
+    def use(self, bound: Bound[Step], has_other: bool, running: bool = False) -> tuple[str, list[float]]:
+        """The function's name, and the settings that it is called with. Raises `Untraceable`.
+
+        A `running` transform is called on the few samples around one, and any other function on a window.
+        """
+        if bound.kernel:
+            function, settings = kernel_of(bound)
+            self._wanted.add(function)
+            self._sources[textwrap.dedent(bound.kernel.source).strip()] = None
+            return function, settings
+        written = isinstance(bound.record.c, str)
+        body = _plugin_body(bound, self._single) if written else self._generated(bound, has_other, running)
+        name = f"{'plugin' if written else 'traced'}_{bound.record.name}_{len(self._own) + 1}"
+        return self._own.setdefault(body, name), []
+
+    def _generated(self, bound: Bound[Step], has_other: bool, running: bool) -> str:
+        before, after = bound.ask(getattr(bound.record, "context", None)) or (0, 0)
+        span, each_sample = before + 1 + after, not running and works_sample_by_sample(bound)
+        found = trace(bound, has_other, span if running or each_sample else None)
+        kept = range(before, found.result.size, span) if running else None
+        function = c_function(found, finite=bound.plugin == "builtin", each_sample=each_sample, kept=kept)
+        if each_sample and function.room:
+            function = c_function(trace(bound, has_other))
+        self.room = max(self.room, function.room)
+        return function.body
 
     def source(self) -> str:
-        own = [f"static void {name}(const call *c) {{\n{body}\n}}" for body, name in self._plugins.items()]
+        own = [*filter(None, self._sources)]
+        own += [f"static void {name}(const call *c) {{\n{body}\n}}" for body, name in self._own.items()]
         needed = self._wanted.union(*map(_identifiers, own))
         folder, kept = Path(builtin.__file__).parent, []
-        others = sorted(path.name for path in folder.glob("*.c") if path.name not in _FIRST)
         # C defines each thing before its use, so one pass from the end finds all that is needed.
-        for name in reversed([*_FIRST, *others]):
-            heading, *paragraphs = (folder / name).read_text().strip().split("\n\n")
+        for name in reversed(["numbers.h", *builtin.C_FILES]):
+            heading, *paragraphs = (folder / name).read_text("utf-8").strip().split("\n\n")
             used = []
             for paragraph in reversed(paragraphs):
                 defined = {macro or function for macro, function in _DEFINITION.findall(paragraph)}
@@ -54,9 +74,11 @@ class Formulas:
 
 def state_size(bound: Bound[Step]) -> int:
     """For each axis of a transform's input."""
-    if isinstance(bound.record.c, Kernel):
-        return int(bound.ask(bound.record.c.state))
-    return PLUGIN_STATE * ("state" in bound.record.arguments)
+    return (
+        int(bound.ask(bound.kernel.state))
+        if bound.kernel
+        else PLUGIN_STATE * ("state" in bound.record.arguments)
+    )
 
 
 def _identifiers(source: str) -> set[str]:

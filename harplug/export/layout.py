@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from harplug.engine.compiled import sorting_room
 from harplug.engine.planning import Plan, make_plan
-from harplug.engine.program import Estimate, make_program, samples_in, sorting_room
+from harplug.engine.program import Estimate, make_program
 from harplug.export.formulas import Formulas, state_size
 from harplug.plugins.bound import Bound
 from harplug.plugins.declarations import Step
@@ -49,8 +50,10 @@ class Layout:
         self.size += count
         return self.size - count
 
-    def _row(self, bound: Bound[Step], numbers: Sequence[int], comment: str) -> Row:
-        function, settings = self._formulas.use(bound)
+    def _row(
+        self, bound: Bound[Step], called: tuple[str, list[float]], numbers: Sequence[int], comment: str
+    ) -> Row:
+        function, settings = called
         name = f"{bound.record.name}_settings_{len(self.settings) + 1}"
         return Row(
             function,
@@ -69,10 +72,11 @@ class Layout:
                 lengths[source.key] = max(lengths[source.key], needed)
         self._lags, self.lag = lags, max(lags[key] for key in plan.cut)
         for key in plan.cut:
-            lengths[key] = max(lengths[key], plan.window + self.lag - lags[key])
+            lengths[key] = max(lengths[key], signals[key].samples_in(plan.window) + self.lag - lags[key])
         self.histories = [
             History(s, self._reserve(s.width * lengths[key]), lengths[key]) for key, s in signals.items()
         ]
+        self.changes_rate = any(signal.ratio != 1 for signal in signals.values())
         self._numbers = {key: number for number, key in enumerate(signals)}
         self.widest = max(signal.width for signal in signals.values())
 
@@ -85,37 +89,53 @@ class Layout:
                 for source in signal.sources[0], signal.sources[-1]:
                     numbers += [self._numbers[source.key], lag - after - self._lags[source.key]]
                 state = self._reserve(state_size(signal.transform) * signal.sources[0].width)
-                numbers += [before, span, lag, state]
-                self.stages.append(self._row(signal.transform, numbers, f"{signal.name}: {signal.method}"))
+                numbers += [before, span, lag, state, int(bool(signal.transform.record.new_rate))]
+                called = self._formulas.use(signal.transform, len(signal.sources) > 1, running=True)
+                self.stages.append(
+                    self._row(signal.transform, called, numbers, f"{signal.name}: {signal.method}")
+                )
                 room = max(room, span * signal.width)
-        self.stage_out = self._reserve(room)
+        self.stage_out, self.stage_spare = self._reserve(room), self._reserve(self._formulas.room)
+        self.stages_need_room, self._formulas.room = bool(self._formulas.room), 0
 
     def _list_steps(self, program: Sequence[Signal | Estimate], features: int) -> None:
-        room = sorting_room(self._window)
-        self.spare, self.sorted = self._reserve(2 * room), self._reserve(room)
+        uses = [(step.call.estimator, step.call.other) for step in program if isinstance(step, Estimate)]
+        signals = [step for step in program if isinstance(step, Signal)]
+        uses += [(s.transform, s.sources[1:]) for s in signals if s.windowed and s.transform]  # type: ignore[misc]
+        called = {bound: self._formulas.use(bound, bool(other)) for bound, other in dict(uses).items()}
+        room = sorting_room(max(signal.samples_in(self._window) for signal in signals))
+        mirrors = any(function == "transform_filter" for function, _ in called.values())
+        self.spare = self._reserve(max((3 if mirrors else 2) * room, self._formulas.room))
+        self.sorted = self._reserve(room)
         value = self._reserve(sum(step.size for step in program if isinstance(step, Estimate)))
         self.windows: list[tuple[Signal, range, int]] = []
         self.steps, self.results = [], [0] * features
         first: dict[str, int] = {}  # each signal's first row among the windows
-        made = _Made(program, self.size)
+        made = _RoomForSignals(program, self.size)
         for at, step in enumerate(program):
             if isinstance(step, Estimate):
                 call, (second, axis) = step.call, step.second or (step.call.signal, 0)
                 x, y = first[call.signal.key] + step.axis, first[second.key] + axis
                 axes = " ".join(call.signal.axes[step.axis : step.axis + step.axes])
                 numbers = [x, y, step.axes, second.width, value]
-                self.steps.append(self._row(call.estimator, numbers, f"{call.signal.name} {axes}".strip()))
+                self.steps.append(
+                    self._row(
+                        call.estimator, called[call.estimator], numbers, f"{call.signal.name} {axes}".strip()
+                    )
+                )
                 for output, column in step.columns:
                     self.results[column] = value + output
                 value += step.size
                 continue
             first[step.key] = sum(signal.width for signal, _, _ in self.windows)
-            samples = samples_in(step, self._window)
+            samples = step.samples_in(self._window)
             if step.windowed and step.transform:
                 place, stride = made.place(step, at, samples * step.width), samples
                 source, other = step.sources[0], step.sources[-1]
                 numbers = [first[source.key], first[other.key], source.width, other.width, place]
-                self.steps.append(self._row(step.transform, numbers, f"makes {step.name}"))
+                self.steps.append(
+                    self._row(step.transform, called[step.transform], numbers, f"makes {step.name}")
+                )
                 self.size = max(self.size, place + samples * step.width)
             else:
                 history = self.histories[self._numbers[step.key]]
@@ -124,7 +144,7 @@ class Layout:
             self.windows.append((step, range(place, place + stride * step.width, stride), samples))
 
 
-class _Made:
+class _RoomForSignals:
     """Room for signals that are made from windows. Each takes over the room of those that are done with."""
 
     def __init__(self, program: Sequence[Signal | Estimate], start: int) -> None:

@@ -1,27 +1,121 @@
-"""What single precision does to each feature. benchmarks/float_errors.py measures it on real recordings."""
+"""What single precision does to each feature, measured by running the exported C on made-up input.
+
+For the shipped features on a moving device, benchmarks/float_errors.py has measured it on real recordings
+too.
+"""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 
-from harplug.resources import REGISTRY
-from harplug.spec.records import Feature
+import numpy as np
+
+from harplug.aliases import Array
+from harplug.datasets.synthetic import synthetic_motion
+from harplug.engine.computing import compute
+from harplug.engine.windows import Cutter
+from harplug.export.compiling import compiler, run_c
+from harplug.extraction.request import Request
+from harplug.recordings.options import quantity_of
+from harplug.resources import REGISTRY, TEMPLATES
+from harplug.spec.records import Signal
+from harplug.units import divisor
 
 ERRORS_FILE = REGISTRY / "float-errors.csv"
 RUINED_ABOVE = 0.01
+WINDOWS, MOST_SAMPLES = 200, 200_000  # of each kind of input
+# A sensor at rest: its noise, and the steps of its converter to 1 g or 1 rad/s.
+AT_REST = {"still": (0.004, 256), "coarse": (0.003, 64)}
+POSES = ((0.6, 0.64, 0.48), (0.02, -0.03, 1.0))
 
 
-def float_errors(features: Sequence[Feature]) -> list[float | None]:
-    """What 99% of windows stay within, as a share of the feature's range. None if it was never measured."""
+@dataclass(frozen=True)
+class Errors:
+    """What 99% of windows stay within, as a share of the feature's range. None where it was not measured."""
+
+    moving: float | None
+    still: float | None = None
+    coarse: float | None = None
+
+    @property
+    def is_ruined(self) -> bool:
+        return (self.moving or 0) > RUINED_ABOVE
+
+    @property
+    def is_unsafe_at_rest(self) -> bool:
+        return not self.is_ruined and max(self.still or 0, self.coarse or 0) > RUINED_ABOVE
+
+    def texts(self) -> list[str]:
+        words = {"ruined": self.moving, "unsafe": self.still, "unsafe ": self.coarse}
+        return [
+            "not measured" if error is None else word.strip() if error > RUINED_ABOVE else _rounded_up(error)
+            for word, error in words.items()
+        ]
+
+
+def _rounded_up(error: float) -> str:
+    return f"{10 ** np.ceil(np.log10(error)):.0e}" if error else "0"
+
+
+def float_errors(request: Request, files: Mapping[str, str]) -> list[Errors]:
+    """`files` are the request's `har.c` and `har.h`, with no scaling."""
     with ERRORS_FILE.open(newline="") as file:
-        errors = {row["definition"]: float(row["error"]) for row in csv.DictReader(file)}
-    return [errors.get(feature.definition) for feature in features]
+        known = {row["definition"]: float(row["error"]) for row in csv.DictReader(file)}
+    on_real_data = [known.get(feature.definition) for feature in request.choice.features]
+    if not compiler():
+        return [Errors(error) for error in on_real_data]
+    measured = _measured(request, files).T.tolist()
+    return [
+        Errors(max(real or 0, moving), *rest)
+        for real, (moving, *rest) in zip(on_real_data, measured, strict=True)
+    ]
 
 
-def is_ruined(error: float | None) -> bool:
-    return error is not None and error > RUINED_ABOVE
+def _measured(request: Request, files: Mapping[str, str]) -> Array:
+    """The errors as (kinds of input, features)."""
+    spec, plan, random = request.choice.spec, request.plan, np.random.default_rng(0)
+    length = max(spec.window * 3, min(spec.window + WINDOWS // len(POSES) * spec.step, MOST_SAMPLES))
+    recordings = [
+        {signal: _input(signal, kind, pose, length, spec.rate, random) for signal in spec.inputs.values()}
+        for kind in ("moving", *AT_REST)
+        for pose in POSES
+    ]
+    exact = [
+        np.concatenate([compute(plan, batch) for batch in Cutter(plan, request.settled).push(leaves)])
+        for leaves in (
+            {signal.key: inputs[signal].T.copy() for signal in plan.leaves} for inputs in recordings
+        )
+    ]
+    gap = np.full(
+        (1, sum(signal.width for signal in spec.inputs.values())), np.nan
+    )  # it begins a new recording
+    samples = np.vstack([part for inputs in recordings for part in (np.hstack(list(inputs.values())), gap)])
+    driver = {"driver.c": (TEMPLATES / "export/driver.c.j2").read_text("utf-8")}
+    rough = run_c({**files, **driver}, samples.astype(np.float32), "-std=c99 -O1 -ffp-contract=off")
+    true = np.array(exact).reshape(1 + len(AT_REST), -1, plan.width)
+    rough, known = rough.reshape(true.shape), np.nan_to_num(true).reshape(-1, plan.width)
+    spans = np.maximum(np.ptp(known, axis=0), 1e-3 * np.abs(known).max(axis=0)) + 1e-300
+    errors = np.where(
+        np.isnan(true) & np.isnan(rough), 0, np.nan_to_num(np.abs(rough - true) / spans, nan=np.inf)
+    )
+    return np.asarray(np.percentile(errors, 99, axis=1, method="higher"))
 
 
-def error_text(error: float | None) -> str:
-    if error is None:
-        return "not measured"
-    return "ruined" if is_ruined(error) else f"{error:.0e}" if error else "0"
+def _input(
+    signal: Signal, kind: str, pose: tuple[float, ...], length: int, rate: float, random: np.random.Generator
+) -> Array:
+    quantity = quantity_of(signal)
+    if kind == "moving":
+        acc, gyro, _ = synthetic_motion(np.arange(length) / rate, int(random.integers(99)))
+        values = gyro if quantity == "gyro" else acc
+    else:
+        noise, steps = AT_REST[kind]
+        values = (
+            np.round(random.normal(0 if quantity == "gyro" else pose, noise, (length, 3)) * steps) / steps
+        )
+    size = (
+        divisor(quantity, {"acc": "g", "gyro": "rad/s"}[quantity], signal.unit)
+        if quantity in ("acc", "gyro")
+        else 1
+    )
+    return np.asarray(values[:, np.arange(signal.width) % 3] / size)

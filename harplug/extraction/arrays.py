@@ -19,7 +19,7 @@ from harplug.motion.axes import axes_to_match, orientation_warning, turn_of, up_
 from harplug.motion.turning import turns_too_fast
 from harplug.recordings.options import Options, quantity_of
 from harplug.spec.records import Signal
-from harplug.units import STANDARD_GRAVITY, divisor
+from harplug.units import UNITS, divisor
 from harplug.words import split_words
 
 
@@ -63,9 +63,10 @@ class Conversion:
 
     def __init__(self, signal: Signal, options: Options) -> None:
         """Arrays are in the spec's units unless the caller says otherwise."""
-        counts, unit = options.counts(signal.name), options.unit(signal.name)
-        unit = {"acc": "g", "gyro": "deg/s"}[signal.name] if counts else unit
-        self._size = (counts or 1) * divisor(signal.name, unit, signal.unit) if unit else 1.0
+        quantity = quantity_of(signal) or ""
+        counts, unit = options.counts(quantity), options.unit(quantity)
+        unit = {"acc": "g", "gyro": "deg/s"}[quantity] if counts else unit
+        self._size = (counts or 1) * divisor(quantity, unit, signal.unit) if unit else 1.0
         order, signs = turn_of(options.axes)
         turns = options.axes and signal.width == 3 and (signal.sources or quantity_of(signal))
         self._turn = (order, np.array(signs)[:, None]) if turns else None
@@ -79,18 +80,22 @@ class Conversion:
 
 def doubt_values(signal: Signal, samples: Array, rate: float, request: Request, options: Options) -> None:
     """Warn about (samples, 3) values, in the spec's unit, that cannot be in it or are turned another way."""
-    if signal.name == "acc":
+    if quantity_of(signal) == "acc":
         in_g = samples / divisor("acc", signal.unit, "g")
         size = gravity.measure_gravity([in_g], rate).size
         if not gravity.GRAVITY_POSSIBLE[0] < size < gravity.GRAVITY_POSSIBLE[1]:
+            # The unit in which the values, as they were given, would be gravity.
+            given = size * divisor("acc", options.unit("acc") or signal.unit, "g")
             least, most = gravity.GRAVITY_TELLS_UNIT
-            metric = least < size / STANDARD_GRAVITY < most
-            cause = "in m/s2, pass acc_unit='m/s2'" if metric else "without gravity, add that"
-            warn(f"acc averages {size:.3g} g, where gravity gives 1; if it is {cause}")
-        elif request.scale.name == "published" and (up := up_axis([in_g], rate)) not in ("", "X"):
+            unit = next((name for name, one_g in UNITS["acc"].items() if least < given / one_g < most), None)
+            cause = f"in {unit}, pass acc_unit={unit!r}" if unit else "without gravity, add that"
+            warn(f"{signal.name} averages {size:.3g} g, where gravity gives 1; if it is {cause}")
+        elif request.up and (up := up_axis([in_g], rate)) not in ("", request.up):
             warn(orientation_warning(up, f"axes={axes_to_match(up, options.axes)!r}"))
-    elif signal.name == "gyro" and (doubt := turns_too_fast(samples / divisor("gyro", signal.unit, "rad/s"))):
-        warn(f"gyro {doubt}; if it is in deg/s, pass gyro_unit='deg/s'")
+    elif quantity_of(signal) == "gyro" and (
+        doubt := turns_too_fast(samples / divisor("gyro", signal.unit, "rad/s"))
+    ):
+        warn(f"{signal.name} {doubt}; if it is in deg/s, pass gyro_unit='deg/s'")
 
 
 class Intake:
@@ -100,7 +105,9 @@ class Intake:
         spec, rate = request.choice.spec, options.rate
         if rate is None:
             raise InputError(f"arrays do not tell their rate: pass it in Hz, as in rate={spec.rate:g}")
+        request = request.at_rate(rate)
         self._request, self._rate, self._options = request, float(rate), options
+        spec = request.choice.spec
         self._plan: Plan = request.plan
         self._resamplers = {s: Resampler(self._rate, spec.rate, s.width) for s in self._plan.leaves}
         self._conversions = {signal: Conversion(signal, options) for signal in self._plan.leaves}
@@ -112,6 +119,9 @@ class Intake:
     def check(self, given: Mapping[str, ArrayLike | None]) -> dict[Signal, Array]:
         """The arrays that the plan needs. A piece that is refused changes nothing."""
         spec, arrays = self._request.choice.spec, {}
+        given = (
+            self._shared_out(given) if "acc" not in spec.inputs and given.get("acc") is not None else given
+        )
         if unknown := [
             name for name, x in given.items() if x is not None and name not in (*spec.inputs, "gyro")
         ]:
@@ -134,6 +144,14 @@ class Intake:
             raise InputError(f"the sensors need equally many samples, but {lengths}")
         self._doubt(arrays)
         return arrays
+
+    def _shared_out(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """For a spec whose accelerometers have other names, `acc` may hold them all, side by side."""
+        names = [name for name, signal in self._request.choice.spec.inputs.items() if signal.kind == "acc"]
+        array = np.atleast_2d(as_numbers(given["acc"], "acc"))
+        if array.shape[-1] != 3 * len(names):
+            return dict(given)
+        return {**given, "acc": None, **dict(zip(names, np.split(array, len(names), axis=-1), strict=True))}
 
     def batches(self, arrays: Mapping[Signal, Array] | None, last: bool, jobs: int = 1) -> Iterator[Batch]:
         arrays = arrays or {signal: np.empty((0, signal.width)) for signal in self._plan.leaves}

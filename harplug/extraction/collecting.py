@@ -1,6 +1,7 @@
 """Gathering the features of whole recordings in a `Table`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from harplug.errors import warn
 from harplug.extraction.finding import Input
 from harplug.extraction.pipeline import Job, Watcher, all_windows, computed
 from harplug.extraction.request import Request
-from harplug.recordings.account import Account
+from harplug.recordings.account import Account, facts_of
 from harplug.tables.table import Table
 
 
@@ -21,7 +22,8 @@ class _Warner(Watcher):
             warn(f"{account.name}: {message}" if account.name else message)
 
 
-def collect(inputs: Sequence[Input], request: Request, threads: int) -> Table:
+def collect(inputs: Sequence[Input], request: Request, threads: int) -> tuple[Table, dict[str, Any]]:
+    """The table, and what its recipe is to say of each recording."""
     jobs = [Job(given, request, threads) for given in inputs]
     blocks = list(
         computed(all_windows(jobs, _Warner(), skip_bad=False), request, threads, lambda block: block)
@@ -37,4 +39,4 @@ def collect(inputs: Sequence[Input], request: Request, threads: int) -> Table:
         recordings=[block.recording for block in blocks if block.recording for _ in block.starts],
         labels={name: [text for block in blocks for text in block.label(name)] for name in columns},
         accounts=[job.account.as_data() for job in jobs],
-    )
+    ), facts_of([job.account for job in jobs])

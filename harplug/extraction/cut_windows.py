@@ -41,6 +41,7 @@ def extract_windows(
     order: str | None = None,
     axes: str | Sequence[str] = (),
     channels_first: bool = False,
+    window: int | str | None = None,
 ) -> Table:
     """Compute the features of (windows, samples, channels) at the spec's rate, each window by itself.
 
@@ -50,7 +51,7 @@ def extract_windows(
     take the windows to be consecutive. With `channels_first` the array is (windows, channels, samples).
     The other arguments are those of `extract`.
     """
-    request = make_request(Wishes(spec, plugins, select, style, order), like, scale, None)
+    request = make_request(Wishes(spec, plugins, select, style, order, window), like, scale, None)
     options = make_options((), axes=axes, acc_unit=acc_unit, gyro_unit=gyro_unit)
     values = window_values(request, as_windows(windows, channels_first), channels, options, job_count(jobs))
     table = Table(values, list(request.choice.names), window_starts(request.choice.spec, 0, len(values)))
@@ -66,6 +67,7 @@ def as_windows(windows: ArrayLike, channels_first: bool) -> Array:
 def window_values(
     request: Request, array: Array, channels: Sequence[str] | None, options: Options, jobs: int
 ) -> Array:
+    request = for_windows(request, array.shape)
     spec, signals = request.choice.spec, channel_signals(request, array.shape, channels)
     given, first = {}, 0
     for signal in signals:
@@ -90,6 +92,12 @@ def window_values(
         for first in range(0, len(array), plan.batch_size)
     )
     return fill(request, plan, batches, len(array), jobs)
+
+
+def for_windows(request: Request, shape: tuple[int, ...]) -> Request:
+    """With `rate: native`, the length of the windows tells their rate."""
+    spec = request.choice.spec
+    return request.at_rate(shape[1] * spec.rate / spec.window) if len(shape) == 3 and shape[1] else request
 
 
 def channel_signals(request: Request, shape: tuple[int, ...], channels: Sequence[str] | None) -> list[Signal]:

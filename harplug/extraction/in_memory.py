@@ -61,6 +61,8 @@ def extract(
     end: datetime | float | str | None = None,
     wear: bool = False,
     calibrate: bool = False,
+    window: int | str | None = None,
+    step: int | str | None = None,
 ) -> Table:
     """Compute the features of each window of a recording.
 
@@ -83,7 +85,9 @@ def extract(
 
     The others are as the flags of the same names. Those about columns, times and labels need files or frames.
     """
-    request = make_request(Wishes(spec, plugins, select, style, order), like, scale, filter_start, clock)
+    request = make_request(
+        Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start, clock
+    )
     of_files: dict[str, Any] = {
         "time_unit": time_unit,
         "columns": columns,
@@ -132,7 +136,9 @@ def _is_recording(given: Any, with_arrays: bool) -> bool:
 
 
 def _from_arrays(request: Request, given: Mapping[str, Any], options: Options, threads: int) -> Table:
-    intake, spec, rate = Intake(request, options), request.choice.spec, options.rate or 1
+    intake, rate = Intake(request, options), options.rate or 1
+    request = request.at_rate(rate)
+    spec = request.choice.spec
     arrays = intake.check(given)
     samples = len(next(iter(arrays.values())))
     most = int(samples * spec.rate / rate) // spec.step + 1
@@ -167,7 +173,7 @@ def _from_recordings(
                 options if stated else replace(options, gyro_unit=request.choice.spec.inputs["gyro"].unit)
             )
         inputs = frames_as_input({"acc": acc, "gyro": gyro}, options, labels)
-    table = collect(inputs, request, threads)
+    table, facts = collect(inputs, request, threads)
     calibrations = {
         account["name"]: account["calibrations"] for account in table.accounts if account["calibrations"]
     }

@@ -31,4 +31,4 @@ def inspect_inputs(inputs: Sequence[Input], choice: Choice, plot: Path | None) -
             job.account.failure, samples = str(error), None
         yield job.account
         if plot and samples:
-            plot_samples(samples, choice.spec, choice.features, plot)
+            plot_samples(samples, job.request.choice.spec, job.request.choice.features, plot)

@@ -9,7 +9,7 @@ from harplug.aliases import PathLike
 from harplug.choosing import Choice, Wishes
 from harplug.errors import InputError, count, some, warn
 from harplug.naming.styles import find_style, names_of
-from harplug.tables.recipe import Recipe, well_formed
+from harplug.tables.recipe import Recipe, source_facts, well_formed
 from harplug.tables.restoring import check_scale, computed_by, contradiction, scale_in
 from harplug.tables.scaling import Scale
 from harplug.tables.table import Table, table_or_path
@@ -51,7 +51,7 @@ def _by_recipe(
 ) -> tuple[Choice, Scale, str]:
     whole = choice = computed_by(recipe, origin, wishes)
     # The data set's layout has no names, and its windows lie long after its filters started from zero.
-    own_layout = recipe["source"] in ("uci-har", "hapt") and "steps" not in recipe
+    own_layout = source_facts(recipe).get("own_layout") and "steps" not in recipe
     if wishes.style not in (None, whole.style) and not own_layout:
         raise contradiction(origin, f"--style {wishes.style}", f"its names are in style {whole.style}")
     if own_layout:

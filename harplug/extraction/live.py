@@ -44,8 +44,12 @@ class Stream:
         axes: str | Sequence[str] = (),
         counts_per_g: float | None = None,
         counts_per_dps: float | None = None,
+        window: int | str | None = None,
+        step: int | str | None = None,
     ) -> None:
-        self._request = make_request(Wishes(spec, plugins, select, style, order), like, scale, filter_start)
+        self._request = make_request(
+            Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start
+        )
         if self._request.fit:
             raise InputError(NEEDS_ALL_WINDOWS)
         units = {
@@ -56,6 +60,7 @@ class Stream:
         }
         options = make_options((), axes=axes, rate=rate, **units)  # type: ignore[arg-type]
         self._intake = Intake(self._request, options)
+        self._request = self._request.at_rate(rate)
         self._recipe = partial(self._request.recipe, reading=options.given())
         self._windows, self._closed = 0, False
 

@@ -13,7 +13,7 @@ from harplug.errors import InputError
 from harplug.extraction.pipeline import Watcher
 from harplug.extraction.request import Request, Undefined
 from harplug.files.spool import ObjectSpool
-from harplug.recordings.account import Account, calibrations_of
+from harplug.recordings.account import Account, facts_of
 from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.ranges import ranges_text
 from harplug.tables.recipe import Recipe
@@ -65,7 +65,7 @@ def write_table(
                 fingerprint.add(values)
                 watcher.computed(len(values))
             _require_windows(fingerprint.rows)
-            writer.recipe = owned_by(output, recipe, **fingerprint.as_data(), **calibrations_of(accounts))
+            writer.recipe = owned_by(output, recipe, **fingerprint.as_data(), **facts_of(accounts))
         draft.file.flush()
         draft.recipe, draft.others = writer.recipe if scratch or kind != "parquet" else None, beside
         return Written(undefined.message(), os.fstat(draft.file.fileno()), writer.recipe)

@@ -96,7 +96,8 @@ class Job:
             )
         finally:
             self.release()
-        if request.scale.name == "published" and account.up not in ("", "X"):
+        self.request = request.at_rate(samples.rate)
+        if request.up and account.up not in ("", request.up):
             account.warn(orientation_warning(account.up, f"--axes {account.matching_axes}"))
         if request.clock and samples.epoch is None:
             account.warn("it has no dates, so its clock column is empty")

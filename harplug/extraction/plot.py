@@ -33,7 +33,9 @@ def plot_samples(samples: Samples, spec: Spec, features: Sequence[Feature], path
             graph = graph or start_graph(plan, leaves, settled=True)
             fresh = graph.push(leaves, last)
             for signal, panel in zip(shown, panels, strict=True):
-                times = stretch.start + (done[signal] + np.arange(fresh[signal.key].shape[-1])) / spec.rate
+                times = stretch.start + (done[signal] + np.arange(fresh[signal.key].shape[-1])) / float(
+                    spec.rate * signal.ratio
+                )
                 done[signal] += len(times)
                 for axis, values in enumerate(fresh[signal.key]):
                     panel.plot(*_envelope(times, values, stride), color=f"C{axis}", linewidth=0.6)

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Choice, Wishes
+from harplug.choosing import Choice, Wishes, by_numbers
 from harplug.engine.computing import compute
 from harplug.engine.planning import Batch, Plan, make_plan
 from harplug.engine.windows import is_settled
-from harplug.errors import count, some, warn
+from harplug.errors import InputError, count, some, warn
 from harplug.extraction.like import Like, follow
 from harplug.naming.selection import selections
+from harplug.spec.loading import at_rate
+from harplug.spec.rates import native_rate
 from harplug.tables.ranges import scale_for
 from harplug.tables.recipe import Recipe, make_recipe
 from harplug.tables.scaling import Ranges, Scale
@@ -38,11 +40,36 @@ class Request:
     def plan(self) -> Plan:
         return make_plan(self.choice.spec, self.choice.features)
 
+    def at_rate(self, rate: float) -> "Request":
+        """For a recording at this rate. Only a spec with `rate: native` depends on that."""
+        choice = self.choice
+        if (spec := at_rate(choice.spec, native_rate(choice.spec, rate))) is choice.spec:
+            return self
+        if spec.rate not in self._at_rates:
+            if [f.identity for f in spec.features] != [f.identity for f in choice.spec.features]:
+                raise InputError(
+                    f"spec {spec.name} has other features at {spec.rate:g} Hz, so its rate cannot be native"
+                )
+            numbers = [feature.number for feature in choice.features]
+            self._at_rates[spec.rate] = replace(
+                self, choice=by_numbers(spec, numbers, choice.style, choice.names)
+            )
+        return self._at_rates[spec.rate]
+
+    @cached_property
+    def _at_rates(self) -> dict[float, "Request"]:
+        return {}
+
     def values(self, plan: Plan, batch: Batch, out: Array | None = None) -> Array:
         values = compute(plan, batch, out)
         if self.scale.ranges:
             values[:] = self.scale.ranges.scale(values)
         return values
+
+    @property
+    def up(self) -> str:
+        """The axis that must point up for the values to be on the study's own scale. Else nothing."""
+        return str(self.choice.spec.document.get("up", "X")) if self.scale.name == "published" else ""
 
     def fitted(self, ranges: Ranges) -> "Request":
         return replace(self, scale=Scale("fitted", ranges), fit=False)

@@ -75,12 +75,23 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
     ):
         text, separator = listed.removesuffix("."), ","
     if separator is None:
-        separator = "" if names_in(text.strip(_EDGES), judge) else _separator(text, judge)
+        separator = (
+            ""
+            if names_in(text.strip(_EDGES), judge) or _is_one_cell(text, judge)
+            else _separator(text, judge)
+        )
     heads = [head_of(cell, judge) for cell in _split(text, separator, judge)]
     if not separator and lead[0].rstrip('" ').endswith(","):
         separator = ","
     number = int(lead["number"]) if lead["number"] else row.number
     return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator, introduced)
+
+
+def _is_one_cell(text: str, judge: Judge) -> bool:
+    """Whether the commas at its start are within folded axes, or between names that share a description."""
+    runs = opening_runs(text[:2000], judge)
+    described = len(runs) > 1 and re.match(r"[`*\"]*(?::|\s+[-–—]\s)", text[runs[-1].end :])
+    return bool(described) or any("," in run.text and run.names[1:] for run in runs)
 
 
 def _split(text: str, separator: str, judge: Judge) -> list[str]:

@@ -86,7 +86,7 @@ def _continues(before: tuple[str, int], text: str, start: int, line: str, judge:
     if '"' in whole or len(whole) > 200 or before[0][0].isdigit():
         return False
     if judge.features(whole):
-        return not judge.features(text)
+        return not judge.features(text) and judge.features(whole) != judge.features(before[0])
     # A misspelt name is still one name, if its last part is as short as an axis or a band's edge.
     unfinished = before[0].count("(") > before[0].count(")") or before[0].count("{") > before[0].count("}")
     short = re.fullmatch(r"\d{1,3}(\.\d)?|[A-Z]", text) and re.search(r"[-)](\d+|[A-Z])$", before[0])

@@ -99,7 +99,7 @@ def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: J
 
 
 def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], judge: Judge) -> None:
-    """Names in sentences are no part of the list, but the verdict tells of them and `rename` changes them."""
+    """Names in sentences are no part of the list, but the verdict and `rename` must know of them."""
     placed = Counter((m.line, name_key(m.written or m.name)) for m in (*listing.entries, *listing.echoes))
     for row in (parsed.row for parsed in rows):
         for line, cell in zip(row.lines or [row.line] * len(row.cells), row.cells, strict=False):
@@ -149,7 +149,9 @@ def _blocks_of_examples(rows: Sequence[Parsed]) -> set[int]:
 
 
 def _blocks_side_by_side(rows: Sequence[Parsed]) -> set[int]:
-    """The blocks in which most rows with several names number each of them, or give the very same one twice."""
+    """The blocks in which most rows with several names number each of them, or give the very same
+    one twice.
+    """
     votes: Counter[int] = Counter()
     for row in (row for row in rows if len(row.known) > 1):
         first, second = (row.heads[at] for at in row.known[:2])

@@ -16,6 +16,7 @@ from harplug.lists.listing import PADDING, Judge, Listing, split_cells
 from harplug.lists.markup import Row, html_rows, markdown_rows, plain_rows
 from harplug.lists.picking import pick_names
 from harplug.lists.runs import find_runs
+from harplug.naming.labels import is_label
 from harplug.naming.matching import Lookup
 
 HEAD_LINES = 30
@@ -104,8 +105,11 @@ def _scan(text: Text, judge: Judge) -> Listing:
 
 def _names_follow(header: Listing, lines: Iterable[tabular.Line], judge: Judge) -> bool:
     """Whether a line of names is only the first of several, with words and no numbers between them."""
+    labelled = any(map(is_label, header.cells[:9]))
     for _, line in islice((pair for pair in lines if pair[0] > header.header_line), limits.LIST_LINES):
-        if re.search(r"\d[.,]\d", line) and line.count(header.separator) >= len(header.cells) - 1:
+        if re.search(r"\d[.,]\d", line) and (
+            labelled or line.count(header.separator) >= len(header.cells) - 1
+        ):
             return False
         if any(run.names for run in find_runs(line, judge)):
             return True

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from harplug.formats.dialect import find_separator
 from harplug.lists.listing import Judge, Listing, Mention, split_cells, trim
+from harplug.naming.labels import is_label
 
 _VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
 _MEASURED = re.compile(r"-?\d*[.,]\d[\deE+-]*")
@@ -28,7 +29,10 @@ def wide_header(head: Sequence[Line], judge: Judge) -> Listing | None:
             named_below = at + 1 < len(head) and any(
                 judge.features(text) for text, _ in _best_cells(head[at + 1][1], judge)[1][:50]
             )
-            return None if named_below else header_listing(number, cells, separator, judge)
+            of_rows = (
+                named_below and sum(is_label(text) for text, _ in cells[:9]) > 1
+            )  # a label may be any text
+            return None if named_below and not of_rows else header_listing(number, cells, separator, judge)
         if features:
             return None
     return None

@@ -37,10 +37,12 @@ def up_axis(blocks: Iterable[Array], rate: float) -> str:
     return ("-" if mean[axis] < 0 else "") + "XYZ"[axis] if abs(mean[axis]) > 0.5 else ""
 
 
-def axes_to_match(up: str, already: str | Sequence[str]) -> str:
-    """The --axes that make `up` X, where `up` was seen after the turn `already`."""
+def axes_to_match(up: str, already: str | Sequence[str], wanted: str = "X") -> str:
+    """The --axes that make `up` the wanted axis, where `up` was seen after the turn `already`."""
     (order, signs), (more, flips) = turn_of(already), turn_of(_TURNS[up])
-    return turn_text((order[at] for at in more), (signs[at] * f for at, f in zip(more, flips, strict=True)))
+    turned = [(order[at], signs[at] * flip) for at, flip in zip(more, flips, strict=True)]
+    shift = "XYZ".index(wanted)  # passing the axes round keeps them right-handed
+    return turn_text(*zip(*turned[-shift:], *turned[:-shift], strict=True))
 
 
 def orientation_warning(up: str, flag: str) -> str:

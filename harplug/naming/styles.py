@@ -34,6 +34,11 @@ def names_of(spec: Spec, features: Sequence[Feature], style: str) -> list[str]:
 
 @lru_cache(maxsize=1 << 13)
 def name_of(feature: Feature, style: Style) -> str:
+    """In a joined spec, a feature is spelt as its own part would, unless that makes it another's namesake."""
+    prefix, style = (
+        f"{feature.part}_" * (feature.repeats and style.unique),
+        (style.parts or {}).get(feature.part, style),
+    )
     pattern, words = style.pattern, style.words
     for rule in style.rules:
         if rule.where.matches(feature):
@@ -44,12 +49,12 @@ def name_of(feature: Feature, style: Style) -> str:
         "other": _respell(feature.other, words),
         "estimator": estimator,
         "Estimator": estimator[:1].upper() + estimator[1:],
-        "axis": style.join.join(feature.axes),
-        "output": feature.output.replace(",", style.join),
+        "axis": style.join.join((style.axes or {}).get(axis, axis) for axis in feature.axes),
+        "output": (style.outputs or {}).get(feature.output, feature.output).replace(",", style.join),
         "position": str(feature.position),
         "number": str(feature.number),
     }
-    name = ""
+    name = prefix
     for optional, pieces in _parse(pattern):
         values = [fields[piece] if index % 2 else piece for index, piece in enumerate(pieces)]
         if not optional or all(values[1::2]):

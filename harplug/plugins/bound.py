@@ -1,7 +1,7 @@
 """Calling a plugin's function and holding it to its contract."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -11,7 +11,7 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import PluginError
-from harplug.plugins.declarations import Estimator, Step, Transform, resolve
+from harplug.plugins.declarations import Estimator, Kernel, Step, Transform, resolve
 from harplug.plugins.memo import Memo, read_only
 
 R = TypeVar("R", bound=Step, covariant=True)
@@ -31,19 +31,26 @@ class Bound(Generic[R]):
     record: R
     plugin: str
     parameters: Mapping[str, Any]
-    signal: Mapping[str, Any]  # rate, samples, frequencies, axes, other_axes and unit
+    signal: Mapping[str, Any]  # rate, samples, frequencies, axes, other_axes, unit and made_by
+    spec_rate: float = 0.0
 
     def __str__(self) -> str:
         return f"{self.record.kind} {self.record.name!r} of plugin {self.plugin!r}"
 
     @cached_property
     def facts(self) -> dict[str, Any]:
-        return {**self.signal, **self.record.defaults, **self.parameters}
+        return {
+            **self.signal,
+            "spec_rate": self.spec_rate or self.signal["rate"],
+            **self.record.defaults,
+            **self.parameters,
+        }
 
     @cached_property
-    def _keywords(self) -> dict[str, Any]:
-        wanted = [name for name in ("rate", "axes") if name in self.record.arguments]
-        keywords = {**self.parameters, **{name: self.signal[name] for name in wanted}}
+    def keywords(self) -> dict[str, Any]:
+        """What the function is called with, besides its signals and its state."""
+        wanted = [name for name in ("rate", "axes", "spec_rate") if name in self.record.arguments]
+        keywords = {**self.parameters, **{name: self.facts[name] for name in wanted}}
         if "frequencies" in self.record.arguments and self.signal["frequencies"] is not None:
             keywords["frequencies"] = read_only(np.array(self.signal["frequencies"], dtype=float))
         return keywords
@@ -53,6 +60,25 @@ class Bound(Generic[R]):
         """The frequencies of the result, for a transform that makes a spectrum."""
         declared = getattr(self.record, "frequencies", None)
         return declared and tuple(map(float, self.ask(declared)))
+
+    @cached_property
+    def axes(self) -> tuple[str, ...] | None:
+        """The axes of a transform's result, if they are not those of its input."""
+        declared = self.ask(getattr(self.record, "axes", None))
+        return None if declared is None else tuple(declared)
+
+    @cached_property
+    def kernel(self) -> Kernel | None:
+        """The hand-written C for these settings, if there is any."""
+        declared = self.record.c
+        kernels = (
+            [declared]
+            if isinstance(declared, Kernel)
+            else ()
+            if isinstance(declared, str | None)
+            else declared
+        )
+        return next((kernel for kernel in kernels if self.ask(kernel.applies)), None)
 
     def ask(self, declared: Any, **more: Any) -> Any:
         """One of the record's declarations, which may be a function of the facts."""
@@ -72,7 +98,7 @@ class Bound(Generic[R]):
             raise PluginError(f"{self} raised {type(error).__name__}: {error}{hint}") from error
 
     def call(self, *arrays: Array, **more: Any) -> Any:
-        return self.guard(lambda: self.record.function(*arrays, **self._keywords, **more))
+        return self.guard(lambda: self.record.function(*arrays, **self.keywords, **more))
 
     def conform(self, result: Any, shape: tuple[int, ...], given: Array) -> Array:
         array = self.guard(lambda: np.stack(result, -1) if type(result) is tuple else np.asarray(result))
@@ -90,6 +116,11 @@ def estimate(bound: Bound[Estimator], outputs: int, x: Array, other: Array | Non
     more = {} if other is None else {"other": other}
     tail = (outputs,) if outputs else ()
     windows, axes, _ = x.shape
+    if not bound.record.batch:
+        each_window = zip(x, [None] * windows if other is None else other, strict=True)
+        return np.array([list(_estimates_of_one(bound, tail, *signals)) for signals in each_window]).reshape(
+            windows, -1
+        )
     if bound.record.axes == "pairs":
         each = [memo.axis(x, index) for index in range(axes)]
         pairs = combinations(each, 2)
@@ -100,10 +131,25 @@ def estimate(bound: Bound[Estimator], outputs: int, x: Array, other: Array | Non
     return result.reshape(windows, -1)
 
 
-def apply(bound: Bound[Transform], inputs: list[Array], state: Any = None) -> tuple[Array, Any]:
+def _estimates_of_one(
+    bound: Bound[Estimator], tail: tuple[int, ...], x: Array, other: Array | None
+) -> Iterator[Array]:
+    """For a function that takes one window: its samples, or with axes="all" its (axes, samples)."""
+    way = bound.record.axes
+    for at, signals in enumerate([(x,)] if way == "all" else combinations(x, bound.record.leading)):
+        second = other if way != "each" or other is None else other[min(at, len(other) - 1)]
+        result = bound.call(*signals, **({} if second is None else {"other": second}))
+        yield bound.conform(result, tail, signals[0])
+
+
+def apply(
+    bound: Bound[Transform], inputs: list[Array], state: Any = None, last: bool = False
+) -> tuple[Array, Any]:
     """From (..., axes, samples) arrays to another such, and the state for the next piece."""
     record, x = bound.record, inputs[0]
     more: dict[str, Any] = {"other": read_only(inputs[1])} if len(inputs) > 1 else {}
+    if record.new_rate and "last" in record.arguments:
+        more["last"] = last
     if record.stateful:
         result = bound.call(read_only(x), state=state, **more)
         if not isinstance(result, tuple) or len(result) != 2:
@@ -111,9 +157,9 @@ def apply(bound: Bound[Transform], inputs: list[Array], state: Any = None) -> tu
         result, state = result
     else:
         result = bound.call(read_only(x), **more)
-    samples = len(bound.bins) if bound.bins else x.shape[-1]
-    if record.axes is None:
+    samples = len(bound.bins) if bound.bins else np.shape(result)[-1] if record.new_rate else x.shape[-1]
+    if bound.axes is None:
         return bound.conform(result, (*x.shape[:-1], samples), x), state
-    if not record.axes:
+    if not bound.axes:
         return bound.conform(result, (*x.shape[:-2], samples), x)[..., None, :], state
-    return bound.conform(result, (*x.shape[:-2], len(record.axes), samples), x), state
+    return bound.conform(result, (*x.shape[:-2], len(bound.axes), samples), x), state

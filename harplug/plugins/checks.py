@@ -40,6 +40,18 @@ class Trial:
             return np.array(apply(self.bound, inputs)[0])  # type: ignore[arg-type]
 
 
+def default_trial(record: Step, plugin: str, rate: float, window: int) -> Trial | None:
+    """On three axes of acceleration, or on their spectrum. None if a parameter has no default."""
+    if record.parameters.keys() - record.defaults.keys():
+        return None
+    bins = tuple(k * rate / window for k in range(1, window // 2 + 1))
+    wants_bins = "frequencies" in record.arguments and record.domain != "time"
+    frequencies = bins if record.domain == "frequency" or wants_bins else None
+    facts = {"rate": rate, "samples": len(frequencies or range(window)), "frequencies": frequencies}
+    facts |= {"axes": ("X", "Y", "Z"), "other_axes": ("X", "Y", "Z"), "unit": "g", "made_by": ""}
+    return Trial(Bound(record, plugin, {}, facts), "other" in record.arguments)
+
+
 def _differ(a: Array, b: Array) -> bool:
     return not np.allclose(a, b, rtol=1e-9, atol=1e-12, equal_nan=True)
 
@@ -82,6 +94,8 @@ def same_in_pieces(trial: Trial) -> str:
     bound, record = trial.bound, trial.bound.record
     if not isinstance(record, Transform) or bound.bins or (record.context is None and not record.stateful):
         return ""
+    if bound.ask(record.within_window):
+        return ""
     before, after = bound.ask(record.context) or (0, 0)
     inputs = [
         np.concatenate(list(x), axis=-1)
@@ -94,7 +108,8 @@ def same_in_pieces(trial: Trial) -> str:
         _, state = apply(bound, [x[:, :1] for x in inputs])  # type: ignore[arg-type]
         head, state = apply(bound, [x[:, : cut + after] for x in inputs], state)  # type: ignore[arg-type]
         tail, _ = apply(bound, [x[:, cut - before :] for x in inputs], state)  # type: ignore[arg-type]
-    if _differ(np.concatenate([head[:, :cut], tail[:, before:]], axis=-1), whole):
+    pieces = np.concatenate([head if record.new_rate else head[:, :cut], tail[:, before:]], axis=-1)
+    if pieces.shape != whole.shape or _differ(pieces, whole):
         return "its result depends on where a recording is cut: declare a wider context, or carry a state"
     return ""
 

@@ -15,21 +15,41 @@ from harplug.plugins.storing import as_decorated
 Function: TypeAlias = Callable[..., Any]
 Text: TypeAlias = str | Callable[..., str]
 Axes: TypeAlias = Literal["each", "pairs", "all"]
+Context: TypeAlias = tuple[int, int] | Callable[..., tuple[int, int]] | None
 Domain: TypeAlias = Literal["time", "frequency"]
 
 # Arguments that the engine fills in. All others after the signal come from the spec.
 SUPPLIED = ("other", "rate", "frequencies", "axes", "state")
+SUPPLIED_TO_RESAMPLERS = ("spec_rate", "last")  # only a transform that changes the rate gets these
 IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """A built-in's C function. The functions here get the facts that they name, as descriptions do."""
+    """Hand-written C for an estimator or a transform, in the form that docs/plugins.md gives.
+
+    Each attribute after `function` may be a function of the facts that it names, as a description may.
+
+    Attributes:
+        function: The name of a C function `static void NAME(const call *c)`.
+        settings: The numbers that it finds in `c->settings`.
+        state: How many numbers it carries along for each axis.
+        is_fast: Where it is not, harplug itself uses NumPy.
+        applies: For settings where it does not, the C is generated from the NumPy function.
+        source: The C that defines it, unless it is one of harplug's own.
+    """
 
     function: str
-    settings: Callable[..., Sequence[float]] | None = None  # the numbers that it is called with
-    state: int | Callable[..., int] = 0  # how many numbers it carries along for each axis
-    is_fast: bool | Callable[..., bool] = True  # where it is not, harplug itself uses NumPy
+    settings: Callable[..., Sequence[float]] | None = None
+    state: int | Callable[..., int] = 0
+    is_fast: bool | Callable[..., bool] = True
+    applies: bool | Callable[..., bool] = True
+    source: str = ""
+
+    __module__ = "harplug"  # the name that pickles know it by
+
+
+C: TypeAlias = str | Kernel | Sequence[Kernel] | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,8 +102,9 @@ class Record:
     @cached_property
     def parameters(self) -> Mapping[str, inspect.Parameter]:
         """The arguments that a spec may set."""
+        more = SUPPLIED_TO_RESAMPLERS if getattr(self, "new_rate", None) else ()
         after_signal = list(self.arguments.items())[self.leading :]
-        return {name: argument for name, argument in after_signal if name not in SUPPLIED}
+        return {name: argument for name, argument in after_signal if name not in (*SUPPLIED, *more)}
 
     @cached_property
     def defaults(self) -> Mapping[str, Any]:
@@ -98,7 +119,7 @@ class Step(Record):
     unit: Text | None
     domain: Domain | None
     check: Function | None
-    c: str | Kernel | None = None
+    c: C = None
 
     def __post_init__(self) -> None:
         self._require("domain", self.domain, (None, "time", "frequency"))
@@ -115,6 +136,8 @@ class Estimator(Step):
     outputs: Sequence[object] | Callable[..., Sequence[object]]
     undefined: Text
     same_if_nonnegative: str | None
+    nonnegative: bool | Literal["as signal"] = False
+    batch: bool = True
 
     def __post_init__(self) -> None:
         self._require("axes", self.axes, ("each", "pairs", "all"))
@@ -131,10 +154,12 @@ class Transform(Step):
 
     kind: ClassVar[str] = "transform"
 
-    axes: Sequence[str] | None
-    context: tuple[int, int] | Callable[..., tuple[int, int]] | None
+    axes: Sequence[str] | Callable[..., Sequence[str]] | None
+    context: Context
     frequencies: Callable[..., Sequence[float]] | None
     nonnegative: bool
+    within_window: bool | Callable[..., bool] = False
+    new_rate: Callable[..., float] | None = None
 
     @property
     def stateful(self) -> bool:
@@ -169,7 +194,9 @@ def estimator(
     domain: Domain | None = None,
     check: Function | None = None,
     same_if_nonnegative: str | None = None,
-    c: str | Kernel | None = None,
+    c: C = None,
+    nonnegative: bool | Literal["as signal"] = False,
+    batch: bool = True,
 ) -> Callable[[Function], Estimator]:
     """Declare a function that reduces a batch of windows, samples along the last axis, to numbers.
 
@@ -190,7 +217,11 @@ def estimator(
         domain: Limits the estimator to signals in "time" or in "frequency".
         check: Raises ValueError, when the spec is loaded, for parameters that cannot work.
         same_if_nonnegative: The estimator that this one equals on one axis that is never negative.
-        c: The body of the same function in C, for `harplug export`. docs/plugins.md gives its form.
+        c: For `harplug export`, where the function cannot be traced: the body of the same function in C, a
+            `Kernel`, or several of which the first that applies is used. docs/plugins.md gives their form.
+        nonnegative: True if the value is never below zero, or "as signal" if that holds whenever it does for
+            the signal. A table with no recipe is known by it to be scaled.
+        batch: With False, the function gets one window at a time, with no leading axes.
 
     Texts may hold `{placeholders}`. They, `outputs` and `check` may be functions, which get the values that
     they name: any parameter, `rate`, `samples`, `frequencies`, `axes`, `other_axes`, `unit` and, for
@@ -210,6 +241,8 @@ def estimator(
             outputs=outputs,
             undefined=undefined,
             same_if_nonnegative=same_if_nonnegative,
+            nonnegative=nonnegative,
+            batch=batch,
             c=c,
         )
 
@@ -222,13 +255,15 @@ def transform(
     unit: Text | None = "{unit}",
     formula: Text = "",
     name: str | None = None,
-    context: tuple[int, int] | Callable[..., tuple[int, int]] | None = None,
-    axes: Sequence[str] | None = None,
+    context: Context = None,
+    axes: Sequence[str] | Callable[..., Sequence[str]] | None = None,
     frequencies: Callable[..., Sequence[float]] | None = None,
     nonnegative: bool = False,
     domain: Domain | None = None,
     check: Function | None = None,
-    c: str | Kernel | None = None,
+    c: C = None,
+    within_window: bool | Callable[..., bool] = False,
+    new_rate: Callable[..., float] | None = None,
 ) -> Callable[[Function], Transform]:
     """Declare a function that makes one signal from another, both shaped (..., axes, samples).
 
@@ -244,6 +279,10 @@ def transform(
         axes: The result's axes if they change. With `()`, the function returns (..., samples).
         frequencies: Gives each output bin's frequency in Hz, and so marks the result as a spectrum.
         nonnegative: The result is never below zero.
+        within_window: It is applied to each window by itself, although it has a context or a state. It then
+            gets the whole window with `state=None`.
+        new_rate: Gives the result's rate in Hz. The function needs a `state`, returns the samples that are
+            due so far, and may name `spec_rate`, and `last`, which is true for a recording's last piece.
 
     The remaining arguments are as for `estimator`.
     """
@@ -262,6 +301,8 @@ def transform(
             frequencies=frequencies,
             nonnegative=nonnegative,
             c=c,
+            within_window=within_window,
+            new_rate=new_rate,
         )
 
     return declare

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pluggy
 
+from harplug.aliases import PathLike
 from harplug.plugins.declarations import Estimator, Reader, Transform
 
 PROJECT = "harplug"
@@ -25,3 +26,8 @@ def harplug_transforms() -> Iterable[Transform]:  # type: ignore[empty-body]
 @hookspec
 def harplug_readers() -> Iterable[Reader]:  # type: ignore[empty-body]
     """Return the plugin's functions that are decorated with `harplug.reader`."""
+
+
+@hookspec
+def harplug_specs() -> Iterable[PathLike]:  # type: ignore[empty-body]
+    """Return the paths of the plugin's specs. Each is then known by its file's name, without the ending."""

@@ -20,6 +20,8 @@ from harplug.version import __version__
 
 R = TypeVar("R", bound=Record)
 
+BUILT_IN_MARK = "builtin:"
+_SPECS_HOOK = "harplug_specs"
 _HOOKS = {"harplug_estimators": "estimator", "harplug_transforms": "transform", "harplug_readers": "reader"}
 
 # No plugin may take the names that the first release had. A built-in that came later gives way to a plugin
@@ -41,6 +43,7 @@ class Plugin:
     version: str = ""
     built_in: bool = False
     given: bool = False  # it was passed in, and not found among the installed ones
+    specs: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,14 @@ class Catalogue:
     """Every plugin that is loaded. Lookup is by name, so load order never matters."""
 
     plugins: tuple[Plugin, ...]
+
+    def hidden(self) -> dict[tuple[str, str], Plugin]:
+        """The built-ins whose names plugins have taken, by kind and name, each with that plugin."""
+        built_in = {(r.kind, r.name) for plugin in self.plugins if plugin.built_in for r in plugin.records}
+        others = {
+            (r.kind, r.name): plugin for plugin in self.plugins if not plugin.built_in for r in plugin.records
+        }
+        return {key: plugin for key, plugin in others.items() if key in built_in}
 
     def offers(self, kind: type[R]) -> dict[str, list[tuple[R, Plugin]]]:
         offered: dict[str, list[tuple[R, Plugin]]] = {}
@@ -58,10 +69,20 @@ class Catalogue:
         return offered
 
     def with_plugin(self, plugin: Plugin) -> "Catalogue":
-        """This plugin's records take the place of any of the same names, such as its own installed copy's."""
+        """This plugin's records take the place of any of the same names, such as its own installed copy's.
+
+        A built-in that a plugin may hide stays, for the shipped specs.
+        """
         own = {(record.kind, record.name) for record in plugin.records}
         rest = [
-            replace(p, records=tuple(r for r in p.records if (r.kind, r.name) not in own))
+            replace(
+                p,
+                records=tuple(
+                    r
+                    for r in p.records
+                    if (r.kind, r.name) not in own or (p.built_in and not _is_reserved(r))
+                ),
+            )
             for p in self.plugins
         ]
         return Catalogue((*rest, plugin))
@@ -69,8 +90,10 @@ class Catalogue:
     def find(self, kind: type[R], name: str, built_in: bool = False) -> tuple[R, str]:
         """The record of that name, and its plugin's name. Raises LookupError if there is none.
 
-        With `built_in`, a built-in record comes before a plugin's of the same name.
+        With `built_in`, or `builtin:` before the name, a built-in record comes before a plugin's of the same
+        name.
         """
+        built_in, name = built_in or name.startswith(BUILT_IN_MARK), name.removeprefix(BUILT_IN_MARK)
         offered = self.offers(kind)
         if name not in offered:
             broken = "".join(f" ({plugin.failure})" for plugin in self.plugins if plugin.failure)
@@ -100,7 +123,7 @@ def load_catalogue(given: Iterable[object] = ()) -> Catalogue:
     own = []
     for plugin in map(load_plugin, unique.values()):
         # A module may be both installed and given. Its records are then the very same objects.
-        if fresh := tuple(record for record in plugin.records if record not in known):
+        if (fresh := tuple(record for record in plugin.records if record not in known)) or plugin.specs:
             own.append(replace(plugin, records=fresh, given=True))
             known.update(fresh)
 
@@ -216,22 +239,21 @@ def _run_file(path: Path) -> ModuleType:
 def _register(name: str, origin: str, load: Callable[[], Any]) -> Plugin:
     try:
         plugin = load()
-        return Plugin(
-            name, origin, _call_hooks(name, plugin), version=str(getattr(plugin, "__version__", ""))
-        )
+        records, specs = _call_hooks(name, plugin)
+        return Plugin(name, origin, records, version=str(getattr(plugin, "__version__", "")), specs=specs)
     except (Exception, SystemExit) as error:
         cause = str(error) if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
         raise PluginError(f"plugin {name!r} ({origin}) failed to load: {cause}") from error
 
 
-def _call_hooks(name: str, plugin: object) -> tuple[Record, ...]:
+def _call_hooks(name: str, plugin: object) -> tuple[tuple[Record, ...], tuple[Path, ...]]:
     # A manager of its own tells whose results are whose, and keeps a broken plugin from harming the rest.
     manager = pluggy.PluginManager(hooks.PROJECT)
     manager.add_hookspecs(hooks)
     manager.register(plugin, name)
     for caller in manager.get_hookcallers(plugin) or ():
-        if caller.name not in _HOOKS:
-            raise PluginError(f"unknown hook {caller.name!r}{suggest(caller.name, _HOOKS)}")
+        if caller.name not in (hook_names := [*_HOOKS, _SPECS_HOOK]):
+            raise PluginError(f"unknown hook {caller.name!r}{suggest(caller.name, hook_names)}")
     records = []
     for hook, kind in _HOOKS.items():
         for result in getattr(manager.hook, hook)():
@@ -240,6 +262,12 @@ def _call_hooks(name: str, plugin: object) -> tuple[Record, ...]:
                     label = getattr(record, "__name__", getattr(record, "name", record))
                     raise PluginError(f"{hook} returned {label!r}, which lacks @harplug.{kind}(...)")
                 records.append(record)
-    if not records:
+    listed = [
+        [paths] if isinstance(paths, str | os.PathLike) else paths for paths in manager.hook.harplug_specs()
+    ]
+    specs = tuple(Path(path).resolve() for paths in listed for path in paths)
+    if absent := [path for path in specs if not path.is_file()]:
+        raise PluginError(f"{_SPECS_HOOK} returned {absent[0]}, which is no file")
+    if not (records or specs):
         raise PluginError(f"it offers nothing: return a list from a @harplug.hookimpl {', '.join(_HOOKS)}")
-    return tuple(records)
+    return tuple(records), specs

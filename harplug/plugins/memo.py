@@ -14,7 +14,7 @@ from harplug.plugins.storing import as_decorated
 
 def read_only(array: Array) -> Array:
     """A view that cannot be written to. Unlike one with only its flag cleared, it cannot be unlocked."""
-    return np.asarray(array.data.toreadonly())
+    return np.asarray(array.data.toreadonly()) if array.size else array
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """What was understood of one recording, and what was passed over."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -22,6 +22,7 @@ class Account:
     matching_axes: str = ""  # the --axes that would make that X
     meaningless: list[str] = field(default_factory=list)  # the features that its rate is too low for
     calibrations: dict[str, dict[str, Any]] = field(default_factory=dict)  # by input
+    native_rate: float | None = None  # that its features were computed at, if the spec leaves that to it
     failure: str = ""
     up_to_date: bool = False
 
@@ -62,7 +63,10 @@ class Account:
         return {key: value for key, value in asdict(self).items() if key != "up_to_date"} | {"facts": facts}
 
 
-def calibrations_of(accounts: Iterable[Account]) -> dict[str, Any]:
-    """What a recipe says of the calibrations, by recording. Nothing if there were none."""
-    found = {account.name: account.calibrations for account in accounts if account.calibrations}
-    return {"calibrations": found} if found else {}
+def facts_of(accounts: Sequence[Account]) -> dict[str, Any]:
+    """What a recipe says of each recording: its calibration and its native rate, where it has them."""
+    found = {
+        "calibrations": {account.name: account.calibrations for account in accounts if account.calibrations},
+        "rates": {account.name: account.native_rate for account in accounts if account.native_rate},
+    }
+    return {key: value for key, value in found.items() if value}

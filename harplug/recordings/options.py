@@ -116,8 +116,8 @@ def make_options(
 
 def quantity_of(signal: Signal) -> str | None:
     """What an input measures, if it is one of the sensors that are found by their usual names."""
-    if signal.name in ("acc", "gyro"):
-        return signal.name
+    if signal.kind or signal.name in ("acc", "gyro"):
+        return signal.kind or signal.name
     is_named_so = not set(split_words(signal.name)).isdisjoint(vocabulary("columns")["kinds"]["mag"])
     return "mag" if is_named_so and len(signal.axes) == 3 else None
 

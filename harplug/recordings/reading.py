@@ -20,9 +20,11 @@ from harplug.recordings.local_time import Epoch, moments
 from harplug.recordings.options import quantity_of
 from harplug.recordings.recording import Recording
 from harplug.recordings.summary import note_layout, summarise
-from harplug.recordings.time.mending import mend
+from harplug.recordings.time.mending import mend, usual_rate
 from harplug.recordings.time.stretches import Stretch, find_stretches
 from harplug.recordings.time.tracks import VALUES, Track, read_tracks
+from harplug.spec.loading import at_rate
+from harplug.spec.rates import native_rate
 from harplug.spec.records import Signal, Spec
 from harplug.units import divisor
 
@@ -110,6 +112,9 @@ def read_recording(
     tracks = [by_sensor[sensor] for group in layout.sensors.values() for sensor in group]
     if not (timed := any(clock.headings for clock in layout.clocks.values())):
         _check_lengths(recording, tracks)
+    if spec.native:
+        spec = at_rate(spec, native_rate(spec, usual_rate(tracks[0]), measured=timed))
+        account.native_rate = spec.rate
     for track in tracks:
         mend(track, spec.rate)
         if layout.clocks[track.sensor.part].borrows_date and track.runs[-1].segment:
@@ -119,7 +124,7 @@ def read_recording(
     if not found:
         way_on = "if they are on different clocks, name a common one with --columns time=NAME"
         raise InputError(f"{recording}: the sensors' times do not overlap; {way_on}")
-    terms = _in_units(layout, tracks, found, needed, spec.rate, account)
+    terms = _in_units(layout, tracks, found, needed, spec, account)
     summarise(layout, tracks, found, spec, account)
     if (longest := max(stretch.samples for stretch in found)) < spec.window:
         subject = "it" if len(found) == 1 else f"the longest of its {len(found):,} unbroken stretches"
@@ -162,7 +167,7 @@ def _in_units(
     tracks: list[Track],
     found: list[Stretch],
     needed: Sequence[Signal],
-    rate: float,
+    spec: Spec,
     account: Account,
 ) -> dict[Signal, Terms]:
     """Settles the unit of each input, and says in the account what it is made of."""
@@ -174,7 +179,7 @@ def _in_units(
     def survey(terms: Terms) -> list[Array]:
         return [_sum(s, terms, first, min(first + SURVEY_SAMPLES, s.samples)).T for s, first in surveyed]
 
-    terms, in_g = {}, [np.empty((0, 3))] * len(surveyed)
+    terms, in_g, rate = {}, [np.empty((0, 3))] * len(surveyed), spec.rate
     for signal in sorted(needed, key=lambda signal: signal.name != "acc"):
         sensors, quantity = layout.sensors[signal.name], quantity_of(signal)
         places = [at for at, track in enumerate(tracks) if track.sensor in sensors]
@@ -210,11 +215,13 @@ def _in_units(
         account.note(signal.name, f"{' + '.join(columns)}; {said}")
         terms[signal] = list(zip(places, sizes, strict=True))
     if up := up_axis(in_g, rate):
-        account.up, account.matching_axes = up, axes_to_match(up, layout.recording.options.axes)
-        advice = (
-            "as in the data set"
-            if up == "X"
-            else f"and X in the data set; --axes {account.matching_axes} matches that"
+        wanted = spec.document.get("up")
+        account.up, account.matching_axes = (
+            up,
+            axes_to_match(up, layout.recording.options.axes, wanted or "X"),
         )
-        account.note("up", f"{up} while the wearer moves, {advice}")
+        advice = {None: "", up: ", as in the data set"}.get(
+            wanted, f", and {wanted} in the data set; --axes {account.matching_axes} matches that"
+        )
+        account.note("up", f"{up} while the wearer moves{advice}")
     return terms

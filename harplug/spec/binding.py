@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from harplug.errors import PluginError, SpecError, suggest
@@ -58,16 +59,18 @@ def bind(
     if needed and needed != (actual := "frequency" if signal.frequencies else "time"):
         raise place.error(f"{subject} works in the {needed} domain, but {signal.name} is in {actual}")
 
+    if signal.ratio != signals[-1].ratio:
+        raise place.error(f"{signal.name} and {signals[-1].name} are not at the same rate")
     facts = {
-        "rate": rate,
-        "samples": len(signal.frequencies) if signal.frequencies else window,
+        "rate": float(Fraction(rate) * signal.ratio),
+        "samples": signal.samples_in(window),
         "frequencies": signal.frequencies,
         "axes": signal.axes,
         "other_axes": signals[-1].axes,
         "unit": signal.unit,
         "made_by": signal.transform.record.name if signal.transform else "",
     }
-    bound = Bound(record, plugin, _parameters(record, settings, place), facts)
+    bound = Bound(record, plugin, _parameters(record, settings, place), facts, rate)
     try:
         resolve(record.check, bound.facts)
     except ValueError as error:
@@ -79,6 +82,14 @@ def bind(
     except Exception as error:
         raise PluginError(f"the check of {bound} raised {type(error).__name__}: {error}") from error
     return bound
+
+
+def check_whole_windows(signal: Signal, window: int, step: int, place: Place) -> None:
+    if (window * signal.ratio).denominator > 1 or (step * signal.ratio).denominator > 1:
+        raise place.error(
+            f"at the rate of {signal.name}, the window is {float(window * signal.ratio):g} samples and the "
+            f"step {float(step * signal.ratio):g}, but both must be whole numbers"
+        )
 
 
 def _parameters(record: Step, settings: Map, place: Place) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, combinations, islice, zip_longest
 from typing import Any
 
@@ -11,9 +11,10 @@ from harplug import limits
 from harplug.errors import PluginError, suggest
 from harplug.plugins.declarations import Estimator
 from harplug.plugins.loading import Catalogue
-from harplug.spec.binding import bind, find
+from harplug.spec.binding import bind, check_whole_windows, find
 from harplug.spec.document import Map, Place, Seq
 from harplug.spec.records import Call, Feature, Signal, digest, settings_of
+from harplug.spec.windows import Timing
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class _Slot:
     output: str
     column: int
     place: Place
+    part: str
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class _Use:
     call: Call
     allowed: frozenset[str]  # the axes that the block asks for
     place: Place
+    part: str = ""
 
     @property
     def size(self) -> int:
@@ -47,7 +50,9 @@ class _Use:
         outputs = self.call.outputs or ("",)
         for group, axes in enumerate(combinations(self.call.signal.axes, self.call.axes_taken)):
             wanted = enumerate(outputs if self.allowed.issuperset(axes) else (), group * len(outputs))
-            yield [_Slot(self.name, self.call, axes, output, at, self.place) for at, output in wanted]
+            yield [
+                _Slot(self.name, self.call, axes, output, at, self.place, self.part) for at, output in wanted
+            ]
 
 
 def _slots(turns: list[_Use]) -> Iterator[_Slot]:
@@ -60,27 +65,26 @@ class Expansion:
     document: Map
     signals: Mapping[str, Signal]
     catalogue: Catalogue
-    rate: float
-    window: int
+    timing: Timing
 
     def features(self) -> tuple[Feature, ...]:
         features: list[Feature] = []
         uses = self._uses()
-        seen: dict[tuple[object, ...], Place] = {}
-        positions: Counter[tuple[str, str]] = Counter()
+        seen: dict[tuple[object, ...], dict[str, Place]] = {}
+        positions: Counter[tuple[str, ...]] = Counter()
         for slot in chain.from_iterable(map(_slots, uses)):
             signal, other = slot.call.signal.name, slot.call.other.name if slot.call.other else ""
             identity = (signal, slot.name, slot.axes, slot.output, other)
-            if first := seen.get(identity):
+            if first := seen.setdefault(identity, {}).get(slot.part):
                 raise slot.place.error(
                     f"{slot.name} of {' '.join([signal, *slot.axes])} is already a feature ({first}); "
                     f"to have it with other settings, name it: "
                     f"`{slot.name}2: {{use: {slot.call.estimator.record.name}, ...}}`"
                 )
-            seen[identity] = slot.place
-            positions[signal, slot.name] += 1
-            position = positions[signal, slot.name]
-            features.append(Feature(len(features) + 1, *identity, position, slot.call, slot.column))
+            seen[identity][slot.part] = slot.place
+            positions[counted := (signal, slot.name, slot.part)] += 1
+            where = positions[counted], slot.call, slot.column, slot.part
+            features.append(Feature(len(features) + 1, *identity, *where, repeats=len(seen[identity]) > 1))
         if not features:
             raise self.document.place.error("the spec has no features: give it `blocks` or `add`")
         self._check_unused_settings({feature.estimator for feature in features})
@@ -120,7 +124,9 @@ class Expansion:
             allowed = frozenset(block.get("axes", signal.axes))
             for entry, place in block["estimators"].placed():
                 turns = entry.placed() if isinstance(entry, Seq) else [(entry, place)]
-                yield [self._use(signal, allowed, *turn) for turn in turns]
+                yield [
+                    replace(self._use(signal, allowed, *turn), part=block.get("part", "")) for turn in turns
+                ]
 
     def _use(self, signal: Signal, allowed: frozenset[str], entry: Any, place: Place) -> _Use:
         name, inline = (entry, Map(place)) if isinstance(entry, str) else next(iter(entry.items()))
@@ -137,10 +143,11 @@ class Expansion:
         found = find(self.catalogue, Estimator, settings.get("use", name), at)
         other = self._signal(settings["other"], settings.at("other")) if "other" in settings else None
         signals = [signal, other] if other else [signal]
-        bound = bind(found, settings, signals, self.rate, self.window, place)
+        bound = bind(found, settings, signals, self.timing.rate, self.timing.window, place)
+        check_whole_windows(signal, self.timing.window, self.timing.step, place)
         declared = bound.ask(bound.record.outputs)
         outputs = bound.guard(lambda: tuple(map(str, islice(declared, limits.FEATURES + 1))))
         if isinstance(declared, str) or not all(outputs):
             raise PluginError(f"the outputs of {bound} must be a list of names")
-        key = digest(settings_of(bound), [s.key for s in signals], self.window)
+        key = digest(settings_of(bound), [s.key for s in signals], self.timing.hashed[1])
         return Call(bound, signal, other, outputs, key)

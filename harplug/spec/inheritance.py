@@ -1,16 +1,18 @@
-"""Finding a spec's file, and laying it over the specs that it extends."""
+"""Laying a spec over the specs that it extends."""
 
+import re
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from harplug import limits
-from harplug.errors import SpecError, suggest
+from harplug.errors import suggest
+from harplug.plugins.loading import BUILT_IN_MARK, Catalogue
 from harplug.resources import REGISTRY
 from harplug.spec.document import Map, Place, Seq, plain, read_document
+from harplug.spec.joining import joined, with_settings
+from harplug.spec.registry import locate
 from harplug.spec.schema import FORMAT, check_shape
-
-BUILT_IN = ("uci-har", "as-documented", "any-orientation")
 
 _MERGED_BY_ENTRY = ("inputs", "signals", "estimators", "blocks")
 _REPLACED_BY_ENTRY = ("window", "selections", "styles", "quirks", "key")
@@ -18,30 +20,51 @@ _NOT_INHERITED = ("title", "description")
 SECTIONS = (*_MERGED_BY_ENTRY, *_REPLACED_BY_ENTRY)
 
 
-def locate(name: str, folder: Path = Path(), place: Place | None = None) -> Path:
-    if name in BUILT_IN:
-        return REGISTRY / f"{name}.yaml"
-    if (folder / name).is_file():
-        return folder / name
-    message = f"no spec {name!r}: it is neither a file nor built in{suggest(name, BUILT_IN)}"
-    raise place.error(message) if place else SpecError(message)
-
-
-def flatten(document: Map, path: Path | None, children: tuple[Path, ...] = ()) -> tuple[Map, list[Path]]:
+def flatten(
+    document: Map, path: Path | None, catalogue: Catalogue, children: tuple[Path, ...] = ()
+) -> tuple[Map, list[Path]]:
     """One document with nothing left to inherit, and the files that it came from. A dict has no `path`."""
     if not document.place.built_in:  # the tests check those, which spares every command a slow import
         check_shape(document)
-    own = [path] if path else []
+    files = [path] if path else []
     if "extends" not in document:
-        return _overlay(read_document(REGISTRY / "styles.yaml"), document), own
-    place, chain = document.at("extends"), (*children, *(file.resolve() for file in own))
-    parent = locate(document["extends"], path.parent if path else Path(), place)
-    if parent.resolve() in chain:
-        raise place.error(f"specs extend each other in a cycle through {parent.name}")
+        return _overlay(read_document(REGISTRY / "styles.yaml"), document), files
+    place, chain = document.at("extends"), (*children, *(file.resolve() for file in files))
     if len(chain) > limits.EXTENDS_DEPTH:
         raise place.error(f"at most {limits.EXTENDS_DEPTH} specs may extend one another")
-    base, files = flatten(read_document(parent), parent, chain)
-    return _overlay(base, document), [*own, *files]
+    names, bases = document["extends"], {}
+    for name in [names] if isinstance(names, str) else names:
+        parent = locate(name, catalogue, path.parent if path else Path(), place)
+        if parent.resolve() in chain:
+            raise place.error(f"specs extend each other in a cycle through {parent.name}")
+        if (part := re.sub(r"^[^A-Za-z]+|[^\w-]", "", parent.stem, flags=re.ASCII) or "part") in bases:
+            raise place.error(f"two of the specs that it joins are called {part}")
+        bases[part], more = flatten(read_document(parent), parent, catalogue, chain)
+        files += more
+    return _overlay(joined(bases, document) if len(bases) > 1 else bases[part], document), files
+
+
+def pin_built_ins(document: Map, catalogue: Catalogue) -> None:
+    """Marks where a shipped spec names a built-in that a plugin hides, so that a stored copy means
+    the same.
+    """
+    hidden = catalogue.hidden()
+
+    def pinned(name: str, inline: Map, place: Place) -> Map:
+        settings = inline if "use" in inline else document["estimators"].child(name).overlaid(inline)
+        at, use = settings.at("use") if "use" in settings else place, settings.get("use", name)
+        if not (at.built_in and ("estimator", use) in hidden):
+            return inline
+        settings = settings.overlaid(Map(place))
+        settings.put("use", BUILT_IN_MARK + use, at)
+        return settings
+
+    for entry in document["signals"].values() if hidden else ():
+        if entry.at("transform").built_in and ("transform", entry.get("transform")) in hidden:
+            entry["transform"] = BUILT_IN_MARK + entry["transform"]
+    for block in document["blocks"].values() if hidden else ():
+        if "estimators" in block:
+            block["estimators"] = with_settings(block["estimators"], pinned)
 
 
 def _overlay(base: Map, child: Map) -> Map:
@@ -53,6 +76,8 @@ def _overlay(base: Map, child: Map) -> Map:
     if child.child("window").keys() & {"step", "overlap"}:  # two ways to say one thing
         for key in ("step", "overlap"):
             base.child("window").pop(key, None)
+    if "rate" in child:
+        base.pop("rates", None)
     merged = base.overlaid(child)
     for section in SECTIONS:
         merged[section] = base.child(section).overlaid(child.child(section))

@@ -11,13 +11,16 @@ from typing import Any, TypeAlias
 from harplug.aliases import PathLike
 from harplug.errors import SpecError, suggest
 from harplug.plugins.loading import Catalogue, load_catalogue
+from harplug.resources import REGISTRY
 from harplug.spec.binding import Unworkable
-from harplug.spec.document import Map, Seq, document_of, read_document
+from harplug.spec.document import Map, Seq, document_of, plain, read_document
 from harplug.spec.features import Expansion
-from harplug.spec.inheritance import BUILT_IN, SECTIONS, flatten, locate, resolved
+from harplug.spec.inheritance import SECTIONS, flatten, pin_built_ins, resolved
 from harplug.spec.records import Filter, Quirk, Rule, Spec, Style, digest
+from harplug.spec.registry import locate
+from harplug.spec.schema import check_shape
 from harplug.spec.signals import build_signals
-from harplug.spec.windows import window_in_samples
+from harplug.spec.windows import timing_of
 
 SpecLike: TypeAlias = PathLike | Mapping[str, Any] | Spec
 Plugins: TypeAlias = Iterable[object]
@@ -37,7 +40,8 @@ def load_spec(spec: SpecLike = DEFAULT, *, plugins: Plugins = ()) -> Spec:
         if not isinstance(spec, str | os.PathLike | Mapping):
             raise SpecError(f"a spec is a name, a path, a dict or a loaded Spec, not {type(spec).__name__}")
         catalogue = load_catalogue(given)
-        return _read_built_in(str(spec), catalogue) if spec in BUILT_IN else read_spec(spec, catalogue)
+        is_shipped = isinstance(spec, str) and locate(spec, catalogue).parent == REGISTRY
+        return _read_built_in(str(spec), catalogue) if is_shipped else read_spec(spec, catalogue)
     if given:
         raise SpecError("a loaded spec already has its plugins: pass them to load_spec")
     return spec
@@ -49,9 +53,11 @@ def plugin_list(plugins: Plugins) -> list[object]:
 
 
 def read_spec(spec: PathLike | Mapping[str, Any], catalogue: Catalogue) -> Spec:
-    path = None if isinstance(spec, Mapping) else locate(os.fspath(spec))
+    path = None if isinstance(spec, Mapping) else locate(os.fspath(spec), catalogue)
     own = read_document(path) if path else document_of(spec)  # type: ignore[arg-type]
-    document, files = flatten(own, path)
+    document, files = flatten(own, path, catalogue)
+    _check_plugins(document, catalogue)
+    pin_built_ins(document, catalogue)
     try:
         built = build_spec(path.stem if path else "custom", document, catalogue, files)
     except Unworkable as error:
@@ -69,34 +75,76 @@ def read_spec(spec: PathLike | Mapping[str, Any], catalogue: Catalogue) -> Spec:
 
 
 # Their files never change, so only other plugins can make another spec of them.
-_read_built_in = lru_cache(maxsize=4)(read_spec)
+_read_built_in = lru_cache(maxsize=16)(read_spec)
 
 
-def build_spec(name: str, document: Map, catalogue: Catalogue, files: Sequence[Path] = ()) -> Spec:
+def _check_plugins(document: Map, catalogue: Catalogue) -> None:
+    loaded = {plugin.name.replace("_", "-") for plugin in catalogue.plugins if not plugin.failure}
+    for name, place in document.get("plugins", Seq()).placed():
+        if name.replace("_", "-") not in loaded:
+            raise place.error(f"this spec needs plugin {name!r}; install it, or load it with --plugin")
+
+
+@lru_cache(maxsize=16)
+def at_rate(spec: Spec, rate: float) -> Spec:
+    """A spec with `rate: native`, for a recording at one of the rates that it takes."""
+    if not spec.native or rate == spec.rate:
+        return spec
+    document = document_of(spec.document, f"spec {spec.name} at {rate:g} Hz")
+    return build_spec(spec.name, document, Catalogue(spec.plugins), list(map(Path, spec.files)), rate)
+
+
+def with_window(spec: Spec, size: int | str | None, step: int | str | None) -> Spec:
+    """The same features on other windows. A new size alone keeps the share by which they overlap."""
+    if size is None and step is None:
+        return spec
+
+    def length(given: int | str) -> int | str:
+        text = str(given).strip()
+        minutes = re.fullmatch(r"([\d.]+) ?min", text)
+        return int(text) if text.isdecimal() else f"{float(minutes[1]) * 60:g} s" if minutes else text
+
+    window: dict[str, Any] = {"size": spec.document["window"]["size"] if size is None else length(size)}
+    if step is not None or spec.step != spec.window:
+        window |= {"overlap": max(0, 1 - spec.step / spec.window)} if step is None else {"step": length(step)}
+    document = document_of({**spec.document, "window": window}, "with that window, spec " + spec.name)
+    check_shape(document)
+    return build_spec(spec.name, document, Catalogue(spec.plugins), list(map(Path, spec.files)))
+
+
+def build_spec(
+    name: str,
+    document: Map,
+    catalogue: Catalogue,
+    files: Sequence[Path] = (),
+    native_rate: float | None = None,
+) -> Spec:
     """From a document that has nothing left to inherit."""
     for section in SECTIONS:
         document[section] = document.child(section)
     if missing := [key for key in ("rate", "window", "inputs") if not document.get(key)]:
         raise document.place.error(f"the spec lacks {missing[0]!r}: give it, or add `extends: uci-har`")
-    rate = float(document["rate"])
-    window, step = window_in_samples(document, rate)
-    signals = build_signals(document, catalogue, rate, window)
-    features = Expansion(document, signals, catalogue, rate, window).features()
+    timing = timing_of(document, native_rate)
+    signals = build_signals(document, catalogue, timing)
+    features = Expansion(document, signals, catalogue, timing).features()
+    if (style := document.get("style", "snake")) not in document["styles"] and "style" in document:
+        raise document.at("style").error(f"unknown style {style!r}{suggest(style, document['styles'])}")
     data = resolved(document)
     return Spec(
         name=name,
-        rate=rate,
-        window=window,
-        step=step,
+        rate=timing.rate,
+        window=timing.window,
+        step=timing.step,
+        native=timing.native,
         features=features,
         signals=signals,
         title=document.get("title", f"The {name} features"),
         description=document.get("description", ""),
         citation=document.get("citation", ""),
         activities=dict(document.get("activities", {})),
-        selections={name: _filter(entry) for name, entry in document["selections"].items()},
+        selections={name: filter_of(entry) for name, entry in document["selections"].items()},
         styles=_styles(document),
-        quirks=tuple(Quirk(_filter(entry), entry["reason"]) for entry in document["quirks"].values()),
+        quirks=tuple(Quirk(filter_of(entry), entry["reason"]) for entry in document["quirks"].values()),
         hash=digest({**data, "blocks": list(data["blocks"].values())}),
         files=tuple(map(str, files)),
         document=data,
@@ -122,9 +170,9 @@ def _blame_own_line(error: Unworkable, document: Map, own: Map) -> SpecError:
     return place.error(f"this {cause or 'spec'} does not suit the inherited {error.problem}; add {remedy}")
 
 
-def _filter(entry: Map) -> Filter:
+def filter_of(entry: Mapping[str, Any]) -> Filter:
     names = [tuple(entry.get(key, ())) for key in ("signals", "estimators")]
-    return Filter(names[0], names[1], entry.get("other", ""), entry.get("axes"))
+    return Filter(names[0], names[1], entry.get("other", ""), entry.get("axes"), entry.get("part", ""))
 
 
 def _check_filter(entry: Map, known: Mapping[str, list[str]]) -> None:
@@ -136,26 +184,31 @@ def _check_filter(entry: Map, known: Mapping[str, list[str]]) -> None:
 
 def _styles(document: Map) -> dict[str, Style]:
     """Each style, with the spellings that the quirks ask for after its own rules."""
-    styles = {}
-    for name, entry in document["styles"].items():
-        _check_pattern(entry)
-        rules = tuple(_rule(rule, rule) for rule in entry.get("rules", ()))
-        plain: dict[str, Any] = {
-            key: dict(value) if isinstance(value, Map) else value for key, value in entry.items()
-        }
-        plain["rules"] = rules
-        styles[name] = Style(name, **plain)
+    styles = {name: _style(name, entry) for name, entry in document["styles"].items()}
     for quirk in document["quirks"].values():
         for name, spelling in quirk.child("spell").items():
             if name not in styles:
                 raise quirk["spell"].at(name).error(f"unknown style {name!r}{suggest(name, styles)}")
-            styles[name] = replace(styles[name], rules=(*styles[name].rules, _rule(quirk, spelling)))
+            styles[name] = _with_rule(styles[name], _rule(quirk, spelling))
     return styles
+
+
+def _style(name: str, entry: Map) -> Style:
+    _check_pattern(entry)
+    settings: dict[str, Any] = plain(entry)
+    settings["rules"] = tuple(_rule(rule, rule) for rule in entry.get("rules", ()))
+    settings["parts"] = {part: _style(name, own) for part, own in entry.child("parts").items()}
+    return Style(name, **settings)
+
+
+def _with_rule(style: Style, rule: Rule) -> Style:
+    parts = {name: _with_rule(part, rule) for name, part in (style.parts or {}).items()}
+    return replace(style, rules=(*style.rules, rule), parts=parts)
 
 
 def _rule(where: Map, spelling: Map) -> Rule:
     _check_pattern(spelling)
-    return Rule(_filter(where), spelling.get("pattern", ""), dict(spelling.get("words", {})))
+    return Rule(filter_of(where), spelling.get("pattern", ""), dict(spelling.get("words", {})))
 
 
 def _check_pattern(entry: Map) -> None:

@@ -15,14 +15,13 @@ from harplug.spec.document import frozen, plain
 from harplug.spec.records import digest
 
 # Declarations that are plain values, and those that may be functions of the signal and the parameters.
-_FIXED = {
-    "estimator": ("axes", "domain", "same_if_nonnegative"),
-    "transform": ("axes", "domain", "nonnegative"),
-}
+_FIXED = {"estimator": ("axes", "domain", "same_if_nonnegative"), "transform": ("domain", "nonnegative")}
 _ASKED = {
     "estimator": ("description", "formula", "unit", "undefined", "outputs"),
-    "transform": ("description", "formula", "unit", "context", "frequencies"),
+    "transform": ("axes", "description", "formula", "unit", "context", "frequencies"),
 }
+# Those that the first recipes did not have. They are kept only if they are set.
+_OPTIONAL = {"estimator": ("nonnegative",), "transform": ("within_window", "new_rate")}
 
 
 def outline(record: Record, uses: Sequence[Bound[Step]]) -> dict[str, Any]:
@@ -30,7 +29,7 @@ def outline(record: Record, uses: Sequence[Bound[Step]]) -> dict[str, Any]:
     defaults = {name: _data(value) for name, value in record.defaults.items()}
     optional = [name for name, p in record.arguments.items() if p.default is not p.empty]
     answers: dict[str, Any] = {}
-    for name in _ASKED[record.kind]:
+    for name in (*_ASKED[record.kind], *(name for name in _OPTIONAL[record.kind] if getattr(record, name))):
         declared = getattr(record, name)
         asked = callable(declared) or isinstance(declared, Recorded)
         answers[name] = {_use(b): _answers(b, name) for b in uses} if asked else _answer(name, declared)
@@ -61,8 +60,9 @@ def stand_in(entry: Mapping[str, Any], plugin: str) -> Step:
     ]
     absent.__signature__ = inspect.Signature(arguments)  # type: ignore[attr-defined]
     kind = entry["kind"]
-    declared = {name: frozen(entry[name]) for name in (*_FIXED[kind], *_ASKED[kind])}
-    for name in (name for name in _ASKED[kind] if isinstance(entry[name], Mapping)):
+    optional = [name for name in _OPTIONAL[kind] if name in entry]
+    declared = {name: frozen(entry[name]) for name in (*_FIXED[kind], *_ASKED[kind], *optional)}
+    for name in (name for name in declared if isinstance(entry[name], Mapping)):
         declared[name] = Recorded(partial(_recall, entry[name]))
     record = (Estimator if kind == "estimator" else Transform)(
         function=absent, name=entry["name"], check=None, **declared
@@ -85,9 +85,9 @@ def _answers(bound: Bound[Step], name: str) -> dict[str, Any]:
 
 
 def _answer(name: str, value: Any) -> Any:
-    if value is None:
-        return None
-    convert = {"outputs": str, "context": int, "frequencies": float}.get(name)
+    if value is None or name in (*_OPTIONAL["estimator"], *_OPTIONAL["transform"]):
+        return value
+    convert = {"axes": str, "outputs": str, "context": int, "frequencies": float}.get(name)
     return [convert(item) for item in value] if convert else str(value)
 
 

@@ -4,12 +4,22 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from harplug.plugins.bound import Bound
 from harplug.plugins.declarations import Estimator, Step, Transform
-from harplug.plugins.loading import Plugin
+from harplug.plugins.loading import BUILT_IN_MARK, Plugin
+
+# A later built-in is hashed under a marked name, so that it is never taken for a plugin's of the same name.
+_FIRST_BUILT_INS = {
+    "estimator": "mean std mad medianDeviation max min energy iqr skewness kurtosis entropy rangeEntropy "
+    "arCoeff maxInds meanFreq bandsEnergy sma correlation angle logStd standardPercentile autocorrelation "
+    "crossCorrelation periodicity asymmetry bandShare",
+    "transform": "median butterworth subtract difference magnitude spectrum unitVector along across",
+}
+_HASHED_BY_BARE_NAME = {(kind, name) for kind, names in _FIRST_BUILT_INS.items() for name in names.split()}
 
 
 def digest(*parts: object) -> str:
@@ -21,7 +31,8 @@ def settings_of(bound: Bound[Step]) -> list[object]:
     """What identifies a bound function. Defaults are left out, so that a new parameter changes no hash."""
     defaults = bound.record.defaults
     changed = {k: _plain(v) for k, v in bound.parameters.items() if k not in defaults or defaults[k] != v}
-    return [bound.record.name, changed]
+    is_new = bound.plugin == "builtin" and (bound.record.kind, bound.record.name) not in _HASHED_BY_BARE_NAME
+    return [BUILT_IN_MARK * is_new + bound.record.name, changed]
 
 
 def _plain(value: Any) -> object:
@@ -46,6 +57,12 @@ class Signal:
     frequencies: tuple[float, ...] | None = None
     windowed: bool = False  # made from windows, not from the running recording
     context: tuple[int, int] = (0, 0)
+    ratio: Fraction = Fraction(1)  # of its rate to the spec's
+    kind: str = ""  # of an input that declares what it measures: acc, gyro or mag
+
+    def samples_in(self, window: int) -> int:
+        """How many values one window of it has. `window` counts samples at the spec's rate."""
+        return len(self.frequencies) if self.frequencies else max(1, round(window * self.ratio))
 
     @property
     def width(self) -> int:
@@ -92,6 +109,8 @@ class Feature:
     position: int = field(repr=False)  # from 1, among the features of this signal and estimator
     call: Call = field(repr=False)
     column: int = field(repr=False)  # in the call's result
+    part: str = field(default="", repr=False)  # the spec that it is from, if this one joins several
+    repeats: bool = field(default=False, repr=False)  # an earlier part has a feature that is called alike
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -100,7 +119,7 @@ class Feature:
     @property
     def identity(self) -> tuple[object, ...]:
         """Equal for features that are called alike, however they are computed."""
-        return self.signal, self.estimator, self.axes, self.output, self.other
+        return self.signal, self.estimator, self.axes, self.output, self.other, *[self.part] * self.repeats
 
     @cached_property
     def definition(self) -> str:
@@ -120,12 +139,14 @@ class Filter:
     estimators: tuple[str, ...] = ()
     other: str = ""
     axes: bool | None = None
+    part: str = ""
 
     def matches(self, feature: Feature) -> bool:
         return (
             (not self.estimators or feature.estimator in self.estimators)
             and (not self.signals or feature.signal in self.signals)
             and self.other in ("", feature.other)
+            and self.part in ("", feature.part)
             and self.axes in (None, bool(feature.axes))
         )
 
@@ -151,6 +172,9 @@ class Style:
     max_length: int | None = None
     unique: bool = True
     rules: tuple[Rule, ...] = ()
+    axes: Mapping[str, str] | None = None  # respells axes
+    outputs: Mapping[str, str] | None = None  # respells outputs
+    parts: Mapping[str, "Style"] | None = None  # each joined spec keeps its own spelling
 
 
 @dataclass(frozen=True)
@@ -180,6 +204,7 @@ class Spec:
     files: tuple[str, ...]
     document: Mapping[str, Any]  # plain data, with nothing left to inherit
     plugins: tuple[Plugin, ...]  # all that were loaded, used or not
+    native: bool = False  # each recording keeps its own rate, and `rate` is only the usual one
 
     __module__ = "harplug"  # the name that pickles know it by
 
@@ -197,7 +222,13 @@ class Spec:
         return self  # it never changes
 
     def __repr__(self) -> str:
-        return f"<Spec {self.name!r}: {len(self.features)} features at {self.rate:g} Hz>"
+        rate = "each recording's own rate" if self.native else f"{self.rate:g} Hz"
+        return f"<Spec {self.name!r}: {len(self.features)} features at {rate}>"
+
+    @property
+    def listed_styles(self) -> list[str]:
+        """The styles that its documents show. Any other of its styles can still be asked for."""
+        return [name for name in self.document.get("listed_styles", self.styles) if name in self.styles]
 
     @property
     def inputs(self) -> dict[str, Signal]:

@@ -1,19 +1,22 @@
 """Building the signal graph."""
 
+from fractions import Fraction
+
 from harplug import limits
 from harplug.errors import suggest
 from harplug.plugins.declarations import Transform
 from harplug.plugins.loading import Catalogue
-from harplug.spec.binding import bind, find, text_of, unit_of
+from harplug.spec.binding import bind, check_whole_windows, find, text_of, unit_of
 from harplug.spec.document import Map, Place
 from harplug.spec.records import Signal, digest, settings_of
+from harplug.spec.windows import Timing
 from harplug.units import UNITS, parse_unit
 
 
-def build_signals(document: Map, catalogue: Catalogue, rate: float, window: int) -> dict[str, Signal]:
+def build_signals(document: Map, catalogue: Catalogue, timing: Timing) -> dict[str, Signal]:
     """Every input and signal, each after its sources."""
     inputs, declared = document["inputs"], document["signals"]
-    built = {name: _input(name, entry, inputs.at(name), rate) for name, entry in inputs.items()}
+    built = {name: _input(name, entry, inputs.at(name), timing) for name, entry in inputs.items()}
     depths = dict.fromkeys(built, 0)
 
     def build(name: str, place: Place, path: tuple[str, ...]) -> Signal:
@@ -29,7 +32,7 @@ def build_signals(document: Map, catalogue: Catalogue, rate: float, window: int)
                 hint = suggest(name, [other for other in declared if other != name]) if missing[1:] else ""
                 raise at.error(f"signal {name!r} lacks {' and '.join(map(repr, missing))}{hint}")
             sources = [build(entry[k], entry.at(k), (*path, name)) for k in ("of", "other") if k in entry]
-            built[name] = _derived(name, entry, at, sources, catalogue, rate, window)
+            built[name] = _derived(name, entry, at, sources, catalogue, timing)
             depths[name] = 1 + max(depths[source.name] for source in sources)
         return built[name]
 
@@ -40,35 +43,50 @@ def build_signals(document: Map, catalogue: Catalogue, rate: float, window: int)
     return built
 
 
-def _input(name: str, entry: Map, place: Place, rate: float) -> Signal:
+def _input(name: str, entry: Map, place: Place, timing: Timing) -> Signal:
     if "unit" not in entry:
         raise place.error(f"input {name!r} lacks 'unit'")
     unit, axes = entry["unit"], tuple(entry.get("axes", ()))
     if name == "time":
         raise place.error("an input cannot be called 'time', which is the name of the time column")
-    if name in ("acc", "gyro"):
-        if parse_unit(unit, name) is None:
-            raise entry.at("unit").error(f"unknown unit {unit!r} for {name}{suggest(unit, UNITS[name])}")
+    if kind := entry.get("kind", name if name in ("acc", "gyro") else ""):
+        if name in ("acc", "gyro") and kind != name:
+            raise entry.at("kind").error(f"an input that is called {name} cannot be of kind {kind}")
+        if parse_unit(unit, kind) is None:
+            raise entry.at("unit").error(f"unknown unit {unit!r} for {name}{suggest(unit, UNITS[kind])}")
         if len(axes) != 3:
             raise place.error(f"input {name!r} must have three axes, such as `axes: [X, Y, Z]`")
-    return Signal(name, entry.get("label", f"{name} signal"), unit, axes, digest(name, unit, axes, rate))
+    key = digest(name, unit, axes, timing.hashed[0])
+    return Signal(name, entry.get("label", f"{name} signal"), unit, axes, key, kind=kind)
 
 
 def _derived(
-    name: str, entry: Map, place: Place, sources: list[Signal], catalogue: Catalogue, rate: float, window: int
+    name: str, entry: Map, place: Place, sources: list[Signal], catalogue: Catalogue, timing: Timing
 ) -> Signal:
     found = find(catalogue, Transform, entry["transform"], entry.at("transform"))
-    bound = bind(found, entry, sources, rate, window, place)
+    bound = bind(found, entry, sources, timing.rate, timing.window, place)
     record, first = bound.record, sources[0]
     if first.frequencies != sources[-1].frequencies:
         raise place.error(f"{first.name} and {sources[-1].name} are not in the same domain")
     early = next((source for source in sources if source.windowed), None)
-    if record.stateful and early:
+    within = bool(bound.ask(record.within_window))
+    if record.stateful and early and not within:
         raise place.error(
             f"{record.name!r} runs along the whole recording, but {early.name} is made window by window "
             "(a plugin's transform runs along the recording if it declares its context)"
         )
-    windowed = bool(early or bound.bins) or (record.context is None and not record.stateful)
+    windowed = bool(early or within or bound.bins) or (record.context is None and not record.stateful)
+    if windowed:
+        check_whole_windows(first, timing.window, timing.step, place)
+    if record.new_rate and (windowed or not record.stateful):
+        raise place.error(
+            f"{record.name!r} changes the rate, so it must run along the recording, with a state"
+        )
+    ratio = (
+        Fraction(bound.ask(record.new_rate) / timing.rate).limit_denominator(10**6)
+        if record.new_rate
+        else first.ratio
+    )
     labels = {"signal": f"the {first.label}", "other": f"the {sources[-1].label}"}
     method = text_of(bound, record.description or f"{record.name} of {{signal}}", **labels)
     if labels["signal"] not in method and "{" not in str(record.description):
@@ -78,7 +96,7 @@ def _derived(
         name=name,
         label=entry.get("label", method),
         unit=unit_of(bound),
-        axes=first.axes if record.axes is None else tuple(record.axes),
+        axes=first.axes if bound.axes is None else bound.axes,
         key=digest(settings_of(bound), [source.key for source in sources]),
         transform=bound,
         sources=tuple(sources),
@@ -87,4 +105,5 @@ def _derived(
         frequencies=bound.bins or first.frequencies,
         windowed=windowed,
         context=bound.ask(record.context) or (0, 0),
+        ratio=ratio,
     )

@@ -19,7 +19,13 @@ def state_of(spec: Spec) -> dict[str, Any]:
         for plugin in used
         if not plugin.built_in
     ]
-    return {"format": FORMAT, "name": spec.name, "document": spec.document, "plugins": plugins}
+    return {
+        "format": FORMAT,
+        "name": spec.name,
+        "document": spec.document,
+        "plugins": plugins,
+        "rate": spec.rate,
+    }
 
 
 def spec_from(state: Mapping[str, Any]) -> Spec:
@@ -28,4 +34,4 @@ def spec_from(state: Mapping[str, Any]) -> Spec:
     for entry in state["plugins"]:
         plugin = Plugin(entry["name"], "unpickled", tuple(entry["records"]), version=entry["version"])
         catalogue = catalogue.with_plugin(plugin)
-    return build_spec(state["name"], document_of(state["document"]), catalogue)
+    return build_spec(state["name"], document_of(state["document"]), catalogue, native_rate=state.get("rate"))

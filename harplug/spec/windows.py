@@ -2,10 +2,39 @@
 
 import math
 import re
+from dataclasses import dataclass
 
 from harplug.spec.document import Map
 
 LONGEST = 1_000_000
+USUAL_RATE = 100  # at which a spec with `rate: native` is described, until a recording says otherwise
+
+
+@dataclass(frozen=True)
+class Timing:
+    rate: float
+    window: int
+    step: int
+    native: bool
+
+    @property
+    def hashed(self) -> tuple[object, object]:
+        """The rate and the window in a definition. A native feature is one feature, whatever the rate."""
+        return ("native", round(self.window / self.rate, 9)) if self.native else (self.rate, self.window)
+
+
+def timing_of(document: Map, native_rate: float | None) -> Timing:
+    native = document["rate"] == "native"
+    usual = min(document.get("rates", [USUAL_RATE]), key=lambda rate: abs(rate - USUAL_RATE))
+    rate = float(native_rate or usual if native else document["rate"])
+    for key in ("size", "step") if native else ():
+        if not isinstance(document["window"].get(key, ""), str):
+            raise (
+                document["window"]
+                .at(key)
+                .error(f"with `rate: native` the {key} must be in seconds, as in 5 s")
+            )
+    return Timing(rate, *window_in_samples(document, rate), native)
 
 
 def window_in_samples(document: Map, rate: float) -> tuple[int, int]:

@@ -14,7 +14,6 @@ from harplug.formats.arrow import ParquetSheet
 from harplug.formats.delimited import TextSheet
 from harplug.formats.opening import open_sheet, reader_for
 from harplug.lists.reading import read_names
-from harplug.naming.resolution import Entry, resolve
 from harplug.naming.styles import names_of
 from harplug.spec.records import Feature
 from harplug.tables import layouts
@@ -87,17 +86,13 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         return layouts.read_wide(sheet, columns, wanted), ""
 
     listing = read_names(source, lookup, told.encoding)
-    entries, tied = listing.entries, dict[Entry, Feature]()
-    if recipe and [entry.name for entry in entries[-len(whole.names) :]] == whole.names:
-        tied = dict(zip(entries[-len(whole.names) :], whole.features, strict=True))
-    else:
-        resolved, _ = resolve(entries, lookup)
-        tied = {item.entry: item.feature for item in resolved if item.feature}
-        if tied and (unknown := [repr(item.entry.name) for item in resolved if not item.feature]):
-            warn(
-                f"{path}: {some(unknown, 3)} cannot be identified in spec {lookup.spec.name}; "
-                "see `harplug validate --subset`"
-            )
+    resolved, _ = whole.resolve(listing.entries)
+    tied = {item.entry: item.feature for item in resolved if item.feature}
+    if tied and (unknown := [repr(item.entry.name) for item in resolved if not item.feature]):
+        warn(
+            f"{path}: {some(unknown, 3)} cannot be identified in spec {lookup.spec.name}; "
+            "see `harplug validate --subset`"
+        )
     if not tied or listing.layout == "list":
         raise InputError(f"{path}: it has no header with the names of features")
     present = list(tied.values())

@@ -12,23 +12,12 @@ from harplug.aliases import Array
 from harplug.naming.labels import role_of
 from harplug.naming.matching import name_key
 from harplug.spec import prose
+from harplug.spec.loading import filter_of
 from harplug.spec.records import Feature, Spec
 from harplug.tables.columns import Labels
 from harplug.tables.layouts import Contents
 from harplug.words import split_words
 
-_NEVER_NEGATIVE = (
-    "std",
-    "mad",
-    "iqr",
-    "energy",
-    "sma",
-    "entropy",
-    "bandsEnergy",
-    "meanFreq",
-    "maxInds",
-    "angle",
-)
 _AVERAGE = {"mean", "means", "average", "avg", "averaged"}
 
 
@@ -52,7 +41,7 @@ def label_column(others: Sequence[Labels], role: str, spec: Spec) -> Labels | No
 
 
 def label_key(role: str, text: str) -> str:
-    """Equal for spellings of one label: `walking up` is WALKING_UP, and `Subject 07` and `7.0` are 7."""
+    """Equal for spellings of one label, such as `Subject 07`, `7` and `7.0`."""
     key = name_key(re.sub(r"(?<=\d)\.0+$", "", text.strip()))
     return re.sub(r"(?<![\d.])0+(?=\d)", "", key.removeprefix("subject")) or key if role == "subject" else key
 
@@ -60,7 +49,9 @@ def label_key(role: str, text: str) -> str:
 def second_labels(
     others: Sequence[Labels], first: Labels, role: str, spec: Spec
 ) -> Iterator[tuple[Labels, int]]:
-    """The other columns that give a role in the same words, each with the count of rows in which it differs."""
+    """The other columns that give a role in the same words, each with the count of rows in which it
+    differs.
+    """
 
     def keys(labels: Labels) -> np.ndarray:
         names = spec.activities if role == "activity" else {}
@@ -91,7 +82,7 @@ def row_kind(contents: Contents, subject: Labels | None, activity: Labels | None
     return "window" if len(combined) < rows else "unknown"
 
 
-def scale_kind(contents: Contents) -> str:
+def scale_kind(contents: Contents, spec: Spec) -> str:
     """scaled, none or unknown."""
     if has_impossible_values(contents):
         return "scaled"
@@ -99,15 +90,14 @@ def scale_kind(contents: Contents) -> str:
         _is_unit(stated, f) for stated, f in zip(contents.units, contents.features, strict=True)
     ):
         return "none"
-    return "none" if not contents.units and _holds_real_identities(contents) else "unknown"
+    return "none" if not contents.units and _holds_real_identities(contents, spec) else "unknown"
 
 
 def has_impossible_values(contents: Contents) -> bool:
     """Whether something is negative that cannot be so in real units."""
     for at, feature in enumerate(contents.features):
-        bound, transform = feature.call.estimator, feature.call.signal.transform
-        of_sizes = bound.record.name in ("mean", "max", "min") and transform and transform.record.nonnegative
-        never = bound.plugin == "builtin" and (bound.record.name in _NEVER_NEGATIVE or of_sizes)
+        declared, transform = feature.call.estimator.record.nonnegative, feature.call.signal.transform
+        never = transform and transform.record.nonnegative if declared == "as signal" else declared
         if never and (contents.values.column(at) < -1e-9).any():
             return True
     return False
@@ -117,29 +107,31 @@ def _is_unit(stated: str, feature: Feature) -> bool:
     return stated.strip("[]() -").replace("^2", "²") == prose.unit(feature).strip("()")
 
 
-def _holds_real_identities(contents: Contents) -> bool:
-    """Scaling moves every zero. In real units gravity is 1 g long, and the body's motion averages out."""
-    columns = {feature.identity: at for at, feature in enumerate(contents.features)}
-
-    def column(signal: str, estimator: str, axes: tuple[str, ...]) -> Array | None:
-        at = columns.get((signal, estimator, axes, "", ""))
-        values = None if at is None else contents.values.column(at)
-        return None if values is None or np.isnan(values).all() else values
-
-    offsets = []
-    for feature in (f for f in contents.features if f.estimator == "mean" and f.axes):
-        transform, spread = feature.call.signal.transform, column(feature.signal, "std", feature.axes)
-        if transform and transform.record.name in ("subtract", "difference") and spread is not None:
-            mean = contents.values.column(columns[feature.identity])
-            offsets.append(
-                bool(abs(np.nanmedian(mean)) < 0.1 * np.nanmean(spread)) and bool(np.nanmin(mean) < 0)
-            )
-    gravity = [column("tGravityAcc", "mean", (axis,)) for axis in "XYZ"]
-    if len(offsets) < 3 or any(axis is None for axis in gravity):
+def _holds_real_identities(contents: Contents, spec: Spec) -> bool:
+    """Whether the table shows what its spec says holds only in real units."""
+    if not (signs := spec.document.get("real_units")):
         return False
-    return (
-        sum(offsets) >= 0.8 * len(offsets)
-        and 0.8 < np.nanmedian(np.linalg.norm(np.array(gravity), axis=0)) < 1.3
+    places = {(f.signal, f.estimator, f.axes): at for at, f in enumerate(contents.features)}
+
+    def columns(sign: str, estimator: str = "") -> list[Array | None]:
+        found = (
+            places.get((f.signal, estimator or f.estimator, f.axes))
+            for f in spec.features
+            if filter_of(signs[sign]).matches(f)
+        )
+        values = (None if at is None else contents.values.column(at) for at in found)
+        return [None if x is None or np.isnan(x).all() else x for x in values]
+
+    centred = [
+        bool(abs(np.nanmedian(level)) < 0.1 * np.nanmean(spread) and np.nanmin(level) < 0)
+        for level, spread in zip(columns("centred"), columns("centred", signs["spread"]), strict=True)
+        if level is not None and spread is not None
+    ]
+    vector = [axis for axis in columns("length_one") if axis is not None]
+    if len(centred) < 3 or len(vector) != 3:
+        return False
+    return sum(centred) >= 0.8 * len(centred) and bool(
+        0.8 < np.nanmedian(np.linalg.norm(vector, axis=0)) < 1.3
     )
 
 

@@ -118,7 +118,7 @@ _described_before: dict[str, Choice] = {}
 
 def _described(recipe: Recipe, path: Path, wishes: Wishes) -> Choice:
     """As `described_by`. The last answer is kept, for the tables of a folder all ask the same."""
-    if wishes.spec is not None:
+    if (wishes.spec, wishes.window, wishes.step) != (None, None, None):
         return described_by(recipe, path, wishes)
     if not (choice := _described_before.get(key := digest(without_table(recipe)))):
         _described_before.clear()
@@ -151,7 +151,11 @@ def _read(given: Path | Table, stored: StoredRecipe | None, told: Told) -> Store
         rows = recipe["rows"]
     else:
         rows = ROWS.get(told.rows or "", rows)
-        scale = Scale(evidence.scale_kind(contents)) if told.scale is None else scale_for(choice, told.scale)
+        scale = (
+            Scale(evidence.scale_kind(contents, whole.spec))
+            if told.scale is None
+            else scale_for(choice, told.scale)
+        )
         if scale.name == "none" and evidence.has_impossible_values(contents):
             raise InputError(f"{path}: --scale none cannot be right, for it has negative spreads")
     files = list(filter(None, [path, stored.path if stored else None])) if isinstance(given, Path) else []

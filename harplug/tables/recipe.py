@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from harplug.choosing import Choice
 from harplug.errors import InputError, check_format
 from harplug.plugins.loading import Plugin
+from harplug.resources import vocabulary
 from harplug.spec import prose
 from harplug.spec.document import plain
 from harplug.spec.outlines import outline
@@ -70,6 +71,12 @@ def _plugin(plugin: Plugin, spec: Spec) -> dict[str, Any]:
     records = sorted(plugin.records, key=lambda record: (record.kind, record.name))
     functions = [outline(record, [bound for bound in steps if bound.record is record]) for record in records]
     return {"name": plugin.name, "version": plugin.version, "functions": functions}
+
+
+def source_facts(recipe: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    """What registry/words/sources.yaml says of where a table's rows are from."""
+    facts: Mapping[str, Any] = vocabulary("sources").get((recipe or {}).get("source"), {})
+    return facts
 
 
 def recipe_text(recipe: Mapping[str, Any]) -> str:

@@ -15,7 +15,7 @@ from harplug.naming.styles import find_style
 from harplug.plugins.fingerprint import same_code
 from harplug.plugins.loading import Catalogue, Plugin, builtin_catalogue, load_catalogue
 from harplug.spec.document import document_of
-from harplug.spec.loading import build_spec, load_spec, plugin_list
+from harplug.spec.loading import build_spec, load_spec, plugin_list, with_window
 from harplug.spec.outlines import stand_in
 from harplug.spec.records import Spec, digest, plugins_of, steps_of
 from harplug.spec.schema import check_shape
@@ -48,19 +48,17 @@ def described_by(recipe: Recipe, origin: object, wishes: Wishes | None = None) -
             )
         choice = _rebuilt(recipe, catalogue)
         find_style(choice.spec, choice.style)
-    if wishes is None or wishes.spec is None:
-        return choice
-    return _in_spec(choice, load_spec(wishes.spec, plugins=wishes.plugins), origin)
+    if wishes and wishes.spec is not None:
+        return _in_spec(choice, wishes.load(), origin)
+    if wishes and (other := with_window(choice.spec, wishes.window, wishes.step)) is not choice.spec:
+        _in_spec(choice, other, origin)
+    return choice
 
 
 def computed_by(recipe: Recipe, origin: object, wishes: Wishes) -> Choice:
     """The recipe's features, to be computed. Each plugin that they need must be there, and unchanged."""
-    stored = described_by(recipe, origin)
-    given = (
-        None
-        if wishes.spec is None
-        else _in_spec(stored, load_spec(wishes.spec, plugins=wishes.plugins), origin)
-    )
+    stored = described_by(recipe, origin, replace(wishes, spec=None))
+    given = None if wishes.spec is None else _in_spec(stored, wishes.load(), origin)
     loaded = Catalogue(given.spec.plugins) if given else load_catalogue(plugin_list(wishes.plugins))
     catalogue = Catalogue(stored.spec.plugins)  # stand-ins will do for what the features do not need
     for plugin in (p for p in plugins_of(stored.spec, steps_of(stored.features)) if not p.built_in):
@@ -167,7 +165,7 @@ def _in_spec(choice: Choice, spec: Spec, origin: object) -> Choice:
         for name, feature, twin in zip(choice.names, choice.features, found, strict=True)
         if twin is None or twin.definition != feature.definition
     ]
-    if unlike or spec.step != choice.spec.step:
+    if unlike or spec.step / spec.rate != choice.spec.step / choice.spec.rate:
         how = f"{count(len(unlike), 'feature')} otherwise ({some(unlike, 3)})" if unlike else "another step"
         raise contradiction(
             origin, f"--spec {spec.name}", f"it was made with {choice.spec.name}, which has {how}"

@@ -49,7 +49,11 @@ def _axis(feature: Feature, text: str) -> str:
 
 def _unit(feature: Feature, text: str) -> str:
     for own, other in (("acc", "gyro"), ("gyro", "acc")):
-        if feature.inputs == {own} and not _UNITS[own].search(text) and (found := _UNITS[other].search(text)):
+        if (
+            {s.kind for s in lineage(feature.call.signals) if not s.sources} == {own}
+            and not _UNITS[own].search(text)
+            and (found := _UNITS[other].search(text))
+        ):
             return (
                 f"is from {_SENSORS[own]}, but is given the unit of {_SENSORS[other]} ({found[0].strip()!r})"
             )

@@ -5,7 +5,7 @@ from pathlib import Path
 from harplug.choosing import Wishes
 from harplug.datasets.tables import holds_rows, open_table, recipe_of
 from harplug.errors import warn
-from harplug.spec.inheritance import BUILT_IN
+from harplug.resources import vocabulary
 from harplug.spec.loading import load_spec
 from harplug.tables.contents import Told
 from harplug.tables.differences import Difference, Side, differences
@@ -21,7 +21,8 @@ def diff(a: str, b: str, wishes: Wishes) -> list[Difference]:
 def _side(given: str, wishes: Wishes) -> Side:
     path = Path(given)
     if (
-        given in BUILT_IN
+        (not path.exists() and given != "published" and not path.suffix)
+        or given in vocabulary("specs")["reserved"]
         or path.suffix.lower() in (".yaml", ".yml")
         or (path.suffix == ".json" and not given.endswith(ENDING))
     ):

@@ -9,7 +9,7 @@ from harplug.errors import count, some
 from harplug.lists.listing import Listing
 from harplug.naming.labels import is_label
 from harplug.naming.matching import Lookup
-from harplug.naming.resolution import Entry, Resolved, longest_rising, resolve
+from harplug.naming.resolution import Entry, Resolved, longest_rising
 from harplug.naming.styles import find_style, name_of
 from harplug.spec.records import Feature, Style
 from harplug.validation.claims import doubt_about
@@ -21,7 +21,7 @@ NEAR_LINES = 6
 
 def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_file: bool) -> Verdict:
     lookup, wanted, style, entries = choice.lookup, choice.features, choice.style, listing.entries
-    resolved, aside = resolve(entries, lookup)
+    resolved, aside = choice.resolve(entries)
     if not resolved or (in_file and len(resolved) > 1 and not any(item.candidates for item in resolved)):
         return _no_names(resolved, listing, lookup, len(wanted))
     report = _Report(lookup, find_style(lookup.spec, style))

@@ -22,7 +22,7 @@ from harplug.lists.reading import numbered_lines, read_names
 from harplug.lists.rewriting import rewrite_names
 from harplug.lists.tabular import down_the_column
 from harplug.naming.resolution import resolve
-from harplug.naming.styles import names_of
+from harplug.naming.styles import find_style, names_of
 from harplug.spec.records import Feature
 from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.recipe import Recipe
@@ -33,7 +33,8 @@ from harplug.validation.validating import choice_for
 def rename(path: Path, output: Path, wishes: Wishes, encoding: str | None = None) -> int:
     """Returns how many names the list has."""
     source, style = Source(path), wishes.style or "snake"
-    choice = choice_for(path, replace(wishes, style=style), style, encoding)[0]
+    choice = choice_for(path, replace(wishes, style=None), style, encoding)[0]
+    find_style(choice.spec, style)
     protect([output], [path, *choice.files])
     if reader_for(source) in (formats.workbook, formats.npy):
         raise InputError(f"{path}: only text and Parquet can be renamed; save it as CSV first")
@@ -69,7 +70,7 @@ def _check_copy(
         copy = Path(folder, source.name + ".gz" * (output.suffix.lower() == ".gz" and not is_parquet(source)))
         shutil.copyfile(draft, copy)
         listings = listing, read_names(Source(copy), choice.lookup, encoding)
-    before, after = ([item.feature for item in resolve(one.entries, choice.lookup)[0]] for one in listings)
+    before, after = ([item.feature for item in choice.resolve(one.entries)[0]] for one in listings)
     if before != after:
         known = sum(feature is not None for feature in after)
         raise InputError(
@@ -80,7 +81,7 @@ def _check_copy(
 
 def _tie(listing: Listing, choice: Choice, path: Path) -> dict[Mention, Feature]:
     """Every name's feature, in the list and outside it."""
-    resolved, _ = resolve(listing.entries, choice.lookup)
+    resolved, _ = choice.resolve(listing.entries)
     if not any(item.candidates for item in resolved):
         raise InputError(f"{path}: it has no list of features' names")
     resolved += resolve([echo for echo in listing.echoes if not echo.spells], choice.lookup)[0]

@@ -29,7 +29,8 @@ def book(data, *flags):
 def test_a_recipe_is_deterministic_and_holds_no_path():
     write_rms()
     texts = [Path(table(name, *RMS)).with_suffix(".recipe.json").read_text() for name in ("a.csv", "b.tsv")]
-    assert texts[0] == texts[1] and str(Path.cwd()) not in texts[0] and "np.sqrt" not in texts[0]
+    assert texts[0] == texts[1].replace("b.tsv", "a.csv")
+    assert str(Path.cwd()) not in texts[0] and "np.sqrt" not in texts[0]
     assert json.loads(texts[0])["format"] == 1
 
 

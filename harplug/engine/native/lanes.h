@@ -50,6 +50,16 @@ static inline num greater(num a, num b) { return pick(a > b, a, b); }
 static inline num root(num x) { return (num){sqrt(x[0]), sqrt(x[1])}; }
 #endif
 
+/* A function of libm, lane by lane. */
+static inline num each(double (*function)(double), num x) {
+    for (int lane = 0; lane < LANES; lane++) x[lane] = function(x[lane]);
+    return x;
+}
+static inline num each_pair(double (*function)(double, double), num x, num y) {
+    for (int lane = 0; lane < LANES; lane++) x[lane] = function(x[lane], y[lane]);
+    return x;
+}
+
 #ifdef __clang__
 #define WEAVE(a, b, halves) __builtin_shufflevector(a, b, halves)
 #else

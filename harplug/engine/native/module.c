@@ -5,7 +5,7 @@
 #include <Python.h>
 
 #include "jobs.h"
-#include "names.h" /* written by the build: the lists KERNELS and SETS, the fastest set first */
+#include "names.h" /* written by the build: the lists KERNELS, ROOMS and SETS, the fastest set first */
 
 #define DECLARATION(set, usable) DECLARE(set);
 SETS(DECLARATION)
@@ -93,6 +93,7 @@ PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     /* A processor that can run one set can run all that follow it. */
     if (module && (PyModule_AddStringConstant(module, "KERNELS", KERNELS(WORD)) ||
+                   PyModule_AddStringConstant(module, "ROOMS", ROOMS) ||
                    PyModule_AddStringConstant(module, "SETS", SETS(SET_WORD)) ||
                    PyModule_AddIntConstant(module, "FIRST_USABLE", 0 SETS(COUNT_UNUSABLE))))
         Py_CLEAR(module);

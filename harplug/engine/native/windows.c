@@ -38,17 +38,17 @@ static void store(const window_job *job, const num *values, ptrdiff_t first) {
 }
 
 int NAMED(run_windows, SET)(const window_job *job) {
-    size_t numbers = 3 * job->room + job->value_count;
+    size_t numbers = 4 * job->room + job->value_count;
     for (ptrdiff_t i = 0; i < job->series_count; i++) numbers += job->lengths[i];
     series *all = aligned_alloc(sizeof(num), job->series_count * sizeof(series) + numbers * sizeof(num));
     if (!all) return 0;
     num *next = (num *)(all + job->series_count);
     for (ptrdiff_t i = 0; i < job->series_count; next += job->lengths[i++])
         all[i] = (series){.at = next, .n = job->lengths[i]};
-    num *values = next + 3 * job->room;
+    num *values = next + 4 * job->room;
 
     for (ptrdiff_t first = 0; first < job->result.axes; first += LANES) {
-        workshop shop = {.spare = next, .sorted = next + 2 * job->room};
+        workshop shop = {.spare = next, .sorted = next + 3 * job->room};
         for (ptrdiff_t i = 0; i < job->series_count; i++) all[i].measured = 0;
         for (const operation *op = job->operations; op < job->operations + job->operation_count; op++) {
             if (op->kind == LOAD) {

@@ -15,6 +15,7 @@ from harplug.recordings.interpret.clocks import choose_clock
 from harplug.recordings.interpret.sensors import ASSUMED_RATE, Sensor, named_sensors
 from harplug.recordings.options import quantity_of
 from harplug.recordings.recording import Part, Recording
+from harplug.resources import vocabulary
 from harplug.spec.records import Signal
 from harplug.units import UNITS
 from harplug.words import split_words
@@ -29,6 +30,7 @@ class Chooser:
     recording: Recording
     parts: Sequence[Part]
     needed: Sequence[Signal]
+    inputs: Sequence[Signal]  # all that the spec has
     window_seconds: float
     way_without: WayWithout
     warnings: list[str] = field(default_factory=list)
@@ -57,6 +59,8 @@ class Chooser:
             if signal.name == "acc":
                 self._site, self._acc = set(sensors[-1].site), sensors
                 sensors = list(map(_with_usual_sign, sensors))
+            elif quantity_of(signal) == "acc":
+                sensors = list(map(_with_usual_sign, sensors))
             elif self._site and not self._is_beside(sensors[0]):
                 self.warnings.append(
                     f"it pairs the accelerometer at {'_'.join(chosen['acc'][-1].site)} with "
@@ -78,10 +82,33 @@ class Chooser:
     def _other(self, signal: Signal) -> Sensor:
         quantity = quantity_of(signal)
         sensor = self._given(signal.name, signal.width)
-        sensor = sensor or (quantity and self._best(signal.name, quantity)) or self._by_own_name(signal)
+        if signal.kind and signal.name != signal.kind:  # one of several of its kind, so its name must tell
+            sensor = sensor or self._by_own_name(signal) or self._at_own_site(signal)
+            sensor = sensor and replace(sensor, kind=signal.kind)
+        else:
+            sensor = sensor or (quantity and self._best(signal.name, quantity)) or self._by_own_name(signal)
         if not sensor:
             raise self._lacks(signal)
         return sensor
+
+    def _at_own_site(self, signal: Signal) -> Sensor | None:
+        """As `thigh_acc_x` is for the input `thigh`.
+
+        The only input of its kind takes the only such sensor.
+        """
+        kinds = ("total", "acc") if signal.kind == "acc" else (signal.kind,)
+        words = set(split_words(signal.name)) - set(vocabulary("columns")["kinds"].get(signal.kind, ()))
+        own = [
+            sensor
+            for sensor in self.offered
+            if sensor.kind in kinds
+            and words
+            and words <= {*sensor.site, *split_words(sensor.part.source.stem)}
+        ]
+        is_alone = all(
+            quantity_of(other) != signal.kind for other in self.inputs if other.name != signal.name
+        )
+        return self._only(own, signal.name) or (self._best(signal.name, *kinds) if is_alone else None)
 
     def _acceleration(self, signal: Signal) -> list[Sensor]:
         given, gravity = self._given("acc", 3), self._given("gravity", 3)
@@ -106,7 +133,13 @@ class Chooser:
         raise self._lacks(signal)
 
     def _best(self, role: str, *kinds: str) -> Sensor | None:
-        found = next(filter(None, ([s for s in self.offered if s.kind == kind] for kind in kinds)), [])
+        others = [
+            set(split_words(other.name))
+            for other in self.inputs
+            if other.kind and other.name not in (role, other.kind)
+        ]
+        free = [sensor for sensor in self.offered if not any(words <= set(sensor.site) for words in others)]
+        found = next(filter(None, ([s for s in free if s.kind == kind] for kind in kinds)), [])
         found = [sensor for sensor in found if not sensor.second_choice] or found
         return self._only(
             [sensor for sensor in found if self._site and set(sensor.site) == self._site] or found, role

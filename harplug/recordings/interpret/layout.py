@@ -60,7 +60,9 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal], way_with
     wants_field = any(quantity_of(signal) == "mag" for signal in needed)
     parts = [part for part in recording.parts if part.kind != "mag" or wants_field] or list(recording.parts)
     _check_given(recording, parts, spec)
-    chooser = Chooser(recording, parts, needed, spec.window / spec.rate, way_without)
+    chooser = Chooser(
+        recording, parts, needed, list(spec.inputs.values()), spec.window / spec.rate, way_without
+    )
     sensors = chooser.choose()
     flat = [sensor for group in sensors.values() for sensor in group]
     used = [(sensor.part, heading, sensor.rows) for sensor in flat for heading in sensor.headings]

@@ -72,6 +72,11 @@ def _same_as_before(rows: Array) -> np.ndarray:
     return np.asarray((rows[1:, TIME:] == rows[:-1, TIME:]).all(axis=1))
 
 
+def usual_rate(track: Track) -> float:
+    """Its samples a second, gaps aside."""
+    return track.ticks / _pace_of(track).step
+
+
 def mend(track: Track, target: float) -> None:
     """Fill in a track's runs. `target` is the spec's rate."""
     pace = _pace_of(track)
