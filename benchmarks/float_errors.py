@@ -14,7 +14,7 @@ import device
 import numpy as np
 
 import harplug
-from harplug.export.precision import ERRORS_FILE
+from harplug.exports.precision import ERRORS_FILE
 
 
 def errors(spec: str, recordings: list[np.ndarray], scratch: Path) -> np.ndarray:

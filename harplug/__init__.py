@@ -1,4 +1,4 @@
-"""The UCI HAR features from raw recordings, with plugins and generated codebooks.
+"""Published sets of motion features from raw recordings, with plugins, codebooks and C for a device.
 
 The names here and `harplug.sklearn` are the whole public interface. Every other module is private.
 """
@@ -16,16 +16,25 @@ from harplug.version import __version__
 if TYPE_CHECKING:
     from harplug.authoring.checking import check_plugin
     from harplug.choosing import names
-    from harplug.codebook.documents import generate
+    from harplug.codebook.documents import explain, generate
+    from harplug.codebook.republishing import reproduce
+    from harplug.codebook.tidy import tidy
+    from harplug.datasets.synthetic import synthesize
+    from harplug.datasets.tables import read_table
     from harplug.evaluation.evaluating import evaluate
+    from harplug.evaluation.ranking import compare
     from harplug.evaluation.results import Evaluation
-    from harplug.export.exporting import export_c
+    from harplug.exports.exporting import export, export_c
     from harplug.extraction.cut_windows import extract_windows
     from harplug.extraction.in_memory import extract
+    from harplug.extraction.inspection import inspect
     from harplug.extraction.live import Stream
+    from harplug.spec.listing import specs
     from harplug.spec.loading import load_spec
     from harplug.spec.records import Feature, Spec
     from harplug.tables.table import Table
+    from harplug.validation.comparing import diff
+    from harplug.validation.renaming import rename
     from harplug.validation.validating import validate
     from harplug.validation.verdict import Finding, Verdict
 
@@ -33,16 +42,25 @@ if TYPE_CHECKING:
 _HOMES = {
     "authoring.checking": ["check_plugin"],
     "choosing": ["names"],
-    "codebook.documents": ["generate"],
+    "codebook.documents": ["explain", "generate"],
+    "codebook.republishing": ["reproduce"],
+    "codebook.tidy": ["tidy"],
+    "datasets.synthetic": ["synthesize"],
+    "datasets.tables": ["read_table"],
     "evaluation.evaluating": ["evaluate"],
+    "evaluation.ranking": ["compare"],
     "evaluation.results": ["Evaluation"],
-    "export.exporting": ["export_c"],
+    "exports.exporting": ["export", "export_c"],
     "extraction.cut_windows": ["extract_windows"],
     "extraction.in_memory": ["extract"],
+    "extraction.inspection": ["inspect"],
     "extraction.live": ["Stream"],
+    "spec.listing": ["specs"],
     "spec.loading": ["load_spec"],
     "spec.records": ["Feature", "Spec"],
     "tables.table": ["Table"],
+    "validation.comparing": ["diff"],
+    "validation.renaming": ["rename"],
     "validation.validating": ["validate"],
     "validation.verdict": ["Finding", "Verdict"],
 }
@@ -64,17 +82,28 @@ __all__ = [
     "Verdict",
     "__version__",
     "check_plugin",
+    "compare",
+    "diff",
     "estimator",
     "evaluate",
+    "explain",
+    "export",
     "export_c",
     "extract",
     "extract_windows",
     "generate",
     "hookimpl",
+    "inspect",
     "load_spec",
     "names",
+    "read_table",
     "reader",
+    "rename",
+    "reproduce",
     "shared",
+    "specs",
+    "synthesize",
+    "tidy",
     "transform",
     "validate",
 ]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,18 +14,24 @@ from harplug.naming import selection
 from harplug.naming.matching import Lookup
 from harplug.naming.resolution import Entry, Resolved, resolve
 from harplug.naming.styles import find_style, names_of
+from harplug.parameters import documented
 from harplug.plugins.declarations import Reader
-from harplug.spec.loading import DEFAULT, Plugins, SpecLike, load_spec, with_window
+from harplug.plugins.loading import load_catalogue
+from harplug.spec.listing import is_loadable
+from harplug.spec.loading import DEFAULT, Plugins, SpecLike, load_spec, plugin_list, with_window
 from harplug.spec.records import Feature, Spec, steps_of
+from harplug.spec.registry import registered
 
 Select: TypeAlias = PathLike | Iterable[PathLike] | None
 
+FEWEST_NAMES = 3  # that tell which spec a list is of
 ORDERS = ("spec", "given")
 
 # Its tables of names take time to build, and a spec never changes.
 lookup_for = lru_cache(maxsize=4)(Lookup)
 
 
+@documented
 def names(
     spec: SpecLike = DEFAULT,
     *,
@@ -34,9 +40,20 @@ def names(
     plugins: Plugins = (),
     order: str | None = None,
 ) -> list[str]:
-    """The features' names. `select` takes selections, globs, names and files of names.
+    """List the names of a spec's features.
 
-    They come in the spec's order, or with `order="given"` in that of `select`.
+    Args:
+        spec: A name from the registry, a YAML file, a dict with the same keys, or a loaded `Spec`.
+
+    Returns:
+        The names, in the spec's own style unless another is asked for.
+
+    Raises:
+        SpecError: The spec, the selection or the style is wrong.
+
+    Example:
+        >>> harplug.names(select="mean-std", style="snake")[:2]
+        ['t_body_acc_mean_x', 't_body_acc_mean_y']
     """
     return Wishes(spec, plugins, select, style, order).choose().names
 
@@ -112,6 +129,40 @@ class Wishes:
     order: str | None = None
     window: int | str | None = None
     step: int | str | None = None
+
+    def as_arguments(self) -> dict[str, Any]:
+        return {option.name: getattr(self, option.name) for option in fields(self)}
+
+    def for_names_in(self, source: Source | Sequence[str], encoding: str | None = None) -> "Wishes":
+        """If no spec was asked for, these wishes with the registered spec that some names belong to."""
+        from harplug.lists.reading import read_names
+
+        def share_and_count(name: str) -> tuple[float, int, float]:
+            lookup = lookup_for(load_spec(name, plugins=self.plugins))
+            try:
+                entries = (
+                    read_names(source, lookup, encoding).entries
+                    if isinstance(source, Source)
+                    else [Entry(text, 1) for text in source]
+                )
+            except InputError:
+                return 0, 0, 0
+            resolved, size = resolve(entries, lookup)[0], len(lookup.spec.features)
+            known = sum(bool(item.candidates) for item in resolved)
+            return (
+                known / max(1, len(resolved)),
+                known if known >= min(FEWEST_NAMES, size) else 0,
+                known / size,
+            )
+
+        if self.spec is not None or (own := share_and_count(DEFAULT))[0] > 0.5:
+            return self
+        catalogue = load_catalogue(plugin_list(self.plugins))
+        found = {
+            name: share_and_count(name) for name in registered(catalogue) if is_loadable(name, catalogue)
+        }
+        best = max(found, key=lambda name: (found[name][0] > 0.5, *found[name][1:]))
+        return replace(self, spec=best) if found[best][0] > 0.5 and found[best][1] > own[1] else self
 
     def load(self) -> Spec:
         spec = load_spec(DEFAULT if self.spec is None else self.spec, plugins=self.plugins)

@@ -15,6 +15,7 @@ from harplug.extraction.cut_windows import as_windows, channel_signals, for_wind
 from harplug.extraction.fitting import Fitted, fit_to
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request
+from harplug.parameters import documented
 from harplug.plugins.loading import load_plugin
 from harplug.recordings.options import make_options
 from harplug.released import transformer_state
@@ -30,13 +31,26 @@ __all__ = ["HarFeatures"]
 _FORMAT = 1  # of its pickles
 
 
+@documented
 class HarFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """From (windows, samples, channels) to (windows, features). The arguments are those of `extract_windows`.
+    """A scikit-learn transformer from (windows, samples, channels) to (windows, features).
 
-    With `scale="fit"` the ranges are learned in `fit`, so that nothing leaks from a test fold, and a feature
-    that was constant there becomes 0. `fill` replaces undefined values: by a number, or with "mean" by the
-    feature's mean in `fit`. Once fitted, it holds its spec, plugins and ranges, and a pickle of it needs
-    none of their files.
+    Once it is fitted it holds its spec, plugins and ranges, so that a pickle of it needs none of their files.
+
+    Args:
+        channels: The names of the signals along the last axis, as for `extract_windows`.
+        channels_first: The array is (windows, channels, samples).
+        scale: As for `extract`. With "fit" the ranges are learned in `fit`, so that nothing leaks from a test
+            fold, and a feature that was constant there becomes 0.
+        fill: What replaces undefined values: a number, or "mean" for the feature's mean in `fit`.
+
+    Raises:
+        InputError: The array has the wrong shape, or a value that is not finite.
+
+    Example:
+        >>> windows = np.random.default_rng(0).normal([1, 0, 0], 0.1, (5, 128, 3))
+        >>> HarFeatures(spec="seglearn").fit_transform(windows).shape
+        (5, 33)
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 # The naming styles that every spec starts with. docs/names.md explains the keys.
 # In a pattern, a [bracketed part] is left out if a {field} in it is empty. Later rules win.
 format: 1
-listed_styles: [original, snake, descriptive, plain]
+unlisted_styles: [instrument, hapt, short]
 styles:
   original:
     description: As in the published features.txt, quirks included.
@@ -53,3 +53,16 @@ styles:
       - {estimators: [entropy], pattern: "{signal}-{estimator}-1"}
       - {<<: *to-gravity, pattern: "{signal}-AngleWRTGravity-1"}
       - {<<: *axis-to-gravity, pattern: "t{signal}AxisAcc-AngleWRTGravity-1"}
+  short:
+    description: At most 32 characters, as Stata demands. Like snake, with the longest words cut.
+    pattern: "{signal}_{estimator}[_{axis}][_{output}][_{other}]"
+    case: snake
+    max_length: 32
+    words: {Gravity: Grav}
+    estimators: {bandsEnergy: bands, correlation: corr, skewness: skew, kurtosis: kurt, arCoeff: ar,
+                 autocorrelation: acf, crossCorrelation: ccf, standardPercentile: zp, periodicity: period,
+                 asymmetry: asym, bandShare: share, percentiles: p, percentileRanks: rank, rangeEntropy: entropy,
+                 medianDeviation: mdev}
+    rules:
+      - {<<: *to-gravity, pattern: "angle_{signal}_grav"}
+      - {estimators: [crossCorrelation], pattern: "{signal}_{estimator}[_{axis}]_{output}_{other}"}

@@ -2,8 +2,8 @@
 format: 1
 title: The UCI HAR features
 description: >-
-  The features of the data set "Human Activity Recognition Using Smartphones", defined as its published
-  values were computed, which is not quite as its own description says.
+  Measures of movement from a phone's accelerometer and gyroscope. They are the features of the data set
+  "Human Activity Recognition Using Smartphones", computed as its published values were.
 citation: >-
   D. Anguita, A. Ghio, L. Oneto, X. Parra and J. L. Reyes-Ortiz. A Public Domain Dataset for Human Activity
   Recognition Using Smartphones. ESANN 2013. doi:10.24432/C54S4K
@@ -17,7 +17,7 @@ terms: >-
   The data set's authors ask that any use of it cite their paper, and they forbid commercial use.
 rate: 50
 up: X
-listed_styles: [original, snake, descriptive, plain, instrument, hapt]
+unlisted_styles: [short]
 window: {size: 128, step: 64}
 
 activities: {1: WALKING, 2: WALKING_UPSTAIRS, 3: WALKING_DOWNSTAIRS, 4: SITTING, 5: STANDING, 6: LAYING}

@@ -5,9 +5,9 @@ from jinja2 import Template
 
 from harplug.engine.compiled import sorting_room
 from harplug.errors import PluginError
-from harplug.export import text
-from harplug.export.compiling import run_c
-from harplug.export.formulas import Formulas, state_size
+from harplug.exports import text
+from harplug.exports.compiling import run_c
+from harplug.exports.formulas import Formulas, state_size
 from harplug.plugins.bound import apply
 from harplug.plugins.checks import Trial
 from harplug.plugins.declarations import Estimator

@@ -8,7 +8,8 @@ from harplug.authoring.c_code import C_CHECK, c_failure
 from harplug.authoring.readers import READER_CHECKS, reader_failures
 from harplug.authoring.unit_check import UNIT_CHECK, unit_failure
 from harplug.errors import PluginError, suggest
-from harplug.export.compiling import compiler
+from harplug.exports.compiling import compiler
+from harplug.parameters import documented
 from harplug.plugins.bound import Bound
 from harplug.plugins.checks import CHECKS, Trial, default_trial, failures
 from harplug.plugins.declarations import Estimator, Reader, Record, Step
@@ -30,11 +31,23 @@ class Report:
     note: str = ""  # why some did not
 
 
+@documented
 def check_plugin(plugin: object, *, spec: SpecLike = DEFAULT) -> None:
-    """Run the named checks on all that a plugin offers, and raise `PluginError` with every failure.
+    """Run the named checks on all that a plugin offers. It serves as a pytest test.
 
-    `plugin` is a path, a module, an object with hooks, or one decorated function. Functions that the spec
-    uses are tried with its settings, and all others with their defaults.
+    Args:
+        plugin: A path, a module, an object with hooks, or one decorated function.
+        spec: Functions that this spec uses are tried with its settings, and all others with their defaults.
+
+    Returns:
+        Nothing, if every check passes.
+
+    Raises:
+        PluginError: A check failed. The message has every failure.
+
+    Example:
+        >>> peak = harplug.estimator(name="peak", description="Peak", unit="{unit}")(lambda x: x.max(axis=-1))
+        >>> harplug.check_plugin(peak)
     """
     loaded = load_plugin(plugin)
     used = spec if isinstance(spec, Spec) else read_spec(spec, load_catalogue().with_plugin(loaded))
@@ -86,7 +99,8 @@ def _checked(record: Step, trials: Sequence[Trial], built_in: bool) -> Report:
         note = "its C was not tried" + ", for no C compiler was found" * (not compiler())
     for name, check in checks.items():
         try:
-            failed |= {name: why for why in filter(None, map(check, trials))}
+            if why := next(filter(None, map(check, trials)), ""):
+                failed[name] = why
             tried.append(name)
         except Untraceable as error:
             note = "" if record.c else f"it works in tables and codebooks, but cannot be exported: {error}"

@@ -81,7 +81,7 @@ def _check_neighbours(neighbours: int, samples: int) -> None:
 )
 def peaks(x: Array, neighbours: int = 1, troughs: bool = False) -> Array:
     beats, n = np.less if troughs else np.greater, x.shape[-1]
-    centre, wins = x[..., neighbours:-neighbours], True
+    centre, wins = x[..., neighbours:-neighbours], np.array(True)
     for shift in (shift for shift in range(2 * neighbours + 1) if shift != neighbours):
         wins = wins & beats(centre, x[..., shift : n - 2 * neighbours + shift])
     return np.asarray(np.count_nonzero(wins, axis=-1))
@@ -95,7 +95,7 @@ def peaks(x: Array, neighbours: int = 1, troughs: bool = False) -> Array:
 )
 def slope(x: Array, rate: float, per_second: bool = False) -> Array:
     places = np.arange(x.shape[-1]) - (x.shape[-1] - 1) / 2
-    return dot(deviations(x), places) * ((rate if per_second else 1) / (places @ places))
+    return dot(deviations(x), places) * ((rate if per_second else 1) / float(places @ places))
 
 
 @harplug.estimator(

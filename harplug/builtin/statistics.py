@@ -167,7 +167,7 @@ def kurtosis(x: Array, excess: bool = False, flat_is_zero: bool = False) -> Arra
     nonnegative=True,
 )
 def variance_of(x: Array, ddof: int = 1) -> Array:
-    return variance(x) * (x.shape[-1] / (x.shape[-1] - ddof))
+    return variance(x) * float(x.shape[-1] / (x.shape[-1] - ddof))
 
 
 @harplug.estimator(

@@ -42,6 +42,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
     commands=[
         extraction.extract,
         extraction.inspect,
+        names.specs,
         names.list_names,
         documents.explain,
         documents.generate,
@@ -49,6 +50,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         names.rename,
         names.diff,
         models.evaluate,
+        models.compare,
         models.export,
         datasets.tidy,
         datasets.reproduce,
@@ -65,7 +67,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
     help="Show the version, and what does the computing.",
 )
 def main() -> None:
-    """The 561 UCI HAR features from raw recordings, with plugins and generated codebooks.
+    """Published sets of motion features from raw recordings, with plugins, codebooks and C for a device.
 
     Exit status: 0 fine, 1 a check found differences or a recording was skipped, 2 bad input or usage.
     """

@@ -2,16 +2,18 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harplug.cli.console import note, progress
 from harplug.cli.options import (
     PATH,
+    about_option,
     choosing,
     encoding_option,
     jobs_option,
+    only_option,
     rows_option,
     scaled_option,
     templates_option,
@@ -25,35 +27,34 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("source", type=PATH, metavar="UCI_HAR|TABLE")
 @click.option(
-    "-o", "--output", required=True, type=PATH, metavar="DIR", help="Where tidy.csv and CodeBook.md go."
+    "-o",
+    "--output",
+    required=True,
+    type=PATH,
+    metavar="DIR",
+    help="A folder for tidy.csv and its documents, or a .dta or .sav file.",
 )
 @click.option("--long", is_flag=True, help="A row for each subject, activity and feature.")
 @click.option("--real-units", is_flag=True, help="Turn scaled values back into g, rad/s and so on.")
 @scaled_option
 @templates_option
+@about_option
+@only_option
 @rows_option
 @encoding_option
 @choosing("snake")
-def tidy(
-    source: Path,
-    output: Path,
-    long: bool,
-    real_units: bool,
-    scale: str | None,
-    templates: Path | None,
-    rows: str | None,
-    encoding: str | None,
-    wishes: "Wishes",
-) -> None:
+def tidy(source: Path, output: Path, wishes: "Wishes", **options: Any) -> None:
     """Average features by subject and activity, and write that table's codebook.
 
     Unless others are selected, the features are those of mean-std that the table has.
     """
-    from harplug.codebook.tidy import render_tidy
-    from harplug.tables.contents import Told
+    from harplug.codebook import tidy
 
-    documents = render_tidy(source, output, Told(wishes, scale, rows, encoding), long, real_units, templates)
-    note(f"{output}: wrote {', '.join(path.name for path in documents.save(output))}")
+    table = tidy.tidy(source, output, **options, **wishes.as_arguments())
+    note(
+        f"{output}: the means of {count(len(table.names), 'feature')} for {count(len(table), 'pair')} "
+        "of subject and activity"
+    )
 
 
 @click.command()
@@ -87,52 +88,46 @@ def reproduce(
 
     With --against, prints each column's largest difference, and exits with 1 if any is above 1e-7.
     """
-    from harplug.codebook.documents import data_set_lists
-    from harplug.datasets import rebuilding
-    from harplug.datasets.reproduction import TOLERANCE
+    from harplug.codebook import republishing
 
     if not (output or against or ranges):
         raise click.UsageError("give -o DIR to write the data set, --against UCI_HAR to compare it, or both")
-    choice = wishes.choose("hapt" if edition == "hapt" else "original")
     with progress("windows") as bar:
-        outcome = rebuilding.reproduce(
+        result = republishing.reproduce(
             hapt,
-            choice,
-            edition,
-            output=output,
+            output,
             against=against,
-            ranges_file=ranges,
-            lists=data_set_lists,
+            ranges=ranges,
+            edition=edition,
             jobs=jobs,
-            tick=bar.update,
+            progress=bar.update,
+            **wishes.as_arguments(),
         )
-    windows, differences, mislabelled = outcome.windows, outcome.differences, outcome.mislabelled
     if output:
-        note(f"{output}: {windows:,} windows × {count(len(choice.names), 'feature')}")
-    if differences is None:
+        note(f"{output}: {result.windows:,} windows × {count(len(result.names), 'feature')}")
+    if result.differences is None:
         return
-    for feature, name, difference in zip(choice.features, choice.names, differences, strict=True):
+    for number, name, difference in zip(result.numbers, result.names, result.differences, strict=True):
         click.echo(
-            f"{feature.number:>3} {name:<38} {difference:.1e}{'' if difference <= TOLERANCE else '  differs'}"
+            f"{number:>3} {name:<38} "
+            f"{difference:.1e}{'' if difference <= republishing.TOLERANCE else '  differs'}"
         )
-    within = int((differences <= TOLERANCE).sum())
-    click.echo(
-        f"{within} of {len(differences)} columns within 1e-7 over {windows:,} windows; "
-        f"the largest difference is {differences.max():.1e}"
-    )
-    if mislabelled:
-        click.echo(f"the subject or the activity differs in {count(mislabelled, 'row')}")
-    if mislabelled or within < len(differences):
+    click.echo(result.summary)
+    if result.mislabelled:
+        click.echo(f"the subject or the activity differs in {count(result.mislabelled, 'row')}")
+    if not result:
         sys.exit(1)
 
 
 @click.command()
 @click.option("-o", "--output", required=True, type=PATH, metavar="FILE.csv")
 @click.option("--seconds", type=click.IntRange(1, 3600), default=60, show_default=True)
-def synthesize(output: Path, seconds: int) -> None:
+@click.option(
+    "--subject", type=click.IntRange(1), default=1, show_default=True, help="Whose it is said to be."
+)
+def synthesize(output: Path, seconds: int, subject: int) -> None:
     """Write a synthetic recording to try things on."""
-    from harplug.datasets.synthetic import synthetic_csv
-    from harplug.files.output import write_files
+    from harplug.datasets import synthetic
 
-    write_files(output.parent, {output.name: synthetic_csv(seconds)})
+    synthetic.synthesize(output, seconds=seconds, subject=subject)
     note(f"{output}: {seconds} s of synthetic motion at 50 Hz")

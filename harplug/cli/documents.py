@@ -2,13 +2,23 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from harplug.cli.console import note
-from harplug.cli.options import PATH, choosing, encoding_option, rows_option, scaled_option, templates_option
+from harplug.cli.options import (
+    PATH,
+    about_option,
+    choosing,
+    encoding_option,
+    only_option,
+    rows_option,
+    scaled_option,
+    templates_option,
+)
 from harplug.errors import count
+from harplug.parameters import MEANINGS
 
 if TYPE_CHECKING:
     from harplug.choosing import Wishes
@@ -23,30 +33,19 @@ DIFF_LINES, DIFF_WIDTH = 9, 200
 @scaled_option
 @rows_option
 @encoding_option
-@click.option(
-    "--only", multiple=True, metavar="NAME", help="Only this document, such as CodeBook.md. Repeatable."
-)
+@about_option
+@click.option("--against", type=PATH, metavar="UCI_HAR|TABLE", help=MEANINGS["against"])
+@only_option
 @click.option("--check", is_flag=True, help="Write nothing; show what is stale, and exit with 1 if any is.")
 @choosing("original")
-def generate(
-    output: Path,
-    data: Path | None,
-    templates: Path | None,
-    scale: str | None,
-    rows: str | None,
-    encoding: str | None,
-    only: tuple[str, ...],
-    check: bool,
-    wishes: "Wishes",
-) -> None:
-    """Write features.txt, renames.csv, the codebooks and the data packages."""
-    from harplug.codebook.documents import render_documents
+def generate(output: Path, check: bool, wishes: "Wishes", **options: Any) -> None:
+    """Write features.txt, renames.csv, the codebooks, the dictionary and the data packages."""
+    from harplug.codebook import documents
 
-    documents = render_documents(wishes, output, data, templates, scale, rows, encoding, only)
+    found = documents.generate(output, check=check, **options, **wishes.as_arguments())
     if not check:
-        note(f"{output}: wrote {', '.join(path.name for path in documents.save(output))}")
+        note(f"{output}: wrote {', '.join(found)}")
         return
-    found = documents.stale(output)
     for name, diff in found.items():
         click.echo(f"{output / name} is {'stale' if diff else 'missing'}")
         more = [f"and {count(len(diff) - DIFF_LINES, 'more line')}"] if len(diff) > DIFF_LINES else []
@@ -65,7 +64,7 @@ def explain(name: str, scale: str | None, wishes: "Wishes") -> None:
     """Print one feature's codebook entry, however its name is spelled."""
     from harplug.codebook import documents
 
-    entry, features = documents.explain(wishes, name, scale)
-    if features > 1:
-        note(f"note: this name is ambiguous: it fits {features} features")
+    entry = documents.explain(name, scale=scale, **wishes.as_arguments())
+    if entry.features > 1:
+        note(f"note: this name is ambiguous: it fits {entry.features} features")
     click.echo(entry, nl=False)

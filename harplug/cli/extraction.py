@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     "--output",
     required=True,
     metavar="TABLE|DIR",
-    help="A .csv, .tsv, .parquet or .npy file; or a folder, for a table of each recording.",
+    help="A .csv, .tsv, .parquet, .npy, .dta or .sav file; or a folder, for a table of each recording.",
 )
 @like_option
 @reading
@@ -37,7 +38,10 @@ if TYPE_CHECKING:
 @click.option("--scale", metavar="none|published|fit|FILE", help="Map each feature's range to -1..1.")
 @click.option("--clock", is_flag=True, help="Add each window's date and time.")
 @click.option(
-    "--format", "kind", type=click.Choice(["csv", "tsv", "parquet", "npy"]), help="Of the tables in a folder."
+    "--format",
+    "kind",
+    type=click.Choice(["csv", "tsv", "parquet", "npy", "dta", "sav"]),
+    help="Of the tables in a folder.",
 )
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that sees the same files.")
@@ -73,13 +77,16 @@ def extract(
     from harplug.extraction.to_files import Run
     from harplug.recordings.options import make_options
     from harplug.tables.ranges import ranges_path
+    from harplug.tables.writers import named_for
 
     target, request = Path(output), make_request(wishes, like, scale, filter_start, clock)
+    named = named_for(kind or target.suffix.lower().removeprefix("."), request.choice, bool(wishes.style))
+    request = replace(request, choice=named)
     if scheduler:  # the workers have other working directories
         inputs, gyro = tuple(path.absolute() for path in inputs), gyro and gyro.absolute()
     found = find_inputs(inputs, gyro, make_options(request.choice.spec.plugins, **reading), labels, target)
     reporter = Reporter(len(found), quiet)
-    others = [labels, ranges_path(scale), reading["devices"], Path(like) if like else None]
+    others = [labels, ranges_path(scale), *(Path(path) for path in (reading["devices"], like) if path)]
     with reporter.bar:
         run = Run(found, request, reporter, list(filter(None, others)), jobs, scheduler, skip_bad)
         run.write(output, kind)
@@ -118,13 +125,10 @@ def inspect(
 
     Gives each one's columns, units, rate, gaps, repairs and orientation, and computes no feature.
     """
-    from harplug.extraction.finding import find_inputs
-    from harplug.extraction.inspection import inspect_inputs
-    from harplug.recordings.options import make_options
+    from harplug.extraction.inspection import accounts_of
 
-    choice, failed = wishes.choose("snake"), False
-    found = find_inputs(inputs, gyro, make_options(choice.spec.plugins, **reading), labels)
-    for account in inspect_inputs(found, choice, plot):
+    failed = False
+    for account in accounts_of(inputs, gyro, labels, wishes, plot, reading):
         if as_json or account.facts:
             show(json.dumps(account.as_data()) if as_json else account.summary())
         for warning in account.warnings:

@@ -15,6 +15,7 @@ from harplug.cli.options import (
     json_option,
     like_option,
     plugin_option,
+    reading,
     select_option,
     spec_option,
 )
@@ -22,6 +23,21 @@ from harplug.errors import count
 
 if TYPE_CHECKING:
     from harplug.choosing import Wishes
+
+
+_class_option = click.option(
+    "--class",
+    "classes",
+    multiple=True,
+    metavar="NAME[=A,B]",
+    callback=lambda _, __, texts: {
+        name: (members or name).split(",") for name, _, members in (text.partition("=") for text in texts)
+    },
+    help="Use only these classes, each of one or more activities. Repeatable.",
+)
+_model_option = click.option(
+    "--model", type=click.Choice(["svm", "logistic"]), default="svm", show_default=True
+)
 
 
 @click.command()
@@ -37,14 +53,8 @@ if TYPE_CHECKING:
     "--keep", type=int, metavar="N", help="Pick the best N features, and score them on unseen subjects."
 )
 @click.option("-o", "--output", type=PATH, metavar="FILE", help="Write their names here, for --select.")
-@click.option(
-    "--class",
-    "classes",
-    multiple=True,
-    metavar="NAME[=A,B]",
-    help="Use only these classes, each of one or more activities. Repeatable.",
-)
-@click.option("--model", type=click.Choice(["svm", "logistic"]), default="svm", show_default=True)
+@_class_option
+@_model_option
 @click.option(
     "--folds", type=int, metavar="N", help="Folds of subjects, even where there is a published split."
 )
@@ -54,24 +64,51 @@ if TYPE_CHECKING:
 @spec_option
 @select_option
 @plugin_option
-def evaluate(
-    tables: tuple[Path, ...], classes: tuple[str, ...], select: tuple[str, ...], as_json: bool, **others: Any
-) -> None:
+def evaluate(tables: tuple[Path, ...], select: tuple[str, ...], as_json: bool, **others: Any) -> None:
     """Score a linear classifier on labelled tables or the data set, split by subject (an extra).
 
     Several tables of the same windows are each compared with the first.
     """
     from harplug.evaluation import evaluating
 
-    merged = {
-        name: (members or name).split(",") for name, _, members in (text.partition("=") for text in classes)
-    }
-    result = evaluating.evaluate(*tables, classes=merged, select=select or None, **others)
+    result = evaluating.evaluate(*tables, select=select or None, **others)
     show(json.dumps(asdict(result)) if as_json else result)
     if others["output"]:
         note(f"{others['output']}: {count(len(result.kept), 'name')}")
     elif result.kept and not as_json:
         show("\n" + "\n".join(result.kept))
+
+
+@click.command()
+@click.option(
+    "--spec", "specs", multiple=True, required=True, metavar="NAME|FILE", help="A spec to score. Repeatable."
+)
+@click.option("--test", multiple=True, type=PATH, metavar="INPUT", help="Test on another study's recordings.")
+@click.option("--test-axes", default="", metavar="Y,-X,Z", help="As --axes, for those recordings.")
+@_class_option
+@_model_option
+@click.option("--folds", type=int, default=5, show_default=True, metavar="N", help="Folds of subjects.")
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--window", metavar="60s|128", help="One length for the windows of all the specs.")
+@click.option("--step", metavar="30s|64", help="From one window's start to the next.")
+@json_option
+@plugin_option
+@reading
+def compare(
+    inputs: tuple[Path, ...],
+    test: tuple[Path, ...],
+    gyro: Path | None,
+    reading: dict[str, Any],
+    as_json: bool,
+    **others: Any,
+) -> None:
+    """Score several specs on the same labelled recordings, with the same folds of subjects (an extra)."""
+    from harplug.evaluation import ranking
+
+    if gyro:
+        raise click.UsageError("compare takes several recordings; put each one's files in a folder")
+    result = ranking.compare(inputs, test=test or None, **others, **reading)
+    show(json.dumps(asdict(result)) if as_json else result)
 
 
 @click.command()
@@ -96,7 +133,7 @@ def export(
     wishes: "Wishes",
 ) -> None:
     """Write the features as C99 for a device, with a self-test and a README."""
-    from harplug.export.exporting import write_export
+    from harplug.exports.exporting import write_export
     from harplug.extraction.request import make_request
 
     request = make_request(wishes, like, scale, filter_start)

@@ -21,6 +21,17 @@ if TYPE_CHECKING:
 LONG_REPORT, OF_EACH_KIND = 30, 8
 
 
+@click.command()
+@json_option
+@plugin_option
+def specs(as_json: bool, plugins: tuple[str, ...]) -> None:
+    """List the registry: each spec's name, size, rate, window and origin."""
+    from harplug.spec import listing
+
+    entries = listing.specs(plugins=plugins)
+    show(json.dumps(list(map(asdict, entries))) if as_json else listing.table_of(entries))
+
+
 @click.command("list")
 @click.option(
     "--json", "as_json", is_flag=True, help="Each feature's number, name, parts, unit and description."
@@ -77,9 +88,8 @@ def validate(
 
     valid = True
     for file in files:
-        chosen = {name: getattr(wishes, name) for name in ("spec", "select", "style", "plugins", "order")}
         verdict = validating.validate(
-            file, subset=subset, strict=strict, against=against, encoding=encoding, **chosen
+            file, subset=subset, strict=strict, against=against, encoding=encoding, **wishes.as_arguments()
         )
         valid &= verdict.valid
         if as_json:
@@ -107,15 +117,9 @@ def _report(file: Path, verdict: "Verdict", repeats: bool) -> None:
         show(f"{name} stands at {', '.join(map(str, places))}")
     for remark in verdict.notes:
         note(f"note: {remark}")
-    outcome = "valid" if verdict else f"not valid, {count(len(verdict.findings), 'finding')}"
-    outcome += f", with {count(len(verdict.doubts), 'doubt')}" if verdict.doubts else ""
-    share = f"{len(verdict.numbers)} of {count(verdict.expected, 'feature')}"
-    spelling = f"in style {verdict.style}" if verdict.style else "in a spelling of its own"
     lines = [str(first) if first == last else f"{first} to {last}" for first, last in verdict.lines]
     one = len(lines) == 1 and lines[0].isdecimal()
-    show(
-        f"{file}: {outcome}; it has {share}, {spelling}, read from line{'' if one else 's'} {some(lines, 4)}"
-    )
+    show(f"{file}: {verdict.summary}, read from line{'' if one else 's'} {some(lines, 4)}")
 
 
 @click.command()
@@ -130,10 +134,8 @@ def rename(file: Path, output: Path, encoding: str | None, wishes: "Wishes") -> 
     """
     from harplug.validation import renaming
 
-    note(
-        f"{output}: {count(renaming.rename(file, output, wishes, encoding), 'name')} in style "
-        f"{wishes.style or 'snake'}"
-    )
+    names = renaming.rename(file, output, encoding=encoding, **wishes.as_arguments())
+    note(f"{output}: {count(names, 'name')} renamed{f' to style {wishes.style}' if wishes.style else ''}")
 
 
 @click.command()
@@ -146,10 +148,9 @@ def diff(a: str, b: str, as_json: bool, plugins: tuple[str, ...]) -> None:
 
     Exits with 1 if they differ.
     """
-    from harplug.choosing import Wishes
     from harplug.validation import comparing
 
-    found = comparing.diff(a, b, Wishes(plugins=plugins))
+    found = comparing.diff(a, b, plugins=plugins)
     if as_json:
         click.echo(json.dumps({"same": not found, "differences": list(map(asdict, found))}))
     else:

@@ -2,10 +2,13 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
 import click
+
+from harplug.parameters import MEANINGS, READING_DEFAULTS, ReadOptions
 
 Command = Callable[..., Any]
 
@@ -43,6 +46,10 @@ filter_start_option = click.option(
     "--filter-start",
     type=click.Choice(["settled", "zero"]),
     help="Start the filters at the first window's mean (the default), or at zero as the published values do.",
+)
+about_option = click.option("--about", type=PATH, metavar="study.yaml", help=MEANINGS["about"])
+only_option = click.option(
+    "--only", multiple=True, metavar="NAME", help="Only this document, such as CodeBook.docx. Repeatable."
 )
 rows_option = click.option(
     "--rows", type=click.Choice(["windows", "averages"]), help="What a row is, if the table does not show it."
@@ -97,59 +104,17 @@ def choosing(default_style: str) -> Callable[[Command], Command]:
 def reading(command: Command) -> Command:
     """Adds the flags for reading recordings, and gives them to the command as `reading`."""
 
-    @click.option("--rate", type=float, metavar="HZ", help="The sampling rate of files that have no times.")
-    @click.option("--acc-unit", metavar="g|m/s2|mg", help="Overrides what the file says or suggests.")
-    @click.option("--gyro-unit", metavar="rad/s|deg/s", help="Likewise.")
-    @click.option("--time-unit", metavar="s|ms|us|ns", help="Likewise.")
-    @click.option("--counts-per-g", type=float, metavar="N", help="For an accelerometer in raw counts.")
-    @click.option(
-        "--counts-per-dps", type=float, metavar="N", help="For a gyroscope in raw counts: so many to 1 deg/s."
-    )
-    @click.option("--sensor", metavar="NAME", help="Which one, of a file that has several, such as wrist.")
-    @click.option("--dates", type=click.Choice(["day-first", "month-first"]), help="How 03/04/2024 is meant.")
-    @click.option("--devices", type=PATH, metavar="FILE.yaml", help="Profiles of your own devices.")
-    @click.option(
-        "--columns",
-        multiple=True,
-        metavar="ROLE=A,-B,C",
-        help="Columns by name or number, with signs. "
-        "Roles: acc, gyro, gravity, time, label, subject, session. Repeatable.",
-    )
-    @click.option(
-        "--axes", default="", metavar="Y,-X,Z", help="Which of the device's axes become X (up), Y and Z."
-    )
-    @encoding_option
-    @click.option(
-        "--mixed",
-        type=click.Choice(["majority", "blank", "drop"]),
-        default="majority",
-        show_default=True,
-        help="What becomes of a window with more than one label.",
-    )
-    @click.option("--no-gravity-check", is_flag=True, help="Accept acceleration that does not average 1 g.")
-    @click.option(
-        "--from", "start", metavar="TIME", help="Read from this date and time, or from 90s, 30min or 2d in."
-    )
-    @click.option("--to", "end", metavar="TIME", help="Read up to this time.")
-    @click.option(
-        "--zone", metavar="NAME|OFFSET|file", help="For --clock, --from and --to, such as Europe/Oslo."
-    )
-    @click.option(
-        "--wear", is_flag=True, help="Add a column `worn`: 0 where the device lay still for an hour or more."
-    )
-    @click.option(
-        "--calibrate", is_flag=True, help="Fit the accelerometer's gain and offset to its still periods."
-    )
     @functools.wraps(command)
-    def read(columns: tuple[str, ...], no_gravity_check: bool, **others: Any) -> Any:
+    def read(columns: tuple[str, ...], **others: Any) -> Any:
         roles = dict(item.partition("=")[::2] for item in columns)
         if len(roles) < len(columns) or not all(roles.values()):
             raise click.UsageError("--columns takes ROLE=COLUMNS, as in acc=ax,ay,az, once for each role")
-        from harplug.recordings.options import Options
+        given = {name: others.pop(name) for name in READING_DEFAULTS if name != "columns"}
+        return command(reading={**given, "columns": roles}, **others)
 
-        given = {name: others.pop(name) for name in list(others) if name in Options.__dataclass_fields__}
-        return command(reading={**given, "columns": roles, "gravity_check": not no_gravity_check}, **others)
-
+    flagged: Command = read
+    for option in reversed(fields(ReadOptions)):
+        flagged = _flag(option)(flagged)
     gyro = click.option(
         "--gyro", type=PATH, metavar="FILE", help="The gyroscope's file, if INPUT is the accelerometer's."
     )
@@ -160,4 +125,15 @@ def reading(command: Command) -> Command:
         help="Intervals to label the windows by: start, end (in seconds or as dates), label.",
     )
     inputs = click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")
-    return inputs(gyro(labels(read)))
+    return inputs(gyro(labels(flagged)))
+
+
+def _flag(option: "Field[Any]") -> Callable[[Command], Command]:
+    settings, name = dict(option.metadata["flag"]), option.name.replace("_", "-")
+    if option.default is True:
+        meaning = f"Do not {option.metadata['meaning'][0].lower()}{option.metadata['meaning'][1:]}"
+        return click.option(f"--no-{name}", option.name, flag_value=False, default=True, help=meaning)
+    settings |= {"is_flag": True} if option.default is False else {"metavar": option.metadata["metavar"]}
+    return click.option(
+        settings.pop("name", f"--{name}"), option.name, help=option.metadata["meaning"], **settings
+    )

@@ -1,20 +1,32 @@
 """All that the templates are given. Users' templates rely on these fields: add to them, but change none."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from harplug.choosing import Choice
 from harplug.codebook import contents, narrative
 from harplug.codebook.contents import OtherColumn
 from harplug.codebook.diagram import Diagram, draw
-from harplug.codebook.variables import Group, Term, Variable, glossary_of, groups_of, variables_of
+from harplug.codebook.dictionary import DictionaryRow, dictionary_of
+from harplug.codebook.study import Study
+from harplug.codebook.variables import (
+    Group,
+    Term,
+    Variable,
+    glossary_of,
+    groups_of,
+    sections_of,
+    variables_of,
+)
 from harplug.spec.binding import text_of
 from harplug.spec.records import Signal, lineage, signals_of
+from harplug.tables.recipe import source_facts
 from harplug.tables.scaling import Scale
 from harplug.version import __version__
 
 if TYPE_CHECKING:
+    from harplug.codebook.origin import Origin
     from harplug.tables.reading import StoredTable
 
 FORMAT = 1
@@ -30,6 +42,7 @@ class SignalEntry:
     axes: Sequence[str]
     sources: Sequence[str]
     note: str
+    filtered: bool = False  # by a filter whose start is the user's choice
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,8 @@ class TableFacts:
     within_one: bool  # no value lies outside −1 to 1
     activities_coded: bool  # as the spec's codes
     calibrations: Mapping[str, Any]  # the gain, the offset and the errors, by recording and input
+    equals: str = ""  # what its values were compared with, and found equal to
+    in_study: bool = False  # its rows are from the spec's study
 
 
 @dataclass(frozen=True)
@@ -83,28 +98,43 @@ class Book:
     rows: int | None  # of the table described, if there is one
     tidy: str  # wide or long for a table of averages, else empty
     subjects: int
+    about: Study
+    terms: str  # on which the spec's data set may be used
+    differences: str  # from the publication that the spec follows
+    native: bool  # each recording keeps its own rate
+    sections: Sequence[Group]  # as `groups`, in the table's order
+    dictionary: Sequence[DictionaryRow]
 
 
 def describe(
-    choice: Choice, scale: Scale, table: "StoredTable | None" = None, style: str | None = None
+    choice: Choice,
+    scale: Scale,
+    table: "StoredTable | None" = None,
+    style: str | None = None,
+    about: Study | None = None,
+    origin: "Origin | None" = None,
 ) -> Book:
     """`style` is that of the variables' names, if it is not the choice's."""
     spec, features, style = choice.spec, choice.features, style or choice.style
     summaries = contents.summaries(table) if table else []
-    facts = _facts(table, summaries) if table else None
+    facts = _facts(table, summaries, origin) if table else None
     averaged = bool(facts and facts.row == "mean")
-    variables = variables_of(choice, style, scale, averaged, summaries)
+    about = about or Study()
+    variables = _in_table(variables_of(choice, style, scale, averaged, summaries), table, about)
+    columns = contents.other_columns(table, about.columns)
+    looks = contents.worth_a_look(table, [v.column for v in variables], summaries) if table else ()
     used = set(lineage(signals_of(features)))
     signals = [signal for signal in spec.signals.values() if signal in used]
     named = table.activity_names() if table and averaged else None
+    listed = [*spec.listed_styles, style]
     codes = {name: code for code, name in spec.activities.items()}
     return Book(
         format=FORMAT,
         version=__version__,
         spec=spec.name,
         spec_hash=spec.hash,
-        title=spec.title,
-        description=spec.description,
+        title=about.title or spec.title,
+        description=about.description or spec.description,
         citation=spec.citation,
         study=spec.document.get("study", ""),
         rate=spec.rate,
@@ -115,47 +145,80 @@ def describe(
         scale="unknown" if scale.name == "scaled" else scale.name,
         scaled=None if scale.name == "unknown" else scale.name != "none",
         style=style,
-        styles={name: entry.description for name, entry in spec.styles.items()},
+        styles={name: spec.styles[name].description for name in variables[0].names if name in listed},
         activities={codes.get(name, name): name for name in named.levels if name}
         if named
         else spec.activities,
         processing=narrative.processing(spec, signals),
         departures=narrative.departures(spec, features, signals),
-        key=narrative.key(spec, features, choice.style if choice.spelled else style),
+        key=narrative.key(spec, features, [variable.column for variable in variables]),
         signals=[_signal_entry(signal) for signal in signals],
         diagram=draw(signals, set(signals_of(features))),
         glossary=glossary_of(variables),
         variables=variables,
         groups=groups_of(variables),
-        columns=contents.other_columns(table),
-        looks=list(contents.worth_a_look(table, [v.column for v in variables], summaries)) if table else [],
+        columns=columns,
+        looks=[*(origin.differences if origin else ()), *looks],
         table=facts,
         rows=(table.contents.file_rows or len(table.values)) if table else None,
         tidy="" if not (facts and averaged) else "long" if facts.long else "wide",
         subjects=len(set(table.subject.levels) - {""}) if table and table.subject else 0,
+        about=about,
+        terms=spec.document.get("terms", ""),
+        differences=spec.document.get("differences", ""),
+        native=spec.native,
+        sections=sections_of(variables),
+        dictionary=dictionary_of(columns, variables, scale),
     )
 
 
-def _facts(table: "StoredTable", summaries: Sequence[contents.Summary]) -> TableFacts:
-    recipe, levels = table.recipe or {}, set(table.activity.levels) if table.activity else {""}
+def _in_table(variables: Sequence[Variable], table: "StoredTable | None", about: Study) -> list[Variable]:
+    """With each one's column, and the user's own words for it."""
+    places = {feature: at for at, (_, feature) in enumerate(table.contents.header if table else (), 1)}
+    return [
+        replace(
+            v, place=places.get(v._feature, 0), entry=f"{v.entry} {about.columns.get(v.column, '')}".strip()
+        )
+        for v in variables
+    ]
+
+
+def _facts(
+    table: "StoredTable", summaries: Sequence[contents.Summary], origin: "Origin | None"
+) -> TableFacts:
+    recipe = table.recipe or (origin.recipe if origin else None) or {}
     return TableFacts(
         row=table.rows,
         long=bool(table.contents.name_column),
-        has_recipe=bool(recipe),
+        has_recipe=bool(table.recipe),
         spec_known=table.spec_known,
         source=recipe.get("source", ""),
         filter_start=recipe.get("filter_start", ""),
         reading=recipe.get("reading", {}),
         calibrations=recipe.get("table", {}).get("calibrations", {}),
-        steps=recipe.get("steps", {}),
+        steps=(table.recipe or {}).get("steps", {}),
         within_one=all(max(-s.quartiles[0], s.quartiles[-1]) <= 1 for s in summaries if s.count),
-        activities_coded=not recipe and levels <= set(table.choice.spec.activities),
+        activities_coded=contents.has_coded_activities(table),
+        equals=origin.equals if origin else "",
+        in_study=bool(source_facts(recipe).get("study")),
     )
 
 
 def _signal_entry(signal: Signal) -> SignalEntry:
     formula = text_of(signal.transform, signal.transform.record.formula) if signal.transform else ""
     sources = [source.name for source in signal.sources]
+    bound = signal.transform
+    filtered = bool(
+        bound and bound.record.stateful and "start" not in bound.parameters and not signal.windowed
+    )
     return SignalEntry(
-        signal.name, signal.label, signal.method, formula, signal.unit, signal.axes, sources, signal.quirk
+        signal.name,
+        signal.label,
+        signal.method,
+        formula,
+        signal.unit,
+        signal.axes,
+        sources,
+        signal.quirk,
+        filtered,
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -33,6 +33,8 @@ class Summary:
     histogram: Sequence[int]  # heights, up to HISTOGRAM_HEIGHT
     by_activity: Mapping[str, Sequence[int]]  # the same five, in hundredths of the whole range
     fingerprint: str = ""  # equal for equal columns
+    mean: float | None = None
+    sd: float | None = None  # the standard deviation over the rows, with n − 1
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class OtherColumn:
     distinct: int = 0
     missing: int = 0
     span: tuple[float, float] | None = None  # of numbers that are too many to list
+    place: int = 0  # among the table's columns, from 1
+    type: str = "text"  # or integer, or number
+    unit: str = ""
+    meanings: Mapping[str, str] = field(default_factory=dict)  # of the levels that are codes
 
 
 def summaries(table: "StoredTable") -> list[Summary]:
@@ -77,20 +83,43 @@ def _summary(column: Array, groups: Mapping[str, np.ndarray]) -> Summary:
         if len(own)
     }
     fingerprint = hashlib.sha256(column.astype(np.float32).tobytes()).hexdigest()
-    return Summary(len(known), len(column) - len(known), quartiles.tolist(), heights, boxes, fingerprint)
+    moments = float(known.mean()), float(known.std(ddof=1)) if len(known) > 1 else None
+    return Summary(
+        len(known), int((~present).sum()), quartiles.tolist(), heights, boxes, fingerprint, *moments
+    )
 
 
-def other_columns(table: "StoredTable | None") -> list[OtherColumn]:
+def other_columns(table: "StoredTable | None", described: Mapping[str, str]) -> list[OtherColumn]:
+    """The columns that are no variables, in the table's order. `described` has the user's words for some."""
     if table is None:
-        return [OtherColumn(name, LEAD[name]) for name in ("recording", "start")]
-    contents = table.contents
-    columns = [_other_column(labels, _description(labels, table)) for labels in contents.others]
-    if contents.name_column:
-        columns.append(
-            OtherColumn(contents.name_column, "The variable that the row is about, as named below.")
-        )
-        columns.append(OtherColumn(contents.value_column, "That variable's value."))
-    return columns
+        columns = [
+            OtherColumn("recording", LEAD["recording"]),
+            OtherColumn("start", LEAD["start"], type="number"),
+        ]
+        headings = []
+    else:
+        contents = table.contents
+        headings = [name for name, _ in contents.header]
+        columns = [_other_column(labels, table) for labels in contents.others]
+        if contents.name_column:
+            columns.append(
+                OtherColumn(contents.name_column, "The variable that the row is about, as named below.")
+            )
+            columns.append(OtherColumn(contents.value_column, "That variable's value.", type="number"))
+    placed = []
+    for at, column in enumerate(columns):
+        if column.name in headings:
+            at = headings.index(column.name)
+            headings[at] += " (taken)"  # a heading may come twice
+        unit = "s" if column.description == LEAD["start"] else ""
+        description = described.get(column.name) or column.description
+        placed.append(replace(column, place=at + 1, unit=unit, description=description))
+    return sorted(placed, key=lambda column: column.place)
+
+
+def has_coded_activities(table: "StoredTable") -> bool:
+    levels = set(table.activity.levels) - {""} if table.activity else set()
+    return bool(levels) and not table.recipe and levels <= set(table.choice.spec.activities)
 
 
 def _description(labels: Labels, table: "StoredTable") -> str:
@@ -115,8 +144,8 @@ def _description(labels: Labels, table: "StoredTable") -> str:
     )
 
 
-def _other_column(labels: Labels, description: str) -> OtherColumn:
-    counts = labels.counts()
+def _other_column(labels: Labels, table: "StoredTable") -> OtherColumn:
+    counts = labels.counts(table.contents.rows_each)
     missing, span = counts.pop("", 0), None
     try:
         numbers = {text: float(text) for text in counts}
@@ -126,8 +155,18 @@ def _other_column(labels: Labels, description: str) -> OtherColumn:
         counts = dict(sorted(counts.items(), key=lambda item: numbers[item[0]]))
         span = min(numbers.values()), max(numbers.values())
     listed = len(counts) <= MOST_LEVELS and labels.name not in ("start", "clock", "")
+    whole = all(text.removeprefix("-").isdecimal() for text in numbers)
     return OtherColumn(
-        labels.name, description, counts if listed else {}, len(counts), missing, None if listed else span
+        labels.name,
+        _description(labels, table),
+        counts if listed else {},
+        len(counts),
+        missing,
+        None if listed else span,
+        type="text" if not numbers else "integer" if whole else "number",
+        meanings=table.choice.spec.activities
+        if labels is table.activity and has_coded_activities(table)
+        else {},
     )
 
 
@@ -142,7 +181,8 @@ def worth_a_look(table: "StoredTable", names: Sequence[str], found: Sequence[Sum
             yield f"The {role} is missing in every row."
     if pair := unequal_copies(table.contents):
         yield (
-            f"Spec {table.choice.spec.name} computes {pair[0]} and {pair[1]} alike, but here they differ, "
+            f"The feature set {table.choice.spec.name} computes {pair[0]} and {pair[1]} alike, but here "
+            "they differ, "
             "so it was not made that way."
         )
     varied = [(name, s) for name, s in named if s.count and s.quartiles[0] < s.quartiles[-1]]

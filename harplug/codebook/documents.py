@@ -3,17 +3,21 @@
 import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from harplug.aliases import PathLike
 from harplug.choosing import Choice, Select, Wishes
-from harplug.codebook.book import describe
-from harplug.codebook.package import Package, expected_package, table_package
-from harplug.codebook.rendering import DOCUMENTS, Renderer
+from harplug.codebook.book import Book, describe
+from harplug.codebook.package import Package, expected_package, plain_copy, table_package
+from harplug.codebook.rendering import DOCUMENTS, ON_REQUEST, Renderer
+from harplug.codebook.study import STUDY, read_study, study_path
 from harplug.errors import InputError, suggest, warn
-from harplug.files.output import protect, write_files
+from harplug.files.output import as_bytes, protect, write_files
 from harplug.naming.styles import find_style
+from harplug.parameters import documented
+from harplug.showing import FileContents
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.tables.ranges import ranges_path, scale_for
 from harplug.tables.recipe import Recipe
@@ -24,12 +28,12 @@ if TYPE_CHECKING:
     from harplug.tables.reading import StoredTable
     from harplug.tables.table import Table
 
-_OF_THE_FILE = ("datapackage.json", "croissant.json")
+PACKAGES = ("datapackage.json", "croissant.json")
 
 
 @dataclass(frozen=True)
 class Documents:
-    texts: dict[str, str]  # by file name
+    texts: dict[str, str | bytes]  # by file name
     inputs: Sequence[Path]  # that they were made from
     table: tuple[str, Recipe] | None = None  # the one of them that is a table, and its recipe
 
@@ -39,7 +43,7 @@ class Documents:
             return write_files(folder, self.texts)
         name, recipe = self.table
         with saving(folder / name, self.inputs) as draft:
-            draft.file.write(self.texts[name].encode(errors="replace"))
+            draft.file.write(as_bytes(self.texts[name]))
             draft.recipe = recipe
             draft.others = {folder / other: text for other, text in self.texts.items() if other != name}
         return [folder / name, *draft.others]
@@ -51,13 +55,16 @@ class Documents:
             path = folder / name
             if not path.is_file():
                 found[name] = []
-            elif (present := path.read_bytes()) != text.encode(errors="replace"):
+            elif isinstance(text, bytes):
+                found |= {} if path.read_bytes() == text else {name: ["its contents differ"]}
+            elif (present := path.read_bytes()) != as_bytes(text):
                 old, new = present.decode(errors="replace").splitlines(), text.splitlines()
                 diff = list(difflib.unified_diff(old, new, n=0, lineterm=""))[2:]
                 found[name] = diff or ["only the line endings differ"]
         return found
 
 
+@documented
 def generate(
     output: PathLike | None = None,
     *,
@@ -71,69 +78,146 @@ def generate(
     order: str | None = None,
     rows: str | None = None,
     encoding: str | None = None,
-) -> dict[str, str]:
-    """Make `features.txt`, the renames, the codebooks and the rest. Returns each file's text by its name.
+    about: PathLike | None = None,
+    against: "PathLike | Table | None" = None,
+    only: str | Sequence[str] = (),
+    check: bool = False,
+    window: int | str | None = None,
+    step: int | str | None = None,
+) -> dict[str, Any]:
+    """Make `features.txt`, the renames, the codebooks, the data dictionary and the data packages.
 
     Args:
         output: The folder to write them to, if any.
         data: A `Table` or its file. The documents then cover its columns, with a summary of each. If it
             has a recipe, nothing else needs to be said of it.
-        templates: A folder whose templates replace the built-in ones of the same names.
         scale: "none", "published" or a ranges file: how the values that are described were scaled.
-        spec: "uci-har", unless the table's recipe says otherwise.
         style: By default the lists and codebooks are in `original`, and `datapackage.json` in `snake`.
-        rows: "windows" or "averages", for a table that does not show which it holds.
+        check: Write nothing, and find which files of `output` are not as they would be written.
+
+    Returns:
+        Each file's text, or a binary file's bytes, by its name. With `check`, the lines of a diff for each
+        file that is stale, and no lines for one that is missing.
+
+    Raises:
+        InputError: The table cannot be read, or no codebook could be true of it.
+        SpecError: The spec, the study file or a template is wrong.
+
+    Example:
+        >>> harplug.generate(select="mean-std")["features.txt"].splitlines()[0]
+        '1 tBodyAcc-mean()-X'
     """
-    folder = None if output is None else Path(output)
-    documents = render_documents(
-        Wishes(spec, plugins, select, style, order), folder, data, templates, scale, rows, encoding
+    folder, wishes = (
+        None if output is None else Path(output),
+        Wishes(spec, plugins, select, style, order, window, step),
     )
+    writer = DocumentWriter(folder, templates, about, only)
+    if data is not None:
+        documents = _of_table(writer, wishes, data, scale, rows, encoding, against)
+    elif against is not None:
+        raise InputError("--against compares a table's values, so it needs --data")
+    else:
+        choice = wishes.choose()
+        book = describe(choice, scale_for(choice, scale), about=writer.study)
+        documents = writer.render(book, _expected(book, choice, wishes), inputs_of(choice, None, scale))
+    if check:
+        return documents.stale(folder or Path())
     if folder:
         documents.save(folder)
-    return documents.texts
+    return FileContents(documents.texts)
 
 
-def render_documents(
+class DocumentWriter:
+    """Makes the documents that were asked for, with the user's templates and study file."""
+
+    def __init__(
+        self,
+        folder: Path | None,
+        templates: PathLike | None,
+        about: PathLike | None,
+        only: str | Sequence[str],
+    ) -> None:
+        self.folder, self.only = folder, [only] if isinstance(only, str) else list(only)
+        if unknown := [name for name in self.only if name not in DOCUMENTS + ON_REQUEST]:
+            raise InputError(
+                f"there is no document {unknown[0]!r}{suggest(unknown[0], DOCUMENTS + ON_REQUEST)}"
+            )
+        if STUDY in self.only and folder and (folder / STUDY).exists():
+            raise InputError(f"{folder / STUDY}: it is there already, and may hold your words")
+        self._renderer, path = Renderer(Path(templates) if templates else None), study_path(about, folder)
+        self.study, self._inputs = read_study(path), [*self._renderer.files, *filter(None, [path])]
+
+    def wants(self, name: str) -> bool:
+        return name in (self.only or DOCUMENTS)
+
+    def render(self, book: Book, packages: Mapping[str, Package | None], inputs: Sequence[Path]) -> Documents:
+        """`packages` has the file that each data package describes. One that has none is left out."""
+        if book.table:
+            self.study.check_columns([row.name for row in book.dictionary])
+        names = [name for name in self.only or DOCUMENTS if packages.get(name, True)]
+        if not (book.activities or self.only or self._renderer.is_replaced("activity_labels.txt")):
+            names.remove("activity_labels.txt")
+        usual = packages["datapackage.json"] or expected_package(
+            book, [v.column for v in book.variables], [v._feature for v in book.variables]
+        )
+        texts = {name: self._content(name, book, packages.get(name) or usual) for name in names}
+        return Documents(texts, [*inputs, *self._inputs])
+
+    def _content(self, name: str, book: Book, package: Package) -> str | bytes:
+        render = partial(self._renderer.render, book=book, package=package)
+        if not name.endswith((".docx", ".xlsx")):
+            return render(name)
+        from harplug.codebook import office
+
+        if name.endswith(".xlsx"):
+            return office.workbook(book.dictionary, render("about.txt"))
+        return office.word_document(render("CodeBook.md"), book.title, book.about.authors)
+
+
+def _expected(book: Book, choice: Choice, wishes: Wishes) -> dict[str, Package | None]:
+    style = wishes.style or choice.spec.document.get("style", "snake")
+    return dict.fromkeys(
+        PACKAGES, expected_package(book, replace(choice, style=style).names, choice.features)
+    )
+
+
+def _of_table(
+    writer: DocumentWriter,
     wishes: Wishes,
-    folder: Path | None,
-    data: "PathLike | Table | None",
-    templates: PathLike | None,
+    data: "PathLike | Table",
     scale: PathLike | None,
     rows: str | None,
     encoding: str | None,
-    only: Sequence[str] = (),
+    against: "PathLike | Table | None",
 ) -> Documents:
-    if unknown := [name for name in only if name not in DOCUMENTS]:
-        raise InputError(f"there is no document {unknown[0]!r}{suggest(unknown[0], DOCUMENTS)}")
-    renderer, style = Renderer(Path(templates) if templates else None), wishes.style or "original"
-    if data is None:
-        choice, table = wishes.choose(style), None
-        book = describe(choice, scale_for(choice, scale))
-    else:
-        from harplug.datasets.tables import open_table
-        from harplug.tables.contents import Told
-        from harplug.tables.table import table_or_path
+    from harplug.codebook.origin import trace_origin
+    from harplug.datasets.tables import open_reference, open_table
+    from harplug.tables.contents import Told
+    from harplug.tables.table import table_or_path
 
-        table = open_table(table_or_path(data, "data="), Told(wishes, scale, rows, encoding))
-        choice = table.choice if table.contents.header else replace(table.choice, style=style)
-        find_style(choice.spec, style)
-        review(table)
-        book = describe(choice, table.scale, table, style)
-    package: Package | None
-    if table and table.contents.header:
-        package = table_package(book, table, folder)
-    else:
-        package = expected_package(
-            book, replace(choice, style=wishes.style or "snake").names, choice.features
-        )
-    names = [name for name in only or DOCUMENTS if package or name not in _OF_THE_FILE]
-    if table and table.files and len(names) < len(only or DOCUMENTS):
-        warn(f"{data} is no plain table, so no data package describes it")
-    if not (book.activities or only or renderer.is_replaced("activity_labels.txt")):
-        names.remove("activity_labels.txt")
-    package = package or expected_package(book, choice.names, choice.features)
-    texts = {name: renderer.render(name, book, package=package) for name in names}
-    return Documents(texts, [*inputs_of(choice, table, scale), *renderer.files])
+    table, origin = open_table(table_or_path(data, "data="), Told(wishes, scale, rows, encoding)), None
+    style = wishes.style or table.choice.spec.document.get("style", "original")
+    choice = table.choice if table.contents.header else replace(table.choice, style=style)
+    find_style(choice.spec, style)
+    inputs = inputs_of(choice, table, scale)
+    if against is not None:
+        reference = open_reference(table_or_path(against, "against="), wishes)
+        table, origin = trace_origin(table, reference)
+        inputs += reference.files
+    review(table)
+    book = describe(choice, table.scale, table, style, writer.study, origin)
+    if not table.contents.header:
+        return writer.render(book, _expected(book, choice, wishes), inputs)
+    own = table_package(book, table, writer.folder)
+    packages = {"datapackage.json": own, "croissant.json": own if own and own.media_type else None}
+    lacking = [name for name in PACKAGES if writer.wants(name) and not packages[name]]
+    if not (lacking and table.files and table.files[0].is_file()):
+        if lacking and table.files:
+            warn(f"{data} is no single table, so no data package describes it")
+        return writer.render(book, packages, inputs)
+    text, copy = plain_copy(book, table)
+    documents = writer.render(book, packages | dict.fromkeys(lacking, copy), inputs)
+    return replace(documents, texts={**documents.texts, copy.path: text})
 
 
 def review(table: "StoredTable") -> None:
@@ -165,13 +249,50 @@ def inputs_of(choice: Choice, table: "StoredTable | None", scale: PathLike | Non
     return [*choice.files, *(table.files if table else ()), *filter(None, [ranges_path(scale)])]
 
 
-def explain(wishes: Wishes, name: str, scale: PathLike | None) -> tuple[str, int]:
-    """The codebook's entry for a name, and how many features that name fits."""
-    choice = wishes.choose()
-    if not (features := choice.lookup.find(name.strip())):
-        raise InputError(f"no feature is called {name!r}{choice.lookup.hint(name)}")
+class Entry(str):
+    """Text that a notebook shows as it is printed."""
+
+    features = 1  # how many the name fits
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(self)
+
+
+@documented
+def explain(
+    name: str | int,
+    *,
+    scale: PathLike | None = None,
+    spec: SpecLike | None = None,
+    select: Select = None,
+    order: str | None = None,
+    style: str | None = None,
+    plugins: Plugins = (),
+    window: int | str | None = None,
+    step: int | str | None = None,
+) -> Entry:
+    """Give one feature's codebook entry.
+
+    Args:
+        name: The feature's name, however it is spelled, or its number.
+
+    Returns:
+        The entry as text. A name that fits several features gives all their entries.
+
+    Raises:
+        InputError: No feature has this name.
+
+    Example:
+        >>> harplug.explain("t_body_acc_mean_x").splitlines()[:2]
+        ['1 tBodyAcc-mean()-X', '  Mean of the body acceleration on the X axis.']
+    """
+    choice = Wishes(spec, plugins, select, style, order, window, step).choose()
+    if not (features := choice.lookup.find(str(name).strip())):
+        raise InputError(f"no feature is called {name!r}{choice.lookup.hint(str(name))}")
     choice = replace(choice, features=features)
-    return Renderer(None).render("entry.txt", describe(choice, scale_for(choice, scale))), len(features)
+    entry = Entry(Renderer(None).render("entry.txt", describe(choice, scale_for(choice, scale))))
+    entry.features = len(features)
+    return entry
 
 
 def data_set_lists(choice: Choice, scale: Scale, activities: Mapping[str, str]) -> dict[str, str]:

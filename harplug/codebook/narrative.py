@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from harplug.spec import prose
 from harplug.spec.binding import text_of
 from harplug.spec.records import Feature, Signal, Spec, digest, settings_of
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 
 
 def listed(items: Sequence[str]) -> str:
@@ -12,51 +15,49 @@ def listed(items: Sequence[str]) -> str:
 
 
 def processing(spec: Spec, signals: Sequence[Signal]) -> list[str]:
-    """A paragraph each on the inputs, on what is made along the recording, and on the windows."""
+    """The steps from the recording to the variables, in order."""
     inputs = [f"the {s.label}{f' in {s.unit}' if s.unit else ''}" for s in signals if not s.sources]
-    opening = f"The {'inputs are' if inputs[1:] else 'input is'} {listed(inputs)}, at {spec.rate:g} Hz."
-    explained: set[str] = set()
-    running = list(_sentences([s for s in signals if s.sources and not s.windowed], explained))
-    cutting = (
-        f"The signals are then cut into windows of {spec.window} samples "
-        f"({spec.window / spec.rate:.4g} s), and a "
-        f"new one begins every {spec.step} samples ({spec.step / spec.rate:.4g} s)."
+    rate = "each recording's own rate" if spec.native else f"{spec.rate:g} Hz"
+    size, step = (
+        f"{samples / spec.rate:.4g} s" + ("" if spec.native else f" ({samples} samples)")
+        for samples in (spec.window, spec.step)
     )
-    windowed = _sentences([signal for signal in signals if signal.windowed], explained)
-    # The first few steps clean the inputs, and the rest derive signals from those.
-    paragraphs = [
-        [opening, *running[:4]],
-        running[4:],
-        [cutting, *windowed, "Each variable sums up one window of a signal."],
+    explained: set[str] = set()
+    return [
+        f"The {'inputs are' if inputs[1:] else 'input is'} {listed(inputs)}, at {rate}.",
+        *_steps([signal for signal in signals if signal.sources and not signal.windowed], explained),
+        f"The signals are cut into windows of {size}. A new window begins every {step}.",
+        *_steps([signal for signal in signals if signal.windowed], explained),
+        "Each variable is computed from one window of a signal.",
     ]
-    return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
-def _sentences(signals: Sequence[Signal], explained: set[str]) -> Iterator[str]:
-    """Signals that are made alike share a sentence. A transform's formula is given once."""
-    alike: dict[str, list[Signal]] = {}
+def _steps(signals: Sequence[Signal], explained: set[str]) -> Iterator[str]:
+    """Signals that are made alike share a step, unless one is made from another. A formula is given once."""
+    steps: list[list[Signal]] = []
     for signal in signals:
-        assert signal.transform
-        alike.setdefault(
-            digest(settings_of(signal.transform), signal.name if signal.sources[1:] else ""), []
-        ).append(signal)
-    for first, *others in alike.values():
-        assert first.transform
-        record = first.transform.record
-        formula = (
-            "" if record.name in explained or first.sources[1:] else text_of(first.transform, record.formula)
-        )
-        explained.add(record.name)
-        told = f" ({formula})" if formula else ""
-        if first.label != first.method:
-            yield f"The {first.label} is the {first.method}{told}."
+        needed = max((at for at, step in enumerate(steps) if set(step) & set(signal.sources)), default=-1)
+        alike = [step for step in steps[needed + 1 :] if _kind(step[0]) == _kind(signal)]
+        if alike:
+            alike[0].append(signal)
         else:
-            yield f"The {first.method} is taken{told}."
-        sources = list(dict.fromkeys(s.sources[0] for s in others if s.sources[0] is not first.sources[0]))
-        if len(others) == 1 and others[0].label != others[0].method and sources:
-            yield f"The {others[0].label} is made likewise from the {sources[0].label}."
-        elif sources:
-            yield f"The same is done for {listed([f'the {source.label}' for source in sources])}."
+            steps.append([signal])
+    for step in steps:
+        sentences = [f"The {s.label} is the {s.method}." for s in step if s.label != s.method]
+        if unnamed := list(dict.fromkeys(f"the {s.method}" for s in step if s.label == s.method)):
+            sentences.insert(0, f"T{listed(unnamed)[1:]} {'are' if unnamed[1:] else 'is'} computed.")
+        transform = step[0].transform
+        assert transform
+        formula = text_of(transform, transform.record.formula)
+        if formula and formula not in explained and not step[0].sources[1:]:
+            sentences.append(f"Method: {formula}.")
+        explained.add(formula)
+        yield " ".join(sentences)
+
+
+def _kind(signal: Signal) -> str:
+    assert signal.transform
+    return digest(settings_of(signal.transform))
 
 
 def departures(spec: Spec, features: Sequence[Feature], signals: Sequence[Signal]) -> list[str]:
@@ -69,10 +70,30 @@ def departures(spec: Spec, features: Sequence[Feature], signals: Sequence[Signal
     ]
 
 
-def key(spec: Spec, features: Sequence[Feature], style: str) -> Mapping[str, str]:
-    """The meanings of the words that occur in these features' names, with how the style spells them."""
-    words = {
-        word for f in features for word in (*re.findall(r"[A-Z]?[a-z]+|[A-Z]", f.signal + f.other), *f.axes)
-    }
-    respelled = spec.styles[style].words
-    return {respelled.get(word, word): text for word, text in spec.document["key"].items() if word in words}
+def key(spec: Spec, features: Sequence[Feature], names: Sequence[str]) -> Mapping[str, str]:
+    """The meanings of the words in a table's names, spelled as they are there."""
+    meanings: Mapping[str, str] = spec.document["key"]
+    found: dict[str, dict[str, str]] = {word: {} for word in meanings}
+    estimators: dict[str, str] = {}
+    for feature, name in zip(features, names, strict=True):
+        rest = list(_WORD.finditer(name))
+        parts = [*_WORD.findall(f"{feature.signal} {feature.other}"), *feature.axes, feature.estimator]
+        for word in filter(meanings.__contains__, parts):
+            if spelled := _spelling(word, rest, spec):
+                found[word].setdefault(spelled[0].lower(), spelled[0])
+                rest = [other for other in rest if other[0] != spelled[0]]
+        # What is left of a name, once the key's words are taken out, stands for its estimator.
+        if meanings and rest and not (feature.other or feature.output) and feature.estimator not in meanings:
+            spelled_so, meaning = name[rest[0].start() : rest[-1].end()], prose.meaning(feature)
+            if len(rest) <= 3 and len(_WORD.findall(spelled_so)) == len(rest):
+                estimators.setdefault(spelled_so, meaning.replace("{signal}", "the signal").rstrip(",") + ".")
+    words = {spelled: meanings[word] for word in found for spelled in found[word].values()}
+    return words | {spelled: text for spelled, text in estimators.items() if spelled not in words}
+
+
+def _spelling(word: str, pieces: Sequence[re.Match[str]], spec: Spec) -> re.Match[str] | None:
+    """The piece of a name that is this word, a style's word for it, or a longer one as Acceleration is."""
+    known = {word.lower(), *(style.words.get(word, word).lower() for style in spec.styles.values())}
+    same = (piece for piece in pieces if piece[0].lower() in known)
+    longer = (piece for piece in pieces if piece[0].lower().startswith(word.lower()))
+    return next(same, None) or next(longer, None)

@@ -1,6 +1,7 @@
 """The table's file, as `datapackage.json` and `croissant.json` describe it."""
 
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +10,13 @@ from typing import TYPE_CHECKING
 
 from harplug.codebook.book import Book
 from harplug.codebook.variables import Variable
+from harplug.files.output import as_bytes, spreadsheet_cell
 from harplug.spec.records import Feature
 
 if TYPE_CHECKING:
     from harplug.tables.reading import StoredTable
+
+COPY = "plain-copy.csv"
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Package:
     na_is_missing: bool = False  # in a column of text
     sha256: str = ""  # empty if there is no file yet
     media_type: str = "text/csv"  # empty if Croissant cannot read it
+    location: str = "features.csv"  # from the documents' folder. Unlike `path`, it may lead out of that.
 
 
 def expected_package(book: Book, names: Sequence[str], features: Sequence[Feature]) -> Package:
@@ -56,7 +61,13 @@ def table_package(book: Book, table: "StoredTable", folder: Path | None) -> Pack
     columns, fits = _columns(book, table.contents.header, table.contents.value_column)
     with path.open("rb") as file:
         package = Package(
-            location, "parquet", ",", columns, fits, sha256=hashlib.file_digest(file, "sha256").hexdigest()
+            location,
+            "parquet",
+            ",",
+            columns,
+            fits,
+            sha256=hashlib.file_digest(file, "sha256").hexdigest(),
+            location=_way_to(path, folder),
         )
     if isinstance(sheet, ParquetSheet):
         return replace(package, media_type="application/x-parquet")
@@ -70,6 +81,7 @@ def table_package(book: Book, table: "StoredTable", folder: Path | None) -> Pack
         dialect.first_line == 2
         and len(dialect.cells(dialect.header_line)) == len(columns)
         and not dialect.decimal_comma
+        and _is_utf8(path)
     )
     return replace(
         package,
@@ -82,6 +94,45 @@ def table_package(book: Book, table: "StoredTable", folder: Path | None) -> Pack
         if plain
         else "",
     )
+
+
+def _way_to(path: Path, folder: Path | None) -> str:
+    if folder is None or folder.resolve().anchor != path.anchor:
+        return path.name
+    return Path(os.path.relpath(path, folder.resolve())).as_posix()
+
+
+def _is_utf8(path: Path) -> bool:
+    try:
+        with path.open(encoding="utf-8") as file:
+            return all("\0" not in line for line in file)
+    except UnicodeDecodeError:
+        return False
+
+
+def text_package(
+    book: Book, name: str, text: str, header: Sequence[tuple[str, Feature | None]], values: str = ""
+) -> Package:
+    """For a CSV file that is written together with the documents."""
+    sha256 = hashlib.sha256(as_bytes(text)).hexdigest()
+    return Package(name, "csv", ",", *_columns(book, header, values), sha256=sha256, location=name)
+
+
+def plain_copy(book: Book, table: "StoredTable") -> tuple[str, Package]:
+    """The table as wide CSV in UTF-8, for a file that Croissant cannot read."""
+    from harplug.tables.writers import number_rows
+
+    contents = table.contents
+    header = [
+        *((c.name or "row", None) for c in contents.others),
+        *zip(contents.names, contents.features, strict=True),
+    ]
+    lines = [",".join(spreadsheet_cell(name) for name, _ in header)]
+    numbers = (row.decode() for block in table.values.blocks() for row in number_rows(block, ","))
+    for row, *labels in zip(numbers, *(column.texts for column in contents.others), strict=True):
+        lines.append(",".join([*map(spreadsheet_cell, labels), row]))
+    text = "\n".join(lines) + "\n"
+    return text, text_package(book, COPY, text, header)
 
 
 def _columns(
@@ -101,7 +152,7 @@ def _columns(
                 distinct,
                 variable,
                 numeric,
-                variable.description if variable else others.get(name, ""),
+                variable.entry if variable else others.get(name, ""),
                 loaded,
             )
         )

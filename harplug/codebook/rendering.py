@@ -1,10 +1,12 @@
 """Running the templates. Each value is escaped for its file's format, so users' text stays text."""
 
+import json
 import re
 import textwrap
 import traceback
 from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from harplug.codebook.book import Book
+from harplug.codebook.dictionary import levels_of
 from harplug.codebook.narrative import listed
 from harplug.errors import InputError, SpecError, suggest, warn
 from harplug.files.output import markdown_text, spreadsheet_cell
@@ -30,11 +33,13 @@ DOCUMENTS = (
     "features_info.txt",
     "activity_labels.txt",
     "renames.csv",
+    "dictionary.csv",
     "CodeBook.md",
     "CodeBook.html",
     "datapackage.json",
     "croissant.json",
 )
+ON_REQUEST = ("dictionary.xlsx", "CodeBook.docx", "study.yaml")
 SUFFIX = ".j2"
 
 
@@ -44,7 +49,9 @@ def markdown_code(value: object) -> Markup:
     return Markup(markdown_text(text) if re.search(r"[`|\\]", text) or not text else f"`{text}`")
 
 
-def _number(value: float) -> str:
+def _number(value: float | None) -> str:
+    if value is None:
+        return ""
     return f"{value:,}" if isinstance(value, int) else f"{value:.5g}"
 
 
@@ -100,6 +107,8 @@ class Renderer:
             "number": _number,
             "paragraph": _paragraph,
             "listed": listed,
+            "levels": levels_of,
+            "quoted": partial(json.dumps, ensure_ascii=False),
         }
         context = {field.name: getattr(book, field.name) for field in fields(book)}
         try:

@@ -5,13 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from harplug.choosing import Choice
+from harplug.aliases import PathLike
+from harplug.choosing import Choice, Select, Wishes
 from harplug.codebook.book import describe
-from harplug.codebook.documents import Documents, inputs_of, review
-from harplug.codebook.rendering import Renderer
+from harplug.codebook.documents import PACKAGES, DocumentWriter, inputs_of, review
+from harplug.codebook.package import text_package
 from harplug.datasets.tables import open_table
 from harplug.errors import InputError, count, warn
-from harplug.files.output import spreadsheet_cell
+from harplug.files.output import protect, spreadsheet_cell
+from harplug.parameters import documented
+from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Feature
 from harplug.tables.averaging import Means, average
 from harplug.tables.columns import Labels, Values
@@ -21,15 +24,82 @@ from harplug.tables.layouts import Contents
 from harplug.tables.reading import StoredTable
 from harplug.tables.recipe import make_recipe
 from harplug.tables.scaling import Scale
+from harplug.tables.table import Table, table_or_path
 from harplug.tables.writers import number_rows
 
 TABLE = "tidy.csv"
 
 
-def render_tidy(
-    path: Path, folder: Path, told: Told, long: bool, real_units: bool, templates: Path | None
-) -> Documents:
-    renderer, table = Renderer(templates), open_table(path, replace(told, by_default=_means_and_deviations))
+@documented
+def tidy(
+    source: PathLike | Table,
+    output: PathLike | None = None,
+    *,
+    long: bool = False,
+    real_units: bool = False,
+    scale: PathLike | None = None,
+    templates: PathLike | None = None,
+    about: PathLike | None = None,
+    only: str | Sequence[str] = (),
+    rows: str | None = None,
+    encoding: str | None = None,
+    spec: SpecLike | None = None,
+    select: Select = None,
+    order: str | None = None,
+    style: str | None = None,
+    plugins: Plugins = (),
+    window: int | str | None = None,
+    step: int | str | None = None,
+) -> Table:
+    """Average each feature by subject and activity.
+
+    Args:
+        source: The published data set, or a table with a subject and an activity column.
+        output: A folder for `tidy.csv` and the documents that `generate` would make of it. A name that ends
+            in .dta or .sav gets the table alone, for Stata or SPSS.
+        long: Write a row for each subject, activity and feature.
+        real_units: Turn scaled values back into g, rad/s and so on.
+        scale: For a table with no recipe, the ranges that its values were scaled by.
+        select: Which features. The default is those of `mean-std` that the table has, or else all.
+
+    Returns:
+        A `Table` with a row for each subject and activity.
+
+    Raises:
+        InputError: The table cannot be read, or lacks one of the two labels.
+
+    Example:
+        >>> harplug.tidy(harplug.extract("walk.csv")).shape
+        (3, 66)
+    """
+    wishes, path = (
+        Wishes(spec, plugins, select, style, order, window, step),
+        None if output is None else Path(output),
+    )
+    alone = path is not None and path.suffix.lower() in (".dta", ".sav")
+    if alone and long:
+        raise InputError(f"{path}: --long is written only as CSV; give a folder")
+    writer = DocumentWriter(path, templates, about, only)
+    table = open_table(
+        table_or_path(source, "tidy"), Told(wishes, scale, rows, encoding, _means_and_deviations)
+    )
+    means, result = _averaged(table, wishes, long, real_units)
+    inputs = inputs_of(result.choice, table, scale)
+    if path and alone:
+        protect([path], inputs)
+        result.as_table().save(path)
+    elif path:
+        assert result.recipe
+        book = describe(result.choice, result.scale, result, about=writer.study)
+        text, contents = _csv(means, result.choice.names, long), result.contents
+        package = text_package(book, TABLE, text, contents.header, contents.value_column)
+        documents = writer.render(book, dict.fromkeys(PACKAGES, package), inputs)
+        replace(documents, texts={TABLE: text, **documents.texts}, table=(TABLE, result.recipe)).save(path)
+    return result.as_table()
+
+
+def _averaged(table: StoredTable, wishes: Wishes, long: bool, real_units: bool) -> tuple[Means, StoredTable]:
+    path = table.origin
     subject, activity, scale = table.subject, table.activity_names(), table.scale
     if not (subject and activity):
         absent = [name for name, labels in (("subject", subject), ("activity", activity)) if not labels]
@@ -47,7 +117,9 @@ def render_tidy(
             )
         means, scale = replace(means, values=scale.ranges.unscale(means.values)), Scale()
 
-    choice = replace(table.choice, style=told.wishes.style or "snake", spelled=None)
+    choice = replace(
+        table.choice, style=wishes.style or table.choice.spec.document.get("style", "snake"), spelled=None
+    )
     steps = {
         "merged": table.published,
         "selected_from": len(table.recipe["features"])
@@ -66,12 +138,7 @@ def render_tidy(
     recipe["table"] = fingerprint.as_data() | {
         key: before[key] for key in ("calibrations",) if before.get(key)
     }
-    result = replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
-    texts = {
-        TABLE: _csv(means, choice.names, long),
-        "CodeBook.md": renderer.render("CodeBook.md", describe(choice, scale, result)),
-    }
-    return Documents(texts, [*inputs_of(choice, table, told.scale), *renderer.files], (TABLE, recipe))
+    return means, replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
 
 
 def _means_and_deviations(present: Choice) -> Sequence[Feature]:
@@ -87,9 +154,12 @@ def _as_table(means: Means, choice: Choice, source: StoredTable, long: bool) -> 
     values = Values(len(choice.features))
     values.append(means.values)
     subject, activity = map(Labels.of, ("subject", "activity"), zip(*means.groups, strict=True))
-    contents = Contents(list(choice.features), choice.names, values, [subject, activity], header=[])
+    columns = [("feature", None), ("mean", None)] if long else zip(choice.names, choice.features, strict=True)
+    header: list[tuple[str, Feature | None]] = [("subject", None), ("activity", None), *columns]
+    contents = Contents(list(choice.features), choice.names, values, [subject, activity], header)
     if long:
         contents.name_column, contents.value_column, contents.file_rows = "feature", "mean", means.values.size
+        contents.rows_each = [len(choice.features)] * len(means.groups)
     return replace(
         source,
         choice=choice,

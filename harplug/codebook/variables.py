@@ -1,14 +1,17 @@
 """Each feature as the templates see it, alone and grouped by signal, with a glossary of its estimators."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from harplug.choosing import Choice
 from harplug.codebook.contents import Summary
-from harplug.naming.styles import name_of, names_of
+from harplug.naming.styles import names_of
 from harplug.spec import prose
 from harplug.spec.binding import text_of
 from harplug.spec.records import Feature
+from harplug.spec.spelling import name_of
 from harplug.tables.scaling import Scale
 
 
@@ -31,6 +34,10 @@ class Variable:
     notes: Sequence[str]
     summary: Summary | None
     _feature: Feature = field(repr=False)
+    place: int = (
+        0  # among the columns of the table that is described, from 1; 0 if it has no column of its own
+    )
+    entry: str = ""  # the description, with what a reader must know of its scale
 
 
 @dataclass(frozen=True)
@@ -61,7 +68,12 @@ def variables_of(
     choice: Choice, style: str, scale: Scale, averaged: bool = False, summaries: Sequence[Summary] = ()
 ) -> list[Variable]:
     spec, ranges = choice.spec, scale.ranges
-    names = {name: names_of(spec, choice.features, name) for name in spec.styles}
+    # `short` is spelled only on request, for it cannot tell every spec's features apart.
+    names = {
+        name: names_of(spec, choice.features, name)
+        for name in spec.styles
+        if name != "short" or name == style
+    }
     originals, variables = prose.copies(spec.features), []
     for at, feature in enumerate(choice.features):
         bound, notes = feature.call.estimator, prose.quirks_of(spec, feature)
@@ -86,17 +98,40 @@ def variables_of(
             summary=summaries[at] if summaries else None,
             _feature=feature,
         )
-        variables.append(variable)
+        variables.append(replace(variable, entry=variable.description + _scaling(variable, scale)))
     return variables
 
 
-def groups_of(variables: Sequence[Variable]) -> list[Group]:
-    """In the spec's order.
+def _scaling(variable: Variable, scale: Scale) -> str:
+    if variable.range:
+        low, high = (f"{end:.5g} {variable.real_unit}".strip() for end in variable.range)
+        return f" Scaled: −1 stands for {low}, and 1 for {high}."
+    return " Scaled by an unknown range, so it may be negative." if scale.name == "scaled" else ""
 
-    Signals that follow one another with one variable each, as the angles do, share a group.
-    """
+
+def sections_of(variables: Sequence[Variable]) -> list[Group]:
+    """In the table's order. If that seldom keeps a signal's variables together, they are all one section."""
+    runs = _runs(sorted(variables, key=lambda variable: variable.place))
+    if len(runs) > 2 * len({variable.signal for variable in variables}):
+        return [Group("", "All variables", [v for run in runs for v in run], (), None)]
+    sections = [_group(run) for run in runs]
+    titles, turns = Counter((s.title, s.signal) for s in sections), Counter[str]()
+    for at, section in enumerate(sections):
+        if titles[section.title, section.signal] > 1:
+            turns[section.title] += 1
+            sections[at] = replace(section, title=f"{section.title}, part {turns[section.title]}")
+    return sections
+
+
+def groups_of(variables: Sequence[Variable]) -> list[Group]:
+    """In the spec's order."""
+    return [_group(run) for run in _runs(sorted(variables, key=lambda variable: variable.number))]
+
+
+def _runs(variables: Sequence[Variable]) -> list[list[Variable]]:
+    """A run for each signal. Signals that follow one another with one variable each share a run."""
     runs: list[list[Variable]] = []
-    for variable in sorted(variables, key=lambda variable: variable.number):
+    for variable in variables:
         if (
             runs
             and runs[-1][-1].signal == variable.signal
@@ -116,7 +151,7 @@ def groups_of(variables: Sequence[Variable]) -> list[Group]:
             merged[-1] += run
         else:
             merged.append(run)
-    return [_group(run) for run in merged]
+    return merged
 
 
 def _one_each(run: Sequence[Variable]) -> bool:
@@ -147,7 +182,9 @@ def glossary_of(variables: Sequence[Variable]) -> list[Term]:
     terms: dict[tuple[str, str, str], Term] = {}
     firsts: dict[object, Variable] = {}
     for variable in sorted(variables, key=lambda variable: variable.number):
-        firsts.setdefault(variable._feature.call, variable)
+        # Outputs that differ only by a number, as the bands do, share an entry.
+        wording = re.sub(r"\d[\d.]*", "", prose.meaning(variable._feature))
+        firsts.setdefault((variable._feature.call, wording), variable)
     for variable in firsts.values():
         feature, own = variable._feature, [v for v in variables if v.estimator == variable.estimator]
         bound, example = feature.call.estimator, feature.output if len(feature.call.outputs) > 1 else ""

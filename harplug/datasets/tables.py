@@ -3,17 +3,21 @@
 from dataclasses import replace
 from pathlib import Path
 
-from harplug.choosing import Choice
+from harplug.aliases import PathLike
+from harplug.choosing import Choice, Select, Wishes
 from harplug.datasets.folders import Folder, open_folder, published_spec, read_matrix
 from harplug.datasets.rebuilding import RECIPE
 from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, read_labels
 from harplug.files.sources import is_container
+from harplug.parameters import documented
+from harplug.spec.loading import Plugins, SpecLike
+from harplug.tables import reading
 from harplug.tables.columns import Labels, Values
 from harplug.tables.contents import Told, wanted_features
 from harplug.tables.folders import table_files
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
-from harplug.tables.reading import StoredTable, read_table, recipe_for
+from harplug.tables.reading import StoredTable, recipe_for
 from harplug.tables.recipe import Recipe, make_recipe, parse_recipe
 from harplug.tables.restoring import check_scale, described_by, scale_in
 from harplug.tables.scaling import Scale
@@ -23,9 +27,49 @@ from harplug.tables.table import Table
 SPLIT = "split"  # the column that says whether a row is of train or test
 
 
+@documented
+def read_table(
+    path: PathLike,
+    *,
+    spec: SpecLike | None = None,
+    select: Select = None,
+    plugins: Plugins = (),
+    scale: PathLike | None = None,
+    rows: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """Read a table of features, and check it against its recipe.
+
+    Args:
+        path: A table that harplug or anyone else wrote, a folder of tables, or the published data set.
+        scale: For a table with no recipe, the ranges that its values were scaled by: "none", "published" or
+            a ranges file.
+
+    Returns:
+        A `Table`, which `like` takes. If the file has no recipe, the table's says what could be told of it.
+
+    Raises:
+        InputError: The file is no table of features, or contradicts its recipe.
+
+    Example:
+        >>> path = harplug.extract("walk.csv", select="mean-std").save("features.csv")
+        >>> harplug.read_table(path)
+        <Table: 45 windows × 66 features>
+    """
+    return open_table(Path(path), Told(Wishes(spec, plugins, select), scale, rows, encoding)).as_table()
+
+
 def open_table(path: Path | Table, told: Told) -> StoredTable:
     folder = _data_set_at(path)
-    return _data_set(folder, told) if folder else read_table(path, told)
+    return _data_set(folder, told) if folder else reading.read_table(path, told)
+
+
+def open_reference(path: Path | Table, wishes: Wishes) -> StoredTable:
+    """A table to compare with.
+
+    Of what the user asked for, only the spec counts, and only if it has no recipe.
+    """
+    return open_table(path, Told(Wishes() if recipe_of(path) else Wishes(wishes.spec, wishes.plugins)))
 
 
 def recipe_of(path: Path | Table, encoding: str | None = None) -> Recipe | None:

@@ -17,6 +17,7 @@ from harplug.evaluation.studies import Fold, Study, Texts, folds_of, joined, rea
 from harplug.files.output import protect, write_files
 from harplug.files.pictures import new_figure, save_figure
 from harplug.naming.styles import names_of
+from harplug.parameters import documented
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.tables.table import Table
 
@@ -26,6 +27,7 @@ DRAWS = 2000
 Given = PathLike | Table
 
 
+@documented
 def evaluate(
     *tables: Given | Iterable[Given],
     test: Given | Iterable[Given] | None = None,
@@ -40,20 +42,27 @@ def evaluate(
     select: Select = None,
     plugins: Plugins = (),
 ) -> Evaluation:
-    """Score a linear classifier on labelled tables or the published data set, always split by subject.
-
-    Several tables must be of the same windows, and each is compared with the first. It needs the `sklearn`
-    extra.
+    """Score a linear classifier on labelled tables, always split by subject. It needs the `sklearn` extra.
 
     Args:
+        tables: Each a `Table`, a file, a folder of tables or the published data set. Several must be of the
+            same windows, and each is then compared with the first.
         test: Another study's table to test on: one for all the tables, or one for each.
-        keep: Also pick so many of the last table's features, and score those. Each score's pick sees only
-            its training subjects. With folds, the names that are given come from one more pick, on all.
+        keep: Also pick so many of the last table's features, and score those. Each score's pick sees only its
+            training subjects. With folds, the names that are given come from one more pick, on all subjects.
         output: A file for the names that `keep` picks, as `select` takes it.
-        classes: The only classes to use, each with the activities that it stands for.
-        model: "svm" or "logistic".
-        folds: How many folds of subjects. By default the published split where there is one, and else 5.
+        folds: How many folds of subjects. The default is the published split where there is one, and else 5.
         plot: A .png, .svg or .pdf file for the confusion matrices.
+
+    Returns:
+        An `Evaluation`. Printing it gives the command's report.
+
+    Raises:
+        InputError: A table lacks subjects or activities, or its test rows are also training rows.
+
+    Example:
+        >>> harplug.evaluate(harplug.extract("people", select="mean-std")).split
+        '3 folds of 3 subjects'
     """
     require("sklearn", "sklearn")
     given, tests, wishes = (

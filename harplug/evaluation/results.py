@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from harplug.errors import count
+from harplug.errors import count, some
+from harplug.showing import Brief
 
 MOST_LISTED = 12
 
 
-@dataclass(frozen=True)
-class Score:
+@dataclass(frozen=True, repr=False)
+class Score(Brief):
     """One table's result. `gain`, `gain_interval` and `added` compare it with the first table's."""
 
     table: str
@@ -27,14 +28,28 @@ class Score:
     by_subject: Mapping[str, float] = field(default_factory=dict)  # each tested subject's accuracy
     interval: tuple[float, float] | None = None  # of the accuracy, made as that of the gain is
 
+    def __repr__(self) -> str:
+        return f"<Score of {self.table}: accuracy {self.accuracy:.1%} with {count(self.features, 'feature')}>"
+
     @property
     def worst_subject(self) -> str:
         return min(self.by_subject, key=self.by_subject.__getitem__)
 
 
-@dataclass(frozen=True)
-class Evaluation:
-    """What `evaluate` found. Printing it gives the command's report."""
+@dataclass(frozen=True, repr=False)
+class Evaluation(Brief):
+    """What `evaluate` found. Printing it gives the command's report.
+
+    Attributes:
+        split: How the subjects were divided.
+        model: The classifier.
+        windows: How many windows were tested.
+        activities: The classes, in the order of each confusion matrix.
+        scores: For each table its `accuracy`, `interval`, `balanced_accuracy`, `by_subject`, `worst_subject`
+            and `confusion`, and against the first table its `gain`, `gain_interval` and `added`.
+        kept: The names that `keep` picked. The last score is then theirs.
+        cautions: Why the scores mean little, if they do.
+    """
 
     split: str
     model: str
@@ -43,6 +58,12 @@ class Evaluation:
     scores: Sequence[Score]
     kept: Sequence[str] = ()  # the names that `keep` picked. The last score is then theirs
     cautions: Sequence[str] = ()  # why the scores mean little
+
+    def __repr__(self) -> str:
+        return f"<Evaluation on {self.split}: {some(f'{score.accuracy:.1%}' for score in self.scores)}>"
+
+    def _details(self) -> list[str]:
+        return [str(self)]
 
     def __str__(self) -> str:
         opening = f"{self.model}, on {self.split} ({count(self.windows, 'window')} tested)"

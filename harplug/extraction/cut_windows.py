@@ -17,6 +17,7 @@ from harplug.extraction.arrays import Conversion, as_numbers, doubt_values
 from harplug.extraction.in_memory import fill, finished
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request
+from harplug.parameters import documented
 from harplug.recordings.options import Options, make_options
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Signal
@@ -25,6 +26,7 @@ from harplug.tables.table import Table
 EACH_WINDOW = "each window"  # in a recipe, as the filter start
 
 
+@documented
 def extract_windows(
     windows: ArrayLike,
     *,
@@ -43,13 +45,27 @@ def extract_windows(
     channels_first: bool = False,
     window: int | str | None = None,
 ) -> Table:
-    """Compute the features of (windows, samples, channels) at the spec's rate, each window by itself.
+    """Compute the features of windows that are already cut, each by itself.
 
-    `channels` names the signals along the last axis, a name for all of a signal's axes: the spec's inputs by
-    default, or any of its signals. The published files' `total_acc`, `body_acc` and `body_gyro` are known.
-    Slow filters cannot settle within one window, so whole recordings give truer values. The table's `starts`
-    take the windows to be consecutive. With `channels_first` the array is (windows, channels, samples).
-    The other arguments are those of `extract`.
+    Slow filters cannot settle within one window, so whole recordings give truer values.
+
+    Args:
+        windows: An array of (windows, samples, channels), at the spec's rate.
+        channels: The names of the signals along the last axis, each standing for all its axes. They are the
+            spec's inputs by default, and may be any of its signals, or the published files' `total_acc`,
+            `body_acc` and `body_gyro`.
+        channels_first: The array is (windows, channels, samples).
+
+    Returns:
+        A `Table`, whose `starts` take the windows to be consecutive.
+
+    Raises:
+        InputError: The array has the wrong shape, or a value that is not finite.
+
+    Example:
+        >>> windows = np.random.default_rng(0).normal([1, 0, 0], 0.1, (5, 128, 3))
+        >>> harplug.extract_windows(windows, spec="ecdf").shape
+        (5, 48)
     """
     request = make_request(Wishes(spec, plugins, select, style, order, window), like, scale, None)
     options = make_options((), axes=axes, acc_unit=acc_unit, gyro_unit=gyro_unit)

@@ -2,8 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from datetime import datetime
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,111 +19,83 @@ from harplug.errors import InputError, count
 from harplug.extraction.arrays import Intake, as_numbers, axis_order
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request, warn_undefined
+from harplug.parameters import ReadOptions, documented
 from harplug.recordings.options import Options, make_options
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.tables.scaling import fit_ranges
 from harplug.tables.table import Table
 
 
+@documented
 def extract(
-    acc: ArrayLike | PathLike | None = None,
+    acc: ArrayLike | PathLike | Sequence[PathLike] | None = None,
     gyro: ArrayLike | PathLike | None = None,
     *,
-    rate: float | None = None,
-    acc_unit: str | None = None,
-    gyro_unit: str | None = None,
-    filter_start: str | None = None,
-    scale: PathLike | None = None,
     spec: SpecLike | None = None,
     select: Select = None,
+    order: str | None = None,
     style: str | None = None,
     plugins: Plugins = (),
-    jobs: int | None = None,
-    inputs: Mapping[str, ArrayLike] | None = None,
-    time_unit: str | None = None,
-    columns: Mapping[str, str | Sequence[str]] | None = None,
-    axes: str | Sequence[str] = (),
-    encoding: str | None = None,
-    labels: PathLike | None = None,
-    mixed: str = "majority",
-    gravity_check: bool = True,
-    like: Like = None,
-    order: str | None = None,
-    counts_per_g: float | None = None,
-    counts_per_dps: float | None = None,
-    clock: bool = False,
-    sensor: str | None = None,
-    dates: str | None = None,
-    devices: PathLike | None = None,
-    zone: str | None = None,
-    start: datetime | float | str | None = None,
-    end: datetime | float | str | None = None,
-    wear: bool = False,
-    calibrate: bool = False,
     window: int | str | None = None,
     step: int | str | None = None,
+    like: Like = None,
+    scale: PathLike | None = None,
+    filter_start: str | None = None,
+    jobs: int | None = None,
+    inputs: Mapping[str, ArrayLike] | None = None,
+    labels: PathLike | None = None,
+    clock: bool = False,
+    **reading: Any,
 ) -> Table:
-    """Compute the features of each window of a recording.
+    """Compute the features of each window of one or more recordings.
+
+    Arrays must be evenly sampled and complete, and are taken to be in the spec's units unless you say
+    otherwise. Files and data frames are read as `harplug extract` reads them.
 
     Args:
-        acc: (samples, 3) acceleration with gravity. Or a whole recording, read as `harplug extract` reads
-            it: a data frame with named columns, or the path of a file, a folder or a zip.
-        gyro: (samples, 3) angular velocity, or the gyroscope's own data frame or file.
-        rate: In Hz. Needed unless there are times.
-        acc_unit, gyro_unit: Arrays are otherwise taken to be in the spec's units, g and rad/s.
-        filter_start: "settled" (the default), as if the first window's mean had always been there, or
-            "zero", as published.
-        scale: "none", "published", "fit" or the path of a ranges file.
-        spec, style: "uci-har" and "snake", unless `like` says otherwise.
-        like: A `Table`, a recipe, the path of either, or "published". The result has exactly its columns.
-        order: "spec", or "given" for the order of `select`.
-        axes: Which of the device's axes become X, Y and Z, such as "y,-x,z".
-        start, end: As `--from` and `--to`: a date and time, or a time from the first sample such as "2h".
-        jobs: How many threads. The values do not depend on it.
-        inputs: Arrays for those of a spec's inputs that are neither `acc` nor `gyro`.
+        acc: Acceleration with gravity, as (samples, 3). Or whole recordings: a data frame with named columns,
+            the path of a file, a folder or a zip, or a list of such paths.
+        gyro: Angular velocity as (samples, 3), or the gyroscope's own data frame or file.
+        scale: The ranges that map each feature to [−1, 1]: "none", "published", "fit" for the table's own, or
+            the path of a ranges file.
+        inputs: Arrays for those of a spec's inputs that are neither `acc` nor `gyro`, by name.
+        clock: Add each window's date and time to the labels.
 
-    The others are as the flags of the same names. Those about columns, times and labels need files or frames.
+    Returns:
+        A `Table` with a row for each window.
+
+    Raises:
+        InputError: The data or an argument cannot be used. The message names the cause.
+        SpecError: The spec, the selection or the style is wrong.
+        PluginError: A plugin failed to load, or broke its contract.
+
+    Example:
+        >>> table = harplug.extract("walk.csv", select="mean-std")
+        >>> table.shape
+        (45, 66)
     """
     request = make_request(
         Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start, clock
     )
-    of_files: dict[str, Any] = {
-        "time_unit": time_unit,
-        "columns": columns,
-        "encoding": encoding,
-        "sensor": sensor,
-        "dates": dates,
-        "devices": devices,
-        "zone": zone,
-        "start": start,
-        "end": end,
-        "wear": wear,
-        "calibrate": calibrate,
-    }
-    of_values: dict[str, Any] = {
-        "acc_unit": acc_unit,
-        "gyro_unit": gyro_unit,
-        "counts_per_g": counts_per_g,
-        "counts_per_dps": counts_per_dps,
-    }
-    options = make_options(
-        request.choice.spec.plugins,
-        axes=axes,
-        rate=rate,
-        mixed=mixed,
-        gravity_check=gravity_check,
-        **of_files,
-        **of_values,
-    )
-    if isinstance(acc, str | os.PathLike) or _is_recording(acc, with_arrays=bool(inputs)):
+    options = make_options(request.choice.spec.plugins, **reading)
+    if paths_in(acc) or _is_recording(acc, with_arrays=bool(inputs)):
         if inputs:
             raise InputError("inputs= goes with arrays; a file or a data frame holds all of its own")
         return _from_recordings(
             request, acc, gyro, options, Path(labels) if labels else None, job_count(jobs)
         )
+    of_files = {f.name: reading.get(f.name) for f in fields(ReadOptions) if not f.metadata["of_arrays"]}
     if unused := [name for name, value in {**of_files, "labels": labels, "clock": clock}.items() if value]:
         raise InputError(f"{unused[0]}= applies to files and to data frames with named columns")
     return _from_arrays(request, {"acc": acc, "gyro": gyro, **(inputs or {})}, options, job_count(jobs))
+
+
+def paths_in(given: object) -> list[Path]:
+    """One path or a list of them. Empty for anything else."""
+    items: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    return (
+        [Path(item) for item in items] if all(isinstance(item, str | os.PathLike) for item in items) else []
+    )
 
 
 def _is_recording(given: Any, with_arrays: bool) -> bool:
@@ -159,10 +130,10 @@ def _from_recordings(
     from harplug.extraction.finding import find_inputs, frames_as_input
     from harplug.extraction.pipeline import recipe_facts
 
-    if isinstance(acc, str | os.PathLike):
+    if paths := paths_in(acc):
         if gyro is not None and not isinstance(gyro, str | os.PathLike):
             raise InputError("acc is a path, so gyro must be one too")
-        inputs = find_inputs([Path(acc)], None if gyro is None else Path(gyro), options, labels)
+        inputs = find_inputs(paths, None if gyro is None else Path(gyro), options, labels)
     elif gyro is None:
         inputs = frames_as_input({"acc": acc}, options, labels)
     else:
@@ -174,11 +145,7 @@ def _from_recordings(
             )
         inputs = frames_as_input({"acc": acc, "gyro": gyro}, options, labels)
     table, facts = collect(inputs, request, threads)
-    calibrations = {
-        account["name"]: account["calibrations"] for account in table.accounts if account["calibrations"]
-    }
-    facts = {"table": {"calibrations": calibrations}} if calibrations else {}
-    return finished(request, table, **recipe_facts(inputs), **facts)
+    return finished(request, table, **recipe_facts(inputs), **({"table": facts} if facts else {}))
 
 
 def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs: int) -> Array:

@@ -13,6 +13,7 @@ from harplug.errors import InputError
 from harplug.extraction.arrays import Intake
 from harplug.extraction.like import Like
 from harplug.extraction.request import make_request, warn_undefined
+from harplug.parameters import documented
 from harplug.recordings.options import make_options
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Signal
@@ -20,11 +21,24 @@ from harplug.tables.ranges import NEEDS_ALL_WINDOWS
 from harplug.tables.table import Table
 
 
+@documented
 class Stream:
-    """Push samples in and get finished windows out. They equal `extract`'s, however the samples are cut.
+    """Features from a recording that is still going on: push samples in, and get finished windows out.
 
-    A window is finished a few samples after its end, for some transforms look ahead. The arguments are those
-    of `extract`, except that `scale` cannot be "fit". After a gap in the data, close it and begin another.
+    The windows equal those of `extract`, however the samples are cut. A window is finished a few samples
+    after its end, for some transforms look ahead. After a gap in the data, close the stream and begin
+    another.
+
+    Args:
+        rate: The samples a second.
+
+    Raises:
+        InputError: An argument or a piece of data cannot be used. A piece that is refused changes nothing.
+
+    Example:
+        >>> stream = harplug.Stream(rate=50, select="acc-only")
+        >>> stream.push(np.random.default_rng(0).normal([1, 0, 0], 0.1, (200, 3)))
+        <Table: 2 windows × 348 features>
     """
 
     def __init__(
@@ -58,7 +72,7 @@ class Stream:
             "counts_per_g": counts_per_g,
             "counts_per_dps": counts_per_dps,
         }
-        options = make_options((), axes=axes, rate=rate, **units)  # type: ignore[arg-type]
+        options = make_options((), axes=axes, rate=rate, **units)
         self._intake = Intake(self._request, options)
         self._request = self._request.at_rate(rate)
         self._recipe = partial(self._request.recipe, reading=options.given())

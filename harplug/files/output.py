@@ -56,14 +56,18 @@ def atomic(path: Path, scratch: Path | None = None) -> Iterator[IO[bytes]]:
             draft.replace(target)
 
 
-def write_files(folder: Path, contents: Mapping[str, str]) -> list[Path]:
+def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> list[Path]:
     """Write several files. None appears until all are written."""
     with ExitStack() as stack:
         for name, content in contents.items():
             file = stack.enter_context(atomic(folder / name))
-            file.write(content.encode(errors="replace"))
+            file.write(as_bytes(content))
             file.flush()
     return [folder / name for name in contents]
+
+
+def as_bytes(content: str | bytes) -> bytes:
+    return content.encode(errors="replace") if isinstance(content, str) else content
 
 
 def markdown_text(value: object) -> str:

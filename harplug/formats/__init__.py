@@ -87,7 +87,23 @@ def geneactiv(file: IO[bytes]) -> Iterable[Any]:
     return read_bin(file)
 
 
-READERS = (text, parquet, npy, matlab, workbook, json, actigraph, axivity, geneactiv)
+@harplug.reader(description="Stata's tables", endings=[".dta"])
+def stata(file: IO[bytes]) -> Iterable[Any]:
+    from harplug.formats.statistical import statistical_blocks
+
+    return statistical_blocks(file, "dta")
+
+
+@harplug.reader(description="SPSS's tables", endings=[".sav"])
+def spss(file: IO[bytes]) -> Iterable[Any]:
+    from harplug.formats.statistical import statistical_blocks
+
+    return statistical_blocks(file, "sav")
+
+
+# Those whose columns have names of their own, and no line of text for a header.
+NAMED_COLUMNS = (parquet, stata, spss)
+READERS = (text, parquet, npy, matlab, workbook, json, actigraph, axivity, geneactiv, stata, spss)
 
 
 @harplug.hookimpl

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from harplug import formats, limits
 from harplug.errors import InputError, some
-from harplug.files.sources import Source, is_parquet
+from harplug.files.sources import Source
 from harplug.files.text import Text
 from harplug.formats.dialect import SEPARATORS, find_separator
 from harplug.formats.opening import open_sheet, reader_for, sheets_in
@@ -30,7 +30,7 @@ def read_names(source: Source, lookup: Lookup, encoding: str | None = None) -> L
 
     A long table's are given once each, and of a wide table only the header is read.
     """
-    if is_parquet(source):
+    if reader_for(source) in formats.NAMED_COLUMNS:
         names = list(open_sheet(source).names or ())
         judge = _judge_for(names, lookup) or Judge(lookup)
         return _with_affix(tabular.header_listing(1, [(name, 0) for name in names], "", judge), judge)

@@ -12,9 +12,9 @@ from itertools import product
 
 from harplug.errors import InputError
 from harplug.naming.labels import LONGEST_NAME
-from harplug.naming.styles import name_of
 from harplug.resources import vocabulary
 from harplug.spec.records import Feature, Spec
+from harplug.spec.spelling import name_of
 from harplug.words import split_words
 
 _SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_)(\d{1,6})\)?")

@@ -47,7 +47,11 @@ def default_trial(record: Step, plugin: str, rate: float, window: int) -> Trial 
     bins = tuple(k * rate / window for k in range(1, window // 2 + 1))
     wants_bins = "frequencies" in record.arguments and record.domain != "time"
     frequencies = bins if record.domain == "frequency" or wants_bins else None
-    facts = {"rate": rate, "samples": len(frequencies or range(window)), "frequencies": frequencies}
+    facts: dict[str, object] = {
+        "rate": rate,
+        "samples": len(frequencies or range(window)),
+        "frequencies": frequencies,
+    }
     facts |= {"axes": ("X", "Y", "Z"), "other_axes": ("X", "Y", "Z"), "unit": "g", "made_by": ""}
     return Trial(Bound(record, plugin, {}, facts), "other" in record.arguments)
 

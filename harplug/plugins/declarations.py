@@ -226,6 +226,20 @@ def estimator(
     Texts may hold `{placeholders}`. They, `outputs` and `check` may be functions, which get the values that
     they name: any parameter, `rate`, `samples`, `frequencies`, `axes`, `other_axes`, `unit` and, for
     texts, `output`.
+
+    Returns:
+        The decorator. What it gives can still be called as the function was.
+
+    Raises:
+        PluginError: The name or a declaration is not valid.
+
+    Example:
+        >>> @harplug.estimator(description="Crest factor", unit="")
+        ... def crest(x):
+        ...     return np.abs(x).max(axis=-1) / np.sqrt(np.mean(x**2, axis=-1))
+        >>> spec = {"extends": "ecdf", "add": [{"signals": ["acc"], "estimators": ["crest"]}]}
+        >>> harplug.extract("walk.csv", spec=spec, plugins=[crest]).names[-1]
+        'z_crest'
     """
 
     def declare(function: Function) -> Estimator:
@@ -283,8 +297,25 @@ def transform(
             gets the whole window with `state=None`.
         new_rate: Gives the result's rate in Hz. The function needs a `state`, returns the samples that are
             due so far, and may name `spec_rate`, and `last`, which is true for a recording's last piece.
+        context: How many samples before and after one sample its result depends on.
+        unit: Of the result. `{unit}` is the input's.
+        formula: For the codebook.
+        name: In specs. The function's own by default.
+        domain: Limits the transform to signals in "time" or in "frequency".
+        check: Raises ValueError, when the spec is loaded, for parameters that cannot work.
+        c: Hand-written C, as for `estimator`.
 
-    The remaining arguments are as for `estimator`.
+    Returns:
+        The decorator.
+
+    Raises:
+        PluginError: The name or a declaration is not valid.
+
+    Example:
+        >>> @harplug.transform(description="square of {signal}", unit="{unit}²", context=(0, 0))
+        ... def squared(x):
+        ...     return x * x
+        >>> harplug.check_plugin(squared)
     """
 
     def declare(function: Function) -> Transform:
@@ -327,6 +358,20 @@ def reader(
         endings: Of the files that it is given, such as ".acme". Case does not matter.
         marks: How its files begin, if that tells them whatever they are called.
         sample: A small file's bytes, for `harplug plugins check` to try it on.
+        name: The function's own by default.
+
+    Returns:
+        The decorator.
+
+    Raises:
+        PluginError: It has neither endings nor marks.
+
+    Example:
+        >>> @harplug.reader(description="Logs of the Acme band", endings=[".acme"])
+        ... def acme(file):
+        ...     rows = np.frombuffer(file.read()).reshape(-1, 4)
+        ...     yield dict(zip(["time (s)", "x (g)", "y (g)", "z (g)"], rows.T))
+        >>> harplug.check_plugin(acme)
     """
 
     def declare(function: Function) -> Reader:

@@ -84,9 +84,22 @@ class Shared:
 
 
 def shared(function: Callable[[Array], Any]) -> Callable[[Array], Array]:
-    """Mark a function of one array as an intermediate that is computed once, whoever asks for it.
+    """Mark a function of one array as an intermediate, which is computed once however many estimators call
+    it.
 
-    It must work along the last axis only. Inside the engine its result is read-only.
+    Args:
+        function: It must work along the last axis only.
+
+    Returns:
+        A function that gives the same values. Inside the engine they are read-only.
+
+    Raises:
+        PluginError: When features are computed, if the function fails.
+
+    Example:
+        >>> sizes = harplug.shared(lambda x: np.abs(x))
+        >>> sizes(np.array([-1.0, 2.0]))
+        array([1., 2.])
     """
     return Shared(function)
 

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from harplug.errors import count, some
+from harplug.showing import AccountData
 
 
 @dataclass
@@ -60,7 +61,9 @@ class Account:
         facts: dict[str, list[str]] = {}
         for topic, fact in self.facts:
             facts.setdefault(topic, []).append(fact)
-        return {key: value for key, value in asdict(self).items() if key != "up_to_date"} | {"facts": facts}
+        return AccountData(
+            {key: value for key, value in asdict(self).items() if key != "up_to_date"}, facts=facts
+        )
 
 
 def facts_of(accounts: Sequence[Account]) -> dict[str, Any]:

@@ -1,18 +1,18 @@
 """What the user says about the files. It overrides what they say of themselves."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from harplug.aliases import PathLike
-from harplug.errors import InputError
+from harplug.errors import InputError, suggest
 from harplug.formats.dates import parse_zone
 from harplug.formats.devices import DATE_ORDERS, Device, read_devices
 from harplug.motion.axes import turn_of
+from harplug.parameters import READING_DEFAULTS, ReadOptions
 from harplug.plugins.declarations import Reader
 from harplug.plugins.loading import Plugin
 from harplug.recordings.local_time import STATED_ZONE, parse_time
@@ -25,25 +25,9 @@ MIXED_RULES = ("majority", "blank", "drop")
 
 
 @dataclass(frozen=True)
-class Options:
-    rate: float | None = None
-    acc_unit: str | None = None
-    gyro_unit: str | None = None
-    time_unit: str | None = None
-    counts_per_g: float | None = None
-    counts_per_dps: float | None = None
-    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    axes: Sequence[str] = ()
-    sensor: str | None = None
-    dates: str | None = None
-    encoding: str | None = None
-    mixed: str = "majority"
-    gravity_check: bool = True
-    zone: str | None = None
-    start: str | None = None  # --from
-    end: str | None = None  # --to
-    wear: bool = False
-    calibrate: bool = False
+class Options(ReadOptions):
+    """The options, checked, with the profiles and the readers that they bring."""
+
     devices: tuple[Device, ...] = ()
     readers: tuple[Reader, ...] = field(default=(), repr=False, compare=False)  # those of plugins
 
@@ -93,25 +77,24 @@ class Options:
         return given | ({"devices": [device.name for device in self.devices]} if self.devices else {})
 
 
-def make_options(
-    plugins: Iterable[Plugin],
-    columns: Mapping[str, str | Sequence[str]] | None = None,
-    axes: str | Sequence[str] = (),
-    devices: PathLike | None = None,
-    start: object = None,
-    end: object = None,
-    **others: Any,
-) -> Options:
-    """From flags or arguments, in which a list may be one text with commas."""
-    return Options(
-        columns={role: _items(names) for role, names in (columns or {}).items()},
-        axes=_items(axes),
-        start=None if start is None else str(start),
-        end=None if end is None else str(end),
-        devices=read_devices(Path(devices)) if devices else (),
-        readers=tuple(r for p in plugins if not p.built_in for r in p.records if isinstance(r, Reader)),
-        **others,
-    )
+def make_options(plugins: Iterable[Plugin], **given: Any) -> Options:
+    """From flags or arguments, in which a list may be one text with commas. None is as good as absent."""
+    if unknown := [name for name in given if name not in READING_DEFAULTS]:
+        raise TypeError(
+            f"got an unexpected keyword argument {unknown[0]!r}{suggest(unknown[0], READING_DEFAULTS)}"
+        )
+    conversions: dict[str, Callable[[Any], Any]] = {
+        "columns": lambda roles: {role: _items(names) for role, names in roles.items()},
+        "axes": _items,
+        "start": str,
+        "end": str,
+        "devices": lambda path: read_devices(Path(path)),
+    }
+    values = {
+        name: conversions.get(name, lambda x: x)(value) for name, value in given.items() if value is not None
+    }
+    readers = tuple(r for p in plugins if not p.built_in for r in p.records if isinstance(r, Reader))
+    return Options(**values, readers=readers)
 
 
 def quantity_of(signal: Signal) -> str | None:

@@ -13,7 +13,7 @@ from harplug.plugins.declarations import Estimator
 from harplug.plugins.loading import Catalogue
 from harplug.spec.binding import bind, check_whole_windows, find
 from harplug.spec.document import Map, Place, Seq
-from harplug.spec.records import Call, Feature, Signal, digest, settings_of
+from harplug.spec.records import Call, Feature, Signal, Style, digest, settings_of
 from harplug.spec.windows import Timing
 
 
@@ -66,6 +66,7 @@ class Expansion:
     signals: Mapping[str, Signal]
     catalogue: Catalogue
     timing: Timing
+    style: Style  # of the features' own names
 
     def features(self) -> tuple[Feature, ...]:
         features: list[Feature] = []
@@ -84,7 +85,9 @@ class Expansion:
             seen[identity][slot.part] = slot.place
             positions[counted := (signal, slot.name, slot.part)] += 1
             where = positions[counted], slot.call, slot.column, slot.part
-            features.append(Feature(len(features) + 1, *identity, *where, repeats=len(seen[identity]) > 1))
+            features.append(
+                Feature(len(features) + 1, *identity, *where, len(seen[identity]) > 1, self.style)
+            )
         if not features:
             raise self.document.place.error("the spec has no features: give it `blocks` or `add`")
         self._check_unused_settings({feature.estimator for feature in features})

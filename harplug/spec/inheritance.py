@@ -76,6 +76,10 @@ def _overlay(base: Map, child: Map) -> Map:
     if child.child("window").keys() & {"step", "overlap"}:  # two ways to say one thing
         for key in ("step", "overlap"):
             base.child("window").pop(key, None)
+    if "unlisted_styles" in base:
+        base["unlisted_styles"] = [
+            name for name in base["unlisted_styles"] if name not in child.child("styles")
+        ]
     if "rate" in child:
         base.pop("rates", None)
     merged = base.overlaid(child)

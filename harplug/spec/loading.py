@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from harplug.aliases import PathLike
 from harplug.errors import SpecError, suggest
+from harplug.parameters import documented
 from harplug.plugins.loading import Catalogue, load_catalogue
 from harplug.resources import REGISTRY
 from harplug.spec.binding import Unworkable
@@ -29,11 +30,23 @@ DEFAULT = "uci-har"
 PATTERN_FIELDS = ("signal", "estimator", "Estimator", "axis", "output", "other", "position", "number")
 
 
+@documented
 def load_spec(spec: SpecLike = DEFAULT, *, plugins: Plugins = ()) -> Spec:
-    """Load a built-in spec by name, a YAML file, or a dict with the keys that such a file has.
+    """Load a spec, and expand it into its features.
 
-    `plugins` are paths of Python files, modules or objects with hooks, or functions decorated with
-    `estimator`, `transform` or `reader`. Installed plugins need not be listed.
+    Args:
+        spec: A name from the registry, a YAML file, or a dict with the keys that such a file has.
+
+    Returns:
+        The `Spec`, which can be given wherever a spec is asked for.
+
+    Raises:
+        SpecError: The spec is wrong. The message gives the file and the line.
+        PluginError: A plugin failed to load.
+
+    Example:
+        >>> harplug.load_spec("seglearn").features[0].description
+        'Mean of the acceleration on the X axis.'
     """
     given = plugin_list(plugins)
     if not isinstance(spec, Spec):
@@ -126,9 +139,10 @@ def build_spec(
         raise document.place.error(f"the spec lacks {missing[0]!r}: give it, or add `extends: uci-har`")
     timing = timing_of(document, native_rate)
     signals = build_signals(document, catalogue, timing)
-    features = Expansion(document, signals, catalogue, timing).features()
-    if (style := document.get("style", "snake")) not in document["styles"] and "style" in document:
-        raise document.at("style").error(f"unknown style {style!r}{suggest(style, document['styles'])}")
+    styles = _styles(document)
+    if (style := document.get("style", "original")) not in styles:
+        raise document.at("style").error(f"unknown style {style!r}{suggest(style, styles)}")
+    features = Expansion(document, signals, catalogue, timing, styles[style]).features()
     data = resolved(document)
     return Spec(
         name=name,
@@ -143,7 +157,7 @@ def build_spec(
         citation=document.get("citation", ""),
         activities=dict(document.get("activities", {})),
         selections={name: filter_of(entry) for name, entry in document["selections"].items()},
-        styles=_styles(document),
+        styles=styles,
         quirks=tuple(Quirk(filter_of(entry), entry["reason"]) for entry in document["quirks"].values()),
         hash=digest({**data, "blocks": list(data["blocks"].values())}),
         files=tuple(map(str, files)),
@@ -185,6 +199,8 @@ def _check_filter(entry: Map, known: Mapping[str, list[str]]) -> None:
 def _styles(document: Map) -> dict[str, Style]:
     """Each style, with the spellings that the quirks ask for after its own rules."""
     styles = {name: _style(name, entry) for name, entry in document["styles"].items()}
+    if "short" not in styles:  # the first recipes and pickles are older than this style
+        styles["short"] = _style("short", read_document(REGISTRY / "styles.yaml")["styles"]["short"])
     for quirk in document["quirks"].values():
         for name, spelling in quirk.child("spell").items():
             if name not in styles:

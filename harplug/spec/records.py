@@ -8,9 +8,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from harplug.errors import some
 from harplug.plugins.bound import Bound
 from harplug.plugins.declarations import Estimator, Step, Transform
 from harplug.plugins.loading import BUILT_IN_MARK, Plugin
+from harplug.showing import Brief
 
 # A later built-in is hashed under a marked name, so that it is never taken for a plugin's of the same name.
 _FIRST_BUILT_INS = {
@@ -96,9 +98,22 @@ class Call:
         return record.leading if self.signal.axes and record.axes != "all" else 0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Feature:
-    """One column. `number`, `signal`, `estimator`, `axes`, `output`, `other` and `parameters` are public."""
+    """One column of a table, as a spec defines it.
+
+    Attributes:
+        name: In the spec's own style, which is `original` unless it says otherwise.
+        description: A sentence that says what the value is.
+        unit: Of its values before any scaling. It is empty if they have none.
+        number: Its place in the spec, from 1.
+        signal: The name of the signal that it sums up.
+        estimator: The name of the estimator, as the spec calls it.
+        axes: The axis or pair of axes that it is of, if any.
+        output: Which of the estimator's values it is, if there are several.
+        other: The name of the second signal, if there is one.
+        parameters: The estimator's settings.
+    """
 
     number: int  # from 1, in the whole spec
     signal: str
@@ -111,6 +126,29 @@ class Feature:
     column: int = field(repr=False)  # in the call's result
     part: str = field(default="", repr=False)  # the spec that it is from, if this one joins several
     repeats: bool = field(default=False, repr=False)  # an earlier part has a feature that is called alike
+    style: "Style | None" = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str:
+        from harplug.spec.spelling import name_of
+
+        assert self.style
+        return name_of(self, self.style)
+
+    @property
+    def description(self) -> str:
+        from harplug.spec.prose import sentence
+
+        return sentence(self)
+
+    @property
+    def unit(self) -> str:
+        from harplug.spec.prose import unit
+
+        return unit(self)
+
+    def __repr__(self) -> str:
+        return f"<Feature {self.number}: {self.name}>"
 
     @property
     def parameters(self) -> Mapping[str, Any]:
@@ -184,8 +222,18 @@ class Quirk:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spec:
-    """A loaded spec. `name`, `rate`, `window`, `step` and `features` are public."""
+class Spec(Brief):
+    """A loaded spec, as `load_spec` gives it.
+
+    Attributes:
+        name: Its name in the registry, or its file's.
+        title: The heading of its codebook.
+        rate: In Hz. With `native`, this is only the usual rate.
+        native: Whether each recording keeps its own rate.
+        window: How many samples one window has, at `rate`.
+        step: How many samples lie from one window's start to the next.
+        features: Each `Feature`, in order.
+    """
 
     name: str
     rate: float
@@ -225,10 +273,16 @@ class Spec:
         rate = "each recording's own rate" if self.native else f"{self.rate:g} Hz"
         return f"<Spec {self.name!r}: {len(self.features)} features at {rate}>"
 
+    def _details(self) -> list[str]:
+        seconds = f"windows of {self.window / self.rate:.4g} s, one every {self.step / self.rate:.4g} s"
+        return [self.title, seconds, some((feature.name for feature in self.features), 3)]
+
     @property
     def listed_styles(self) -> list[str]:
         """The styles that its documents show. Any other of its styles can still be asked for."""
-        return [name for name in self.document.get("listed_styles", self.styles) if name in self.styles]
+        return [
+            name for name in self.document["styles"] if name not in self.document.get("unlisted_styles", ())
+        ]
 
     @property
     def inputs(self) -> dict[str, Signal]:

@@ -85,10 +85,9 @@ class Labels:
     def texts(self) -> NDArray[np.object_]:
         return np.array(list(self.levels), dtype=object)[self.codes]
 
-    def counts(self) -> dict[str, int]:
-        return dict(
-            zip(self.levels, np.bincount(self.codes, minlength=len(self.levels)).tolist(), strict=True)
-        )
+    def counts(self, weights: Sequence[int] = ()) -> dict[str, int]:
+        totals = np.bincount(self.codes, weights or None, len(self.levels))
+        return dict(zip(self.levels, totals.astype(int).tolist(), strict=True))
 
     def respelled(self, new: Sequence[str]) -> "Labels":
         """With another text for each level, in their order."""

@@ -11,6 +11,7 @@ from harplug.errors import InputError, count, some, warn
 from harplug.files.output import cell_text
 from harplug.files.sources import Source
 from harplug.formats.arrow import ParquetSheet
+from harplug.formats.blocks import BlockSheet
 from harplug.formats.delimited import TextSheet
 from harplug.formats.opening import open_sheet, reader_for
 from harplug.lists.reading import read_names
@@ -47,8 +48,6 @@ class Misfit(InputError):
 
 
 def from_memory(table: Table, whole: Choice, told: Told) -> Contents:
-    if table.recipe is None:
-        raise InputError(f"{IN_MEMORY}: it has no recipe; give a table that `extract` returned, or a file")
     if not len(table):
         raise InputError(f"{IN_MEMORY}: it has no rows")
     if list(table.names) != list(whole.names):
@@ -56,7 +55,8 @@ def from_memory(table: Table, whole: Choice, told: Told) -> Contents:
     wanted = wanted_features(IN_MEMORY, whole, whole.features, told)
     places, values = [whole.features.index(feature) for feature in wanted], Values(len(wanted))
     values.append(table.values[:, places])
-    lead = {"recording": table.recordings or [""] * len(table), "start": map(repr, table.starts.tolist())}
+    timed = {"recording": table.recordings or [""] * len(table), "start": map(repr, table.starts.tolist())}
+    lead = timed if table.has_starts else {}
     others = [Labels.of(name, texts) for name, texts in {**lead, **table.labels}.items()]
     header = [*((column.name, None) for column in others), *zip(whole.names, whole.features, strict=True)]
     return Contents(list(wanted), [whole.names[at] for at in places], values, others, header)
@@ -102,7 +102,7 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         raise InputError(f"{path}: two columns are {twice.name!r}; see `harplug validate --subset`")
     if recipe and (extra := [feature for feature in present if feature not in whole.features]):
         raise Misfit(f"it has {some(names_of(whole.spec, extra, 'original'), 3)}, which the recipe has not")
-    sheet, places = layouts.open_table(source, listing, lookup, told.encoding)
+    sheet, places = layouts.sheet_of(source, listing, lookup, told.encoding)
     wanted = wanted_features(path, whole, present, told)
     if listing.layout != "long":
         columns = {feature: places[(entry.column or 0) - 1] for entry, feature in tied.items()}
@@ -130,7 +130,7 @@ def _tidy_labels(contents: Contents, own: bool) -> None:
     To R, NA is a missing one, but to harplug a label.
     """
     sheet, own = contents.sheet, own or [name for name, _ in contents.header[:2]] == ["recording", "start"]
-    if isinstance(sheet, ParquetSheet) or sheet is None:
+    if isinstance(sheet, ParquetSheet | BlockSheet) or sheet is None:
         return
     by_r = (
         not isinstance(sheet, TextSheet)

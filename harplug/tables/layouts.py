@@ -9,13 +9,15 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 
+from harplug import formats
 from harplug.errors import InputError, count, some, warn
 from harplug.files.output import cell_text
-from harplug.files.sources import Source, is_parquet
+from harplug.files.sources import Source
 from harplug.files.text import Text
-from harplug.formats.arrow import FrameSheet, ParquetSheet
+from harplug.formats.arrow import FrameSheet
 from harplug.formats.delimited import TextSheet
 from harplug.formats.dialect import MISSING, dialect_of, is_number, split, whole_rows
+from harplug.formats.opening import open_sheet, reader_for
 from harplug.formats.sheet import Sheet
 from harplug.lists.listing import Listing
 from harplug.lists.reading import as_text, numbered_lines
@@ -42,6 +44,7 @@ class Contents:
     name_column: str = ""
     na_is_missing: bool = False  # among the labels
     file_rows: int = 0  # of a long table, which has more than `values`
+    rows_each: Sequence[int] = ()  # how many of those each row of `values` stands for
     listed: Sequence[Feature] = ()  # all that a long table names
 
     @property
@@ -50,12 +53,12 @@ class Contents:
         return self.listed or [feature for _, feature in self.header if feature]
 
 
-def open_table(
+def sheet_of(
     source: Source, listing: Listing, lookup: Lookup, encoding: str | None
 ) -> tuple[Sheet, list[int]]:
     """The sheet, and for each cell of the header as it is written, the column that it stands over."""
-    if is_parquet(source):
-        return ParquetSheet(source), list(range(len(listing.cells)))
+    if reader_for(source) in formats.NAMED_COLUMNS:
+        return open_sheet(source), list(range(len(listing.cells)))
     text = Text(source := as_text(source, lookup), encoding)
     if listing.layout == "console":
         return _unwrapped(text, listing), list(range(1, len(listing.cells) + 1))
@@ -161,12 +164,12 @@ def read_long(
     spelled: dict[Feature, str] = {}
     found: dict[tuple[object, ...], np.ndarray] = {}
     turns: Counter[tuple[object, ...]] = Counter()
-    length = 0
+    lengths: Counter[tuple[object, ...]] = Counter()
     for rows in sheet.read([at, *measured, *keys]):
-        length += len(rows)
         for name, value, *key in zip(
             rows.texts(at), rows.numbers(measured[0]), *map(rows.texts, keys), strict=True
         ):
+            lengths[tuple(key)] += 1
             if features := meanings.get(cell_text(name)):
                 # A name that comes again with the same labels is of another row, or is the next axis's.
                 again, turn = divmod(turns[*key, name], len(features))
@@ -194,5 +197,6 @@ def read_long(
         [],
         names[measured[0]],
         names[at],
-        file_rows=length,
+        file_rows=lengths.total(),
+        rows_each=[0 if key[-1] else lengths[key[:-1]] for key in found],
     )

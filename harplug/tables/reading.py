@@ -3,8 +3,11 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
+
+import numpy as np
 
 from harplug import formats
 from harplug.choosing import Choice, Wishes
@@ -20,7 +23,7 @@ from harplug.tables.fingerprint import changed_columns
 from harplug.tables.folders import join_contents, tables_of
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
-from harplug.tables.recipe import Recipe
+from harplug.tables.recipe import Recipe, make_recipe
 from harplug.tables.restoring import check_scale, contradiction, described_by, naming_damage, scale_in
 from harplug.tables.scaling import Scale
 from harplug.tables.sidecars import StoredRecipe, find_recipe, without_table
@@ -54,6 +57,36 @@ class StoredTable:
         named = zip(self.choice.features, self.choice.names, strict=True)
         features = [entries[feature.number] | {"name": name} for feature, name in named]
         return self.recipe | {"features": features, "scale": self.scale.name}
+
+    def as_table(self) -> Table:
+        """With a recipe that says what is known of it, which for someone else's table is little."""
+        others = {column.name: column.texts.tolist() for column in self.contents.others}
+        try:
+            starts = np.array(others["start"], float)
+            del others["start"]
+        except (KeyError, ValueError):
+            starts = np.full(len(self.values), np.nan)
+        recordings = others.pop("recording", []) if not np.isnan(starts).all() else []
+        facts = {
+            "source": "",
+            "filter_start": "",
+            "rows": self.rows,
+            "spec_known": self.spec_known,
+            **(self.recipe or {}),
+        }
+        renewed = ("features", "plugins", "spec", "layout", "scale", "style")
+        recipe = partial(
+            make_recipe, self.choice, self.scale, **{key: facts[key] for key in facts if key not in renewed}
+        )
+        labels = {name or "row": texts for name, texts in others.items()}
+        return Table(
+            self.values.matrix(),
+            list(self.choice.names),
+            starts,
+            recordings if any(recordings) else (),
+            labels,
+            _recipe=recipe,
+        )
 
     def label_conflicts(self) -> list[str]:
         """Where a second column gives the subject or the activity otherwise than the one that is used."""
@@ -129,7 +162,12 @@ def _described(recipe: Recipe, path: Path, wishes: Wishes) -> Choice:
 def _read(given: Path | Table, stored: StoredRecipe | None, told: Told) -> StoredTable:
     path, wishes = given if isinstance(given, Path) else IN_MEMORY, told.wishes
     recipe = stored.recipe if stored else None
-    whole = _described(recipe, path, wishes) if recipe else replace(wishes, select=None).choose("snake")
+    if isinstance(given, Table) and not recipe:
+        raise InputError(f"{IN_MEMORY}: it has no recipe; give a table that `extract` returned, or a file")
+    if recipe:
+        whole = _described(recipe, path, wishes)
+    else:
+        whole = replace(wishes, select=None).for_names_in(Source(path), told.encoding).choose("snake")
     try:
         if isinstance(given, Table):
             contents, affix = from_memory(given, whole, told), ""

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from harplug.files.drafts import locked
-from harplug.files.output import atomic, protect
+from harplug.files.output import as_bytes, atomic, protect
 from harplug.files.sources import Source, is_parquet
 from harplug.spec.records import digest
 from harplug.tables.recipe import Recipe, parse_recipe, recipe_text
@@ -157,7 +157,7 @@ def saving(table: Path, inputs: Iterable[Path] = (), scratch: Path | None = None
         protect([*draft.others, *stale], inputs)
         for path, content in draft.others.items():
             other = beside.enter_context(atomic(path, scratch))
-            other.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            other.write(as_bytes(content))
             other.flush()
         for path in stale:
             beside.push(lambda failure, *_, path=path: None if failure else path.unlink(missing_ok=True))

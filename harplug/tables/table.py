@@ -3,30 +3,39 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from harplug.aliases import Array, PathLike
-from harplug.errors import InputError, check_format, require
+from harplug.errors import InputError, check_format, require, suggest
+from harplug.showing import Brief
 
 FORMAT = 1  # of its pickles
+SHOWN = 5  # rows and features, in a notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class Table(Brief):
     """Features by window.
+
+    `table["name"]` is a feature's values or a label's texts. A list of names, a slice of rows, row numbers or
+    a boolean mask gives a smaller `Table`, which keeps its recipe.
 
     Attributes:
         values: (windows, features), float64. An undefined value is NaN.
-        names: Of the features.
-        starts: Of the windows, in seconds from their recording's first sample.
+        names: The features' names.
+        starts: When each window begins, in seconds from its recording's first sample. NaN if that is not
+        known.
         recordings: The name of each window's recording. Empty unless files were read.
         labels: Each label column, as text. A window with no label has "".
         accounts: For each recording that was read, what was understood and what was passed over.
+        recipe: How it was made, as plain data. None for a table that was put together by hand.
+        shape: The numbers of windows and of features.
     """
 
     values: Array
@@ -59,6 +68,74 @@ class Table:
     def __repr__(self) -> str:
         return f"<Table: {len(self):,} windows × {len(self.names):,} features>"
 
+    def _repr_html_(self) -> str:
+        columns = {
+            **self._lead(),
+            **{f"{name}": self.values[:SHOWN, at] for at, name in enumerate(self.names[:SHOWN])},
+        }
+        rows = zip(*(column[:SHOWN] for column in columns.values()), strict=True)
+        cells = [[f"{cell:.4g}" if isinstance(cell, float) else cell or "" for cell in row] for row in rows]
+        lines = (
+            "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row)
+            for tag, row in [("th", columns), *(("td", row) for row in cells)]
+        )
+        return f"{super()._repr_html_()}<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self), len(self.names)
+
+    @property
+    def has_starts(self) -> bool:
+        return not (len(self) and np.isnan(self.starts).all())
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            others = {"start": self.starts, "recording": self.recordings, **self.labels}
+            return np.asarray(others[key]) if key in others else self.values[:, self._place(key)]
+        if isinstance(key, list | tuple) and key and all(isinstance(name, str) for name in key):
+            places = [self._place(name) for name in key]
+            recipe = self.recipe and self.recipe | {
+                "features": [self.recipe["features"][at] for at in places]
+            }
+            return replace(
+                self, values=self.values[:, places], names=list(key), _recipe=partial(copy, recipe)
+            )
+        rows = np.atleast_1d(np.arange(len(self))[key]).tolist()
+        return replace(
+            self,
+            values=self.values[rows],
+            starts=self.starts[rows],
+            recordings=[self.recordings[row] for row in rows] if self.recordings else (),
+            labels={name: [texts[row] for row in rows] for name, texts in self.labels.items()},
+        )
+
+    def _place(self, name: str) -> int:
+        if (times := self.names.count(name)) != 1:
+            raise KeyError(
+                f"{times} features are called "
+                f"{name!r}{'' if times else suggest(name, [*self.names, *self.labels])}"
+            )
+        return self.names.index(name)
+
+    def save(self, path: PathLike) -> Path:
+        """Write it with its recipe, as `harplug extract -o` would. `harplug.read_table` reads it back.
+
+        Args:
+            path: A file that ends in .csv, .tsv, .parquet, .npy, .dta or .sav.
+
+        Returns:
+            The path.
+
+        Raises:
+            InputError: The ending is not known, or the table has no recipe.
+            OutputError: The file cannot be written.
+        """
+        from harplug.tables.storing import save_table
+
+        save_table(self, Path(path))
+        return Path(path)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.values, dtype=dtype, copy=copy)
 
@@ -80,7 +157,8 @@ class Table:
 
     def _lead(self) -> dict[str, Any]:
         labels = {name: [text or None for text in texts] for name, texts in self.labels.items()}
-        return {**({"recording": self.recordings} if self.recordings else {}), "start": self.starts, **labels}
+        recordings = {"recording": self.recordings} if self.recordings else {}
+        return {**recordings, **({"start": self.starts} if self.has_starts else {}), **labels}
 
 
 def table_or_path(given: "Table | PathLike", argument: str) -> "Table | Path":

@@ -1,4 +1,4 @@
-"""Feature tables out: CSV, TSV, Parquet and NPY, a block of rows at a time."""
+"""Feature tables out: CSV, TSV, Parquet, NPY, Stata and SPSS, a block of rows at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -11,13 +11,15 @@ import numpy as np
 import orjson
 
 from harplug.aliases import Array
+from harplug.choosing import Choice
 from harplug.engine.threads import Helper
-from harplug.errors import InputError
+from harplug.errors import InputError, require
 from harplug.files.output import spreadsheet_cell
+from harplug.tables import statistical
 from harplug.tables.recipe import Recipe, recipe_text
 from harplug.tables.sidecars import PARQUET_KEY, PARQUET_TABLE_KEY, without_table
 
-FORMATS = ("csv", "tsv", "parquet", "npy")
+FORMATS = ("csv", "tsv", "parquet", "npy", "dta", "sav")
 ROW_GROUP_BYTES = 16 << 20
 
 # What is said of the columns that are not features.
@@ -51,6 +53,18 @@ def format_of(path: Path) -> str:
     return kind
 
 
+def named_for(kind: str, choice: Choice, style_was_asked: bool) -> Choice:
+    """Stata and SPSS take only some names. Unless a style was asked for, the nearest that fits is used."""
+    if kind not in statistical.NAMES or statistical.takes(kind, choice.names):
+        return choice
+    others = (replace(choice, style=style, spelled=None) for style in ("snake", "short"))
+    fitting = next((other for other in others if statistical.takes(kind, other.names)), None)
+    if style_was_asked or not fitting:
+        longest = f"up to {statistical.NAMES[kind]} letters, digits and _"
+        raise InputError(f"a .{kind} file needs distinct names of {longest}: try --style short")
+    return fitting
+
+
 def check_parquet_names(names: Sequence[str]) -> None:
     if len(set(names)) < len(names):
         raise InputError(
@@ -74,7 +88,8 @@ def number_rows(values: Array, separator: str, missing: bytes = b"") -> list[byt
 class Writer:
     """`encode` may run on any thread. `write` takes its results in order."""
 
-    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool) -> None:
+        self.lead = ["recording", "start"] if timed else []
         self.file, self.labels, self.names = file, labels, [entry["name"] for entry in recipe["features"]]
         self.recipe = recipe  # the caller adds its `table` entry once all the rows are known
 
@@ -92,10 +107,12 @@ class Writer:
 
 
 class _Text(Writer):
-    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, separator: str) -> None:
-        super().__init__(file, labels, recipe)
+    def __init__(
+        self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool, separator: str
+    ) -> None:
+        super().__init__(file, labels, recipe, timed)
         self.separator, self.cell = separator, cache(partial(spreadsheet_cell, separator=separator))
-        header = separator.join(map(self.cell, ["recording", "start", *labels, *self.names]))
+        header = separator.join(map(self.cell, [*self.lead, *labels, *self.names]))
         file.write(f"{header}\n".encode())
 
     def encode(self, block: Block) -> bytes:
@@ -103,7 +120,9 @@ class _Text(Writer):
         numbers = number_rows(block.values, self.separator)
         parts = []
         for row, start, *cells in zip(numbers, block.starts.tolist(), *labels, strict=True):
-            lead = self.separator.join([self.cell(block.recording), repr(start), *cells, ""])
+            lead = self.separator.join(
+                [*(self.cell(block.recording), repr(start))[: len(self.lead)], *cells, ""]
+            )
             parts += [lead.encode(errors="replace"), row, b"\n"]
         return b"".join(parts)
 
@@ -134,14 +153,16 @@ def add_table_entry(writer: Any, recipe: Recipe) -> None:
 
 
 class _Parquet(Writer):
-    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, threads: int) -> None:
+    def __init__(
+        self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool, threads: int
+    ) -> None:
         import pyarrow as pa
         import pyarrow.parquet
 
-        super().__init__(file, labels, recipe)
+        super().__init__(file, labels, recipe, timed)
         check_parquet_names(self.names)
         texts = ["recording", *labels]
-        columns = ["recording", "start", *labels, *self.names]
+        columns = [*self.lead, *labels, *self.names]
         self.schema = with_recipe(
             pa.schema([(name, pa.string() if name in texts else pa.float64()) for name in columns]), recipe
         )
@@ -184,7 +205,7 @@ class _Parquet(Writer):
             starts = from_numpy(np.concatenate([block.starts for block in blocks]))
             values = np.empty((len(self.names), len(starts)))
             np.concatenate([block.values.T for block in blocks], axis=1, out=values)
-            columns = [recordings, starts, *labels, *map(from_numpy, values)]
+            columns = [*(recordings, starts)[: len(self.lead)], *labels, *map(from_numpy, values)]
             self.writer.write_table(pa.Table.from_arrays(columns, schema=self.schema))
 
     def close(self) -> None:
@@ -195,8 +216,8 @@ class _Parquet(Writer):
 class _Npy(Writer):
     """The features alone, as one matrix."""
 
-    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe) -> None:
-        super().__init__(file, labels, recipe)
+    def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool) -> None:
+        super().__init__(file, labels, recipe, timed)
         self.rows = 0
         self.finish()
 
@@ -211,12 +232,44 @@ class _Npy(Writer):
         np.lib.format.write_array_header_1_0(self.file, header)
 
 
+class _Statistical(Writer):
+    """Stata's and SPSS's files are written whole, so the rows wait in memory."""
+
+    def __init__(
+        self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool, kind: str
+    ) -> None:
+        super().__init__(file, labels, recipe, timed)
+        require("pyreadstat", "stats")  # now, and not after the work
+        self.kind, self.blocks = kind, list[Block]()
+
+    def write(self, encoded: Block) -> None:
+        self.blocks.append(encoded)
+
+    def finish(self) -> None:
+        blocks = self.blocks
+        lead = {
+            "recording": [block.recording for block in blocks for _ in block.starts],
+            "start": np.concatenate([block.starts for block in blocks]),
+        }
+        others = {name: lead[name] for name in self.lead}
+        others |= {name: [text for block in blocks for text in block.label(name)] for name in self.labels}
+        values = np.concatenate([block.values for block in blocks])
+        meanings = {name: LEAD.get(name, LABEL) for name in others}
+        statistical.write(self.file, self.kind, others, meanings, values, self.recipe)
+
+
 @contextmanager
 def table_writer(
-    file: IO[bytes], kind: str, labels: Sequence[str], recipe: Recipe, threads: int = 1
+    file: IO[bytes], kind: str, labels: Sequence[str], recipe: Recipe, threads: int = 1, timed: bool = True
 ) -> Iterator[Writer]:
-    texts = {"csv": partial(_Text, separator=","), "tsv": partial(_Text, separator="\t")}
-    make: Any = {**texts, "parquet": partial(_Parquet, threads=threads), "npy": _Npy}[kind]
-    with closing(make(file, labels, recipe)) as writer:
+    """A table that is `timed` begins with the columns `recording` and `start`."""
+    makers: dict[str, Any] = {
+        "csv": partial(_Text, separator=","),
+        "tsv": partial(_Text, separator="\t"),
+        "parquet": partial(_Parquet, threads=threads),
+        "npy": _Npy,
+        **{name: partial(_Statistical, kind=name) for name in statistical.NAMES},
+    }
+    with closing(makers[kind](file, labels, recipe, timed)) as writer:
         yield writer
         writer.finish()

@@ -200,5 +200,5 @@ class TracedComplex(StandIn):
             a, b, c, d = self.real, self.imag, other.real, other.imag
             return TracedComplex(a * c - b * d, a * d + b * c)
         if ufunc is np.multiply or (ufunc is np.divide and given[0] is self):
-            return TracedComplex(ufunc(self.real, traced(other)), ufunc(self.imag, traced(other)))
+            return TracedComplex(*(traced(ufunc(part, traced(other))) for part in (self.real, self.imag)))
         raise Untraceable(f"np.{ufunc.__name__} of complex numbers; take their size first")

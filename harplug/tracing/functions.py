@@ -9,19 +9,21 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 from numpy.lib.stride_tricks import sliding_window_view
 
+from harplug.tracing import arrays as stand_ins
 from harplug.tracing import nodes
 from harplug.tracing.arrays import (
     FUNCTIONS,
-    Traced,
     TracedComplex,
     elementwise,
     holds_stand_in,
-    traced,
     where,
 )
 from harplug.tracing.nodes import Node, Untraceable
 
 Axes = int | Sequence[int] | None
+# NumPy's annotations know nothing of stand-ins, though its functions take them.
+Traced: Any = stand_ins.Traced
+traced: Any = stand_ins.traced
 
 
 def _called(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -36,7 +38,7 @@ def _called(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
 
 
 def _axes(a: Any, axis: Axes) -> tuple[int, ...]:
-    return tuple(sorted(normalize_axis_tuple(range(a.ndim) if axis is None else axis, a.ndim)))  # type: ignore[arg-type]
+    return tuple(sorted(normalize_axis_tuple(range(a.ndim) if axis is None else axis, a.ndim)))
 
 
 def _count(a: Any, axis: Axes) -> int:
@@ -55,7 +57,7 @@ def _reduced(
     if name.startswith("arg") and len(axes) > 1:
         return _reduced(name, a.ravel(), keepdims=keepdims)
     for at in reversed(axes):
-        node = np.moveaxis(result, at, -1).node  # type: ignore[attr-defined]
+        node = np.moveaxis(result, at, -1).node
         counts = name.startswith("arg") or (node.kind == "b" and name in ("add", "multiply"))
         result = Traced(Node("reduce", node.shape[:-1], "i" if counts else node.kind, (node,), name))
     result = np.expand_dims(result, axes) if keepdims else result
@@ -100,7 +102,7 @@ def _norm(x: Any, ord: float | None = None, axis: Axes = None, keepdims: bool = 
 
 def _along(operation: str, name: str | None, a: Any, axis: int | None) -> Any:
     a, axis = (a.ravel(), -1) if axis is None else (a, axis)
-    node = np.moveaxis(a, axis, -1).node  # type: ignore[attr-defined]
+    node = np.moveaxis(a, axis, -1).node
     kind = "i" if node.kind == "b" and name in ("add", "multiply") else node.kind
     return np.moveaxis(Traced(Node(operation, node.shape, kind, (node,), name)), -1, axis)
 
@@ -127,13 +129,13 @@ def _percentile(a: Any, q: Any, axis: Axes = None, *, method: Any = "linear", ke
 
 
 @_called("concatenate", "concat")
-def _concatenate(arrays: Sequence[Any], axis: int | None = 0) -> Traced:
+def _concatenate(arrays: Sequence[Any], axis: int | None = 0) -> Any:
     parts = [traced(a).ravel() if axis is None else traced(a) for a in arrays]
     return Traced(nodes.joined([part.node for part in parts], axis or 0))
 
 
 @_called("stack")
-def _stack(arrays: Sequence[Any], axis: int = 0) -> Traced:
+def _stack(arrays: Sequence[Any], axis: int = 0) -> Any:
     return _concatenate([np.expand_dims(traced(a), axis) for a in arrays], axis)
 
 
@@ -221,7 +223,7 @@ def _rfft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None)
     parts = (
         parts / a.shape[-1] ** {"ortho": 0.5, "forward": 1}[norm] if norm in ("ortho", "forward") else parts
     )
-    return TracedComplex(*(np.moveaxis(parts[..., part, :], -1, axis) for part in (0, 1)))  # type: ignore[arg-type]
+    return TracedComplex(*(np.moveaxis(parts[..., part, :], -1, axis) for part in (0, 1)))
 
 
 @_called("fft")
@@ -230,7 +232,7 @@ def _fft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None) 
     half, bins = _rfft(np.moveaxis(a, axis, -1), n, -1, norm), np.arange(n or a.shape[axis])
     half = half[..., np.minimum(bins, len(bins) - bins)]
     parts = half.real, half.imag * np.where(2 * bins > len(bins), -1, 1)
-    return TracedComplex(*(np.moveaxis(part, -1, axis) for part in parts))  # type: ignore[arg-type]
+    return TracedComplex(*(np.moveaxis(part, -1, axis) for part in parts))
 
 
 # Picking and converting

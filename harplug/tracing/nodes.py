@@ -41,7 +41,7 @@ class Node:
     def key(self) -> str:
         """Equal for nodes that are computed alike, so that each is computed once."""
         parts = [self.operation, self.shape, self.kind, [node.key for node in self.inputs]]
-        detail = [index.key for index in self.detail] if self.operation == "view" else self.detail
+        detail: Any = [index.key for index in self.detail] if self.operation == "view" else self.detail
         return hashlib.sha256(
             repr([parts, detail.tobytes() if self.is_constant else detail]).encode()
         ).hexdigest()
@@ -77,7 +77,7 @@ def constant(value: Any) -> Node:
     if array.dtype.kind not in "biuf":
         raise Untraceable(f"an array of {array.dtype}")
     kind = array.dtype.kind.replace("u", "i")
-    few = np.array(_without_repeats(array), DTYPES[kind])
+    few: Any = np.array(_without_repeats(array), DTYPES[kind])
     if few.ndim > 1 and min(few.shape[-2:]) > 8 and few.size == few.shape[-2] * few.shape[-1]:
         square = few.reshape(few.shape[-2:])
         if np.array_equal(square[1:, 1:], square[:-1, :-1]):

@@ -131,7 +131,7 @@ def _with_names(function: Any, wrappers: dict[int, Any], more: dict[str, Any]) -
 @contextmanager
 def _numpy_wrapped() -> Iterator[dict[int, Any]]:
     """The wrappers change nothing for other threads or for libraries. Gives each by its original's id."""
-    thread, wrappers = threading.get_ident(), {}
+    thread, wrappers = threading.get_ident(), dict[int, Any]()
 
     def wrapped(original: Callable[..., Any], converts: bool) -> Callable[..., Any]:
         def wrapper(*given: Any, **named: Any) -> Any:

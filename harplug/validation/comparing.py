@@ -2,23 +2,53 @@
 
 from pathlib import Path
 
+from harplug.aliases import PathLike
 from harplug.choosing import Wishes
 from harplug.datasets.tables import holds_rows, open_table, recipe_of
 from harplug.errors import warn
+from harplug.parameters import documented
 from harplug.resources import vocabulary
-from harplug.spec.loading import load_spec
+from harplug.spec.loading import Plugins, load_spec
+from harplug.spec.records import Spec
 from harplug.tables.contents import Told
 from harplug.tables.differences import Difference, Side, differences
 from harplug.tables.restoring import described_by, scale_in
 from harplug.tables.sidecars import ENDING
+from harplug.tables.table import Table
 
 
-def diff(a: str, b: str, wishes: Wishes) -> list[Difference]:
-    """`wishes` give the plugins that a spec needs."""
-    return differences(_side(a, wishes), _side(b, wishes))
+@documented
+def diff(
+    a: "PathLike | Spec | Table", b: "PathLike | Spec | Table", *, plugins: Plugins = ()
+) -> list[Difference]:
+    """Compare two specs or tables.
+
+    Args:
+        a: A spec's name or file, a loaded `Spec`, a table's file, or a `Table`.
+        b: The other, likewise.
+
+    Returns:
+        The differences, each with its `kind`, its `cause` and the names of its `features`. The kinds are
+        added, removed, moved, renamed, redefined and changed. The list is empty if the two are alike.
+
+    Raises:
+        InputError: A table cannot be read.
+        SpecError: A spec is wrong.
+
+    Example:
+        >>> print(harplug.diff("uci-har", "as-documented")[0])
+        cleanAcc: order 10 → 3, which changes 350 features
+    """
+    return differences(*(_side(given, Wishes(plugins=plugins)) for given in (a, b)))
 
 
-def _side(given: str, wishes: Wishes) -> Side:
+def _side(given: "PathLike | Spec | Table", wishes: Wishes) -> Side:
+    if isinstance(given, Spec):
+        return Side(wishes.choose_from(given, "original"))
+    if isinstance(given, Table):
+        table = open_table(given, Told())
+        return Side(table.choice, table.scale, table.recipe, is_table=True)
+    given = str(given)
     path = Path(given)
     if (
         (not path.exists() and given != "published" and not path.suffix)
@@ -34,6 +64,6 @@ def _side(given: str, wishes: Wishes) -> Side:
     if not recipe:
         warn(
             f"{path} has no recipe, so only its names are known, "
-            "and they are taken as spec uci-har defines them"
+            f"and they are taken as spec {table.choice.spec.name} defines them"
         )
     return Side(table.choice, table.scale if recipe else None, recipe, is_table=True)

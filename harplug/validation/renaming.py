@@ -11,7 +11,8 @@ from tempfile import TemporaryDirectory
 from typing import IO, cast
 
 from harplug import formats
-from harplug.choosing import Choice, Wishes
+from harplug.aliases import PathLike
+from harplug.choosing import Choice, Select, Wishes
 from harplug.errors import InputError, count, some, warn
 from harplug.files.output import protect
 from harplug.files.sources import Source, is_parquet
@@ -23,6 +24,8 @@ from harplug.lists.rewriting import rewrite_names
 from harplug.lists.tabular import down_the_column
 from harplug.naming.resolution import resolve
 from harplug.naming.styles import find_style, names_of
+from harplug.parameters import documented
+from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Feature
 from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.recipe import Recipe
@@ -30,10 +33,67 @@ from harplug.tables.sidecars import find_recipe, owned_by, saving
 from harplug.validation.validating import choice_for
 
 
-def rename(path: Path, output: Path, wishes: Wishes, encoding: str | None = None) -> int:
-    """Returns how many names the list has."""
-    source, style = Source(path), wishes.style or "snake"
-    choice = choice_for(path, replace(wishes, style=None), style, encoding)[0]
+@documented
+def rename(
+    file: PathLike,
+    output: PathLike,
+    *,
+    style: str | None = None,
+    spec: SpecLike | None = None,
+    select: Select = None,
+    order: str | None = None,
+    plugins: Plugins = (),
+    window: int | str | None = None,
+    step: int | str | None = None,
+    encoding: str | None = None,
+) -> int:
+    """Copy a list, a codebook or a table, with its features named in another style.
+
+    Every other byte of a text stays as it is. A table that goes to or from .dta or .sav is converted.
+
+    Args:
+        file: The file to read.
+        output: The copy to write. It gets the table's recipe, if there is one.
+        style: How the features are to be named. The default is snake.
+
+    Returns:
+        How many names the list has.
+
+    Raises:
+        InputError: A name cannot be identified, or the copy would not have the same features. Nothing is
+            written then.
+
+    Example:
+        >>> _ = Path("old.txt").write_text("tBodyAcc-mean()-X")
+        >>> harplug.rename("old.txt", "new.txt"), Path("new.txt").read_text()
+        (1, 't_body_acc_mean_x')
+    """
+    wishes, source, target = (
+        Wishes(spec, plugins, select, None, order, window, step),
+        Source(Path(file)),
+        Path(output),
+    )
+    if {source.suffix, target.suffix.lower()} & {".dta", ".sav"}:
+        return _converted(source.path, target, wishes, style, encoding)
+    return _rewritten(source.path, target, wishes, style or "snake", encoding)
+
+
+def _converted(path: Path, output: Path, wishes: Wishes, style: str | None, encoding: str | None) -> int:
+    from harplug.tables.contents import Told
+    from harplug.tables.reading import read_table
+    from harplug.tables.writers import format_of, named_for
+
+    stored = read_table(path, Told(wishes, encoding=encoding))
+    protect([output], stored.files)
+    choice = named_for(
+        format_of(output), replace(stored.choice, style=style or "snake", spelled=None), bool(style)
+    )
+    replace(stored, choice=choice).as_table().save(output)
+    return len(choice.features)
+
+
+def _rewritten(path: Path, output: Path, wishes: Wishes, style: str, encoding: str | None) -> int:
+    source, choice = Source(path), choice_for(path, wishes, style, encoding)[0]
     find_style(choice.spec, style)
     protect([output], [path, *choice.files])
     if reader_for(source) in (formats.workbook, formats.npy):

@@ -13,7 +13,8 @@ from harplug.files.sources import Source
 from harplug.formats.opening import reader_for
 from harplug.lists.listing import Listing, Mention
 from harplug.lists.reading import read_names
-from harplug.spec.loading import Plugins, SpecLike
+from harplug.parameters import documented
+from harplug.spec.loading import DEFAULT, Plugins, SpecLike
 from harplug.spec.records import Style
 from harplug.tables.recipe import Recipe
 from harplug.tables.sidecars import find_recipe
@@ -22,6 +23,7 @@ from harplug.validation.names import judge, numbered_prefix
 from harplug.validation.verdict import Verdict
 
 
+@documented
 def validate(
     names: PathLike | Table | Iterable[str],
     *,
@@ -34,21 +36,38 @@ def validate(
     order: str | None = None,
     against: PathLike | Table | None = None,
     encoding: str | None = None,
+    window: int | str | None = None,
+    step: int | str | None = None,
 ) -> Verdict:
-    """Check a file of feature names, or the names themselves, against a spec.
+    """Check a list of feature names against a spec, and a table's values against a reference.
 
-    A valid list has every selected feature once and in order, however it is spelled. With `subset` it may
-    have any of them in any order. With `strict` the spelling must be exactly that of `style`, and a codebook
-    must raise no doubt. A table with a recipe is held to that, and otherwise `spec` is "uci-har".
+    A valid list has every selected feature once and in order, however it is spelled. A table with a recipe is
+    held to that. If no spec is named, the names themselves tell which of the registry's they belong to.
 
-    `against` is the data set or a table, whose values the table's are then compared with. It implies
-    `subset`, unless features are selected.
+    Args:
+        names: A list, a table or a codebook as a file, a `Table`, or the names themselves.
+        subset: Accept any of the features, in any order.
+        strict: Demand the exact spelling of `style`, and that a codebook raises no doubt.
+        against: The data set or a table, with whose values the table's are compared. It implies `subset`,
+            unless features are selected.
+
+    Returns:
+        A `Verdict`, which is true if the list is valid.
+
+    Raises:
+        InputError: The file cannot be read. What is wrong with its names is a finding, and no error.
+
+    Example:
+        >>> harplug.validate(["tBodyAcc-mean()-X", "tBodyAcc-igr()-X"], subset=True).findings[0].expected
+        ('tBodyAcc-iqr()-X',)
     """
-    wishes = Wishes(spec, plugins, select, style, order)
+    wishes = Wishes(spec, plugins, select, style, order, window, step)
     if not isinstance(names, str | os.PathLike | Table):
         if against is not None:
             raise InputError("against= compares values, so it needs a Table or its path, and not just names")
-        return judge(_listing_of(names), wishes.choose(), subset=subset, strict=strict, in_file=False)
+        told = wishes.for_names_in(texts := [str(name) for name in names])
+        verdict = judge(_listing_of(texts), told.choose(), subset=subset, strict=strict, in_file=False)
+        return _naming_spec(verdict, wishes, told.choose())
     given = table_or_path(names, "validate")
     if against is None:
         return _judge_table(given, wishes, subset, strict, encoding)
@@ -75,7 +94,12 @@ def choice_for(
 ) -> tuple[Choice, bool]:
     """What a file should hold, and whether its recipe says so."""
     if not (recipe := _recipe(path, encoding)):
-        return wishes.choose(default_style), False
+        told = (
+            wishes.for_names_in(Source(path), encoding)
+            if isinstance(path, Path) and path.is_file()
+            else wishes
+        )
+        return told.choose(default_style), False
     from harplug.tables.restoring import described_by
 
     own = described_by(recipe, path, wishes)
@@ -99,11 +123,19 @@ def _judge_table(
         listing = read_names(Source(path), choice.lookup, encoding)
     verdict = judge(listing, choice, subset=subset, strict=strict, in_file=True)
     if not by_recipe or wishes.terms:
-        return verdict
+        return verdict if by_recipe else _naming_spec(verdict, wishes, choice)
     if verdict and isinstance(path, Path) and listing.layout != "list":
         _check_values(path, encoding)
     held = "no longer fits" if not verdict and not strict else "was held to"
     return replace(verdict, notes=(f"it {held} its recipe, of spec {choice.spec.name}", *verdict.notes))
+
+
+def _naming_spec(verdict: Verdict, wishes: Wishes, choice: Choice) -> Verdict:
+    if wishes.spec is not None or choice.spec.name == DEFAULT:
+        return verdict
+    return replace(
+        verdict, notes=(f"these names are of spec {choice.spec.name}: {choice.spec.title}", *verdict.notes)
+    )
 
 
 def _check_values(path: Path, encoding: str | None) -> None:
@@ -125,14 +157,12 @@ def _compare(
     strict: bool,
     encoding: str | None,
 ) -> Verdict:
-    from harplug.datasets.tables import open_table, recipe_of
+    from harplug.datasets.tables import open_reference, open_table
     from harplug.tables.contents import Told
     from harplug.validation.values import compare_values
 
     # Each side's own recipe counts first, and the other may lend its spec to a table that has none.
-    reference = open_table(
-        against, Told(Wishes() if recipe_of(against) else Wishes(wishes.spec, wishes.plugins))
-    )
+    reference = open_reference(against, wishes)
     if wishes.spec is None and not _recipe(path, encoding):
         wishes = replace(wishes, spec=reference.choice.spec, plugins=())
     verdict = _judge_table(path, wishes, subset, strict, encoding)

@@ -8,8 +8,8 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import InputError, count, some
-from harplug.naming.styles import name_of
 from harplug.spec.records import Feature
+from harplug.spec.spelling import name_of
 from harplug.tables.reading import StoredTable
 from harplug.validation.rows import UNPAIRED, Numbers, agree, label_findings, numbers_of, pair_rows
 from harplug.validation.verdict import Finding

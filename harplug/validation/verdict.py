@@ -1,6 +1,12 @@
 """What `validate` found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from harplug.errors import count
+from harplug.showing import Brief
+
+MOST_SHOWN = 8  # findings, in a notebook
 
 
 @dataclass(frozen=True)
@@ -27,9 +33,22 @@ class Finding:
         return f"{place}{self.kind}: {self.message}"
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """What `validate` found. It is true if the list is valid."""
+@dataclass(frozen=True, repr=False)
+class Verdict(Brief):
+    """What `validate` found. It is true if the list is valid.
+
+    Attributes:
+        valid: Whether there is no finding.
+        findings: Each `Finding`.
+        doubts: Findings about what a codebook says of its variables. They count only with `strict`.
+        notes: What else there is to know, such as names that were passed over.
+        numbers: The numbers of the features that were recognised, in the list's order.
+        expected: How many features the list should have.
+        style: The style that spells every name exactly so, if there is one.
+        set_aside: The names that were taken for labels.
+        lines: The first and the last of each run of lines that names were read from.
+        repeats: The names that several features share, with their places.
+    """
 
     findings: tuple[Finding, ...]
     notes: tuple[str, ...]
@@ -49,3 +68,16 @@ class Verdict:
 
     def __bool__(self) -> bool:
         return self.valid
+
+    def __repr__(self) -> str:
+        return f"<Verdict: {self.summary}>"
+
+    @property
+    def summary(self) -> str:
+        outcome = "valid" if self else f"not valid, {count(len(self.findings), 'finding')}"
+        outcome += f", with {count(len(self.doubts), 'doubt')}" if self.doubts else ""
+        spelling = f"in style {self.style}" if self.style else "in a spelling of its own"
+        return f"{outcome}; it has {len(self.numbers)} of {count(self.expected, 'feature')}, {spelling}"
+
+    def _details(self) -> Sequence[object]:
+        return [*dict.fromkeys([*self.findings, *self.doubts])][:MOST_SHOWN]

@@ -49,6 +49,7 @@ def test_the_documents_agree_with_the_spec():
         "activity_labels.txt",
         "croissant.json",
         "datapackage.json",
+        "dictionary.csv",
         "features.txt",
         "features_info.txt",
         "renames.csv",
@@ -108,14 +109,14 @@ def test_scaled_values_have_no_unit_but_a_range():
     labelled_table("--scale", "published")
     Path("features.recipe.json").unlink()
     assert "described as scaled" in run("generate", "-o", "book", "--data", "features.csv").stderr
-    assert "In g." not in Path("book/CodeBook.md").read_text().partition("## Variables")[2]
+    assert "| g | number" not in Path("book/CodeBook.md").read_text().partition("## Variables")[2]
 
 
 def test_data_adds_a_summary():
     write("t.csv", "id,tBodyAcc.mean...X,t_body_acc_std_x\na,1,\nb,2,\nc,,\nd,3,\ne,4,\nf,5,\n")
     book = harplug.generate(data="t.csv", scale="none", rows="windows")["CodeBook.md"]
-    assert "| 1 | 1 | 2 | 3 | 4 | 5 |" in book
-    assert "| 6 | | | | | |" in book
+    assert "| g | number | 3 | 1.5811 | 1 | 5 | 1 |" in book
+    assert "| g | number |  |  |  |  | 6 |" in book
     assert "lacks 64 selected features" in refused(
         "generate", "-o", "book", "--data", "t.csv", "--select", "mean-std"
     )
@@ -254,7 +255,7 @@ def test_tidy_averages_by_subject_and_activity():
     assert len(rows[0]) == 68
     sitting = table["t_body_acc_std_x"][np.array(table.columns["activity"]) == "SITTING"]
     assert float(rows[2]["t_body_acc_std_x"]) == pytest.approx(sitting.mean(), rel=1e-14)
-    assert "The table holds its average." in Path("wide/CodeBook.md").read_text()
+    assert "on the X axis, averaged over a subject's windows" in Path("wide/CodeBook.md").read_text()
 
     run("tidy", "features.csv", "-o", "long", "--long")
     cells = [(row["subject"], row["activity"], name, row[name]) for row in rows for name in list(row)[2:]]

@@ -21,10 +21,8 @@ LISTS = {
     ),
     "estimator first": "- MeanTimeBodyAccX\n- mean_of_tBodyAcc_Y\n- Mean.tBodyAcc.Z\n- SdTimeBodyAccX",
     "wrapped": f"```\n{X}  Average along X, in the\n{' ' * 20}time domain\n{Y}  b\n{Z}  c\n{STD}  d\n```",
-        f"```\n{X}   Average along X, in the\n{' ' * 20}time domain\n{Y}   Another one\n{Z}   A "
-        f"third\n{STD}    Its spread\n```"
-    ),
-    "after an example": f"Names look like this, for example:\n\n- {STD}\n\nAll of them:\n\n- {X}\n- {Y}\n- {Z}\n- {STD}",
+    "after an example": f"Names look like this, for example:\n\n- {STD}\n\n"
+    f"All of them:\n\n- {X}\n- {Y}\n- {Z}\n- {STD}",
     "newspaper columns": f"```\n1 {X}   3 {Z}\n2 {Y}   4 {STD}\n```",
 }
 

@@ -14,7 +14,7 @@ from harplug.aliases import Array
 from harplug.datasets.synthetic import synthetic_motion
 from harplug.engine.computing import compute
 from harplug.engine.windows import Cutter
-from harplug.export.compiling import compiler, run_c
+from harplug.exports.compiling import compiler, run_c
 from harplug.extraction.request import Request
 from harplug.recordings.options import quantity_of
 from harplug.resources import REGISTRY, TEMPLATES

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from harplug.engine.compiled import sorting_room
 from harplug.engine.planning import Plan, make_plan
 from harplug.engine.program import Estimate, make_program
-from harplug.export.formulas import Formulas, state_size
+from harplug.exports.formulas import Formulas, state_size
 from harplug.plugins.bound import Bound
 from harplug.plugins.declarations import Step
 from harplug.spec.records import Feature, Signal, Spec
@@ -99,9 +99,11 @@ class Layout:
         self.stages_need_room, self._formulas.room = bool(self._formulas.room), 0
 
     def _list_steps(self, program: Sequence[Signal | Estimate], features: int) -> None:
-        uses = [(step.call.estimator, step.call.other) for step in program if isinstance(step, Estimate)]
+        uses: list[tuple[Bound[Step], object]] = [
+            (step.call.estimator, step.call.other) for step in program if isinstance(step, Estimate)
+        ]
         signals = [step for step in program if isinstance(step, Signal)]
-        uses += [(s.transform, s.sources[1:]) for s in signals if s.windowed and s.transform]  # type: ignore[misc]
+        uses += [(s.transform, s.sources[1:]) for s in signals if s.windowed and s.transform]
         called = {bound: self._formulas.use(bound, bool(other)) for bound, other in dict(uses).items()}
         room = sorting_room(max(signal.samples_in(self._window) for signal in signals))
         mirrors = any(function == "transform_filter" for function, _ in called.values())

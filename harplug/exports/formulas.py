@@ -8,7 +8,7 @@ from pathlib import Path
 from harplug import builtin
 from harplug.engine.compiled import kernel_of, works_sample_by_sample
 from harplug.errors import PluginError
-from harplug.export import text
+from harplug.exports import text
 from harplug.plugins.bound import Bound
 from harplug.plugins.declarations import Estimator, Step
 from harplug.tracing.c_source import c_function

@@ -11,14 +11,15 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from harplug.aliases import PathLike
 from harplug.choosing import Select, Wishes
 from harplug.errors import InputError, count, some, warn
-from harplug.export import text
-from harplug.export.formulas import Formulas
-from harplug.export.layout import Layout
-from harplug.export.precision import RUINED_ABOVE, Errors, float_errors
-from harplug.export.selftest import make_self_test
+from harplug.exports import text
+from harplug.exports.formulas import Formulas
+from harplug.exports.layout import Layout
+from harplug.exports.precision import RUINED_ABOVE, Errors, float_errors
+from harplug.exports.selftest import make_self_test
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request
 from harplug.files.output import markdown_text, write_files
+from harplug.parameters import documented
 from harplug.resources import TEMPLATES
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Signal, digest, lineage, signals_of, steps_of
@@ -44,6 +45,7 @@ _ON_AVR = {
 }
 
 
+@documented
 def export_c(
     output: PathLike,
     *,
@@ -61,11 +63,31 @@ def export_c(
     window: int | str | None = None,
     step: int | str | None = None,
 ) -> list[Path]:
-    """Write C99 that gives the windows of a `Stream` on a device, with a self-test and a README."""
+    """Write the features as C99 for a device, with a self-test and a README. `harplug.export` is the same.
+
+    Args:
+        output: The folder to write to.
+        name: What the names of the files and the functions begin with.
+        float: Compute in single precision. What that costs each feature is measured, if there is a compiler.
+        rate: The device's rate, for a spec that keeps each recording's own.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InputError: A feature cannot be written as C. The message names the line and the ways out.
+
+    Example:
+        >>> [path.name for path in harplug.export_c("device", select="mean-std")][:2]
+        ['har.h', 'har.c']
+    """
     request = make_request(
         Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start
     )
     return write_export(request, Path(output), name, float, rate)
+
+
+export = export_c
 
 
 def write_export(request: Request, folder: Path, name: str, single: bool, rate: float | None) -> list[Path]:
@@ -96,7 +118,7 @@ def write_export(request: Request, folder: Path, name: str, single: bool, rate: 
 
 def _require_c(request: Request) -> None:
     """Refuses, all at once, whatever cannot be written as C."""
-    features, causes, formulas = request.choice.features, {}, Formulas(single=False)
+    features, causes, formulas = request.choice.features, dict[object, str](), Formulas(single=False)
     signals = lineage(signals_of(features))
     if any(signal.ratio != 1 for signal in signals) and any(s.context[1] or _looks_ahead(s) for s in signals):
         raise InputError(

@@ -1,0 +1,126 @@
+"""The Word codebook and the Excel dictionary."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+from dataclasses import astuple, fields
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
+
+from harplug.codebook.dictionary import DictionaryRow
+from harplug.errors import require
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+PAGE_CM, MARGIN_CM = (29.7, 21.0), 1.8  # A4 on its side, for the tables are wide
+WIDEST_COLUMN = 60  # characters
+
+
+def workbook(rows: Sequence[DictionaryRow], about: str) -> bytes:
+    """One sheet with the dictionary, and one with the lines of `about`."""
+    openpyxl = require("openpyxl", "documents")
+    book = openpyxl.Workbook()
+    book.active.title = "Dictionary"
+    header = [field.name for field in fields(DictionaryRow)]
+    _fill(book.active, [header, *map(astuple, rows)], openpyxl.styles)
+    book.active.freeze_panes = "B2"
+    _fill(book.create_sheet("About"), [[line] for line in about.splitlines() if line], openpyxl.styles)
+    return _saved(book)
+
+
+def _fill(sheet: Any, rows: Sequence[Sequence[object]], styles: Any) -> None:
+    wrapped, bold = styles.Alignment(wrap_text=True, vertical="top"), styles.Font(bold=True)
+    for column, values in enumerate(zip(*rows, strict=True), 1):
+        for row, value in enumerate(values, 1):
+            cell = sheet.cell(row, column, _NOT_IN_XML.sub(" ", value) if isinstance(value, str) else value)
+            cell.alignment = wrapped
+            if isinstance(value, str):
+                cell.data_type = "s"  # text that begins with = would otherwise be a formula
+        sheet.cell(1, column).font = bold
+        longest = max(len(value) if isinstance(value, str) else 10 for value in values)
+        sheet.column_dimensions[cell.column_letter].width = min(longest, WIDEST_COLUMN) + 2
+
+
+def word_document(markdown: str, title: str, authors: Sequence[str]) -> bytes:
+    """The Markdown codebook in Word's form, so that a user's template for one serves both."""
+    docx = require("docx", "documents")
+    document, cm = docx.Document(), docx.shared.Cm
+    page = document.sections[0]
+    page.orientation = docx.enum.section.WD_ORIENT.LANDSCAPE
+    page.page_width, page.page_height = map(cm, PAGE_CM)
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = cm(MARGIN_CM)
+    cell_style = document.styles.add_style("Cell", docx.enum.style.WD_STYLE_TYPE.PARAGRAPH)
+    cell_style.font.size, cell_style.font.name = docx.shared.Pt(8), "Calibri"
+    cell_style.paragraph_format.space_after = docx.shared.Pt(1)
+    properties = document.core_properties
+    properties.title, properties.author = (
+        _NOT_IN_XML.sub(" ", text)[:255] for text in (title, ", ".join(authors))
+    )
+    properties.comments = ""
+    # A fenced block is left out: it holds the diagram, which only a Markdown viewer draws.
+    for block in SyntaxTreeNode(MarkdownIt("commonmark").enable("table").parse(markdown)).children:
+        if block.type == "heading":
+            _write(document.add_heading(level=int(block.tag[1]) - 1), block)
+        elif block.type == "table":
+            _table(document, block, docx)
+        elif block.type in ("bullet_list", "ordered_list"):
+            for number, item in enumerate(block.children, 1):
+                numbered = block.type == "ordered_list"  # by hand, for Word would run on from list to list
+                _write(
+                    document.add_paragraph(f"{number}.\t" * numbered, "List" if numbered else "List Bullet"),
+                    item,
+                )
+        elif block.type != "fence" and not _text(block).startswith("In the diagram"):
+            _write(document.add_paragraph(), block)
+    return _saved(document)
+
+
+def _pieces(node: SyntaxTreeNode) -> list[SyntaxTreeNode]:
+    return [piece for piece in node.walk() if not piece.children and piece.type != "inline"]
+
+
+def _text(node: SyntaxTreeNode) -> str:
+    return "".join(piece.content for piece in _pieces(node))
+
+
+def _write(paragraph: Any, node: SyntaxTreeNode, bold: bool | None = None) -> None:
+    for piece in _pieces(node):
+        run = paragraph.add_run(" " if piece.type == "softbreak" else _NOT_IN_XML.sub(" ", piece.content))
+        if bold:
+            run.bold = True
+        if piece.type == "code_inline":
+            run.font.name = "Consolas"
+
+
+def _table(document: Any, block: SyntaxTreeNode, docx: Any) -> None:
+    rows = [row.children for part in block.children for row in part.children]
+    table = document.add_table(0, len(rows[0]), "Table Grid")
+    table.autofit = False
+    shares = [
+        min(max(len(_text(cell)) for cell in cells), WIDEST_COLUMN) + 4 for cells in zip(*rows, strict=True)
+    ]
+    for column, share in zip(table.columns, shares, strict=True):
+        column.width = docx.shared.Cm((PAGE_CM[0] - 2 * MARGIN_CM) * share / sum(shares))
+    for at, nodes in enumerate(rows):
+        row = table.add_row()
+        for flag in ("w:cantSplit", "w:tblHeader")[: 1 if at else 2]:  # the header comes again on each page
+            row._tr.get_or_add_trPr().append(docx.oxml.OxmlElement(flag))
+        for cell, node in zip(row.cells, nodes, strict=True):
+            paragraph = cell.paragraphs[0]
+            paragraph._p.style = "Cell"  # looking the style up for each cell would take seconds
+            _write(paragraph, node, bold=not at)
+    document.add_paragraph()
+
+
+def _saved(document: Any) -> bytes:
+    """Without the time of saving, so that the same input gives the same bytes."""
+    document.save(first := io.BytesIO())
+    with zipfile.ZipFile(first) as source, zipfile.ZipFile(second := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            if name == "docProps/core.xml":
+                content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return second.getvalue()

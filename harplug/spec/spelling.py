@@ -1,0 +1,56 @@
+"""Spelling a feature's name from its parts, in a style."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from functools import cache, lru_cache
+
+from harplug.spec.records import Feature, Style
+from harplug.words import HUMP
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*")
+
+
+@lru_cache(maxsize=1 << 13)
+def name_of(feature: Feature, style: Style) -> str:
+    """In a joined spec, a feature is spelt as its own part would, unless that makes it another's namesake."""
+    prefix, style = (
+        f"{feature.part}_" * (feature.repeats and style.unique),
+        (style.parts or {}).get(feature.part, style),
+    )
+    pattern, words = style.pattern, style.words
+    for rule in style.rules:
+        if rule.where.matches(feature):
+            pattern, words = rule.pattern or pattern, {**words, **rule.words}
+    estimator = style.estimators.get(feature.estimator) or _respell(feature.estimator, words)
+    fields = {
+        "signal": _respell(feature.signal, words),
+        "other": _respell(feature.other, words),
+        "estimator": estimator,
+        "Estimator": estimator[:1].upper() + estimator[1:],
+        "axis": style.join.join((style.axes or {}).get(axis, axis) for axis in feature.axes),
+        "output": (style.outputs or {}).get(feature.output, feature.output).replace(",", style.join),
+        "position": str(feature.position),
+        "number": str(feature.number),
+    }
+    name = prefix
+    for optional, pieces in _parse(pattern):
+        values = [fields[piece] if index % 2 else piece for index, piece in enumerate(pieces)]
+        if not optional or all(values[1::2]):
+            name += "".join(values)
+    if style.case == "snake":
+        name = re.sub(r"[^a-z0-9]+", "_", HUMP.sub("_", name).lower()).strip("_")
+    if style.max_length and len(name) > style.max_length:
+        name = f"{name[: style.max_length - 9]}_{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+    return name
+
+
+def _respell(name: str, words: Mapping[str, str]) -> str:
+    return _WORD.sub(lambda word: words.get(word[0], word[0]), name) if words and name else name
+
+
+@cache
+def _parse(pattern: str) -> list[tuple[bool, list[str]]]:
+    """Parts, every second one optional. Within a part, text and field names alternate."""
+    parts = re.split(r"\[([^\[\]]*)\]", pattern)
+    return [(bool(index % 2), re.split(r"\{(\w+)\}", part)) for index, part in enumerate(parts) if part]
