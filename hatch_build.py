@@ -1,6 +1,7 @@
 """Compiles the kernels when the package is built. Where that cannot be done, NumPy does their work.
 
 `python hatch_build.py FILE [FLAG...]` compiles them to FILE with more flags, and fails if it cannot.
+With HARPLUG_TARGET set to one of TARGETS, zig compiles them for that system.
 """
 
 import os
@@ -21,7 +22,16 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 ROOT = Path(__file__).parent
 BUILTIN, NATIVE = ROOT / "harplug/builtin", ROOT / "harplug/engine/native"
-MODULE = "harplug/engine/_native.abi3.so"
+
+# zig's name for each system that wheels are built for, by the wheel's tag.
+TARGETS = {
+    "manylinux_2_17_x86_64": "x86_64-linux-gnu.2.17",
+    "manylinux_2_17_aarch64": "aarch64-linux-gnu.2.17",
+    "win_amd64": "x86_64-windows-gnu",
+    "macosx_11_0_arm64": "aarch64-macos.11.0",
+    "macosx_11_0_x86_64": "x86_64-macos.11.0",
+}
+ZIG = [sys.executable, "-m", "ziglang"]
 
 # Fusing a product with a sum would round differently from one instruction set to the next.
 FLAGS = (
@@ -32,25 +42,65 @@ FLAGS = (
 SETS = {"avx512": ["avx512f", "avx512dq"], "avx2": ["avx2"], "sse2": []}
 
 
+def wheel_tag() -> str:
+    """Of the system that is built for."""
+    if tag := os.environ.get("HARPLUG_TARGET"):
+        return tag
+    if sys.platform == "darwin":  # since macOS 11, a tag's minor version must be 0
+        major, minor = platform.mac_ver()[0].split(".")[:2]
+        return f"macosx_{major}_{minor if major == '10' else 0}_{platform.machine()}"
+    return re.sub(r"[-.]", "_", sysconfig.get_platform())
+
+
+def module_path() -> str:
+    return "harplug/engine/_native" + (".pyd" if wheel_tag().startswith("win") else ".abi3.so")
+
+
 def compile_kernels(target: Path, more_flags: Sequence[str] = ()) -> None:
-    sets = SETS if platform.machine() == "x86_64" else {"portable": []}
-    compiler = [*shlex.split(os.environ.get("CC", "cc")), *FLAGS.split(), *more_flags]
+    tag, crossing = wheel_tag(), bool(os.environ.get("HARPLUG_TARGET"))
+    sets = SETS if tag.endswith(("x86_64", "amd64")) else {"portable": []}
+    cc = [*ZIG, "cc", "-target", TARGETS[tag], "-s"] if crossing else shlex.split(os.environ.get("CC", "cc"))
+    compiler = [*cc, *FLAGS.split(), *more_flags]
     with tempfile.TemporaryDirectory() as scratch:
         _write_lists(Path(scratch), sets)
-        folders = [f"-I{folder}" for folder in (scratch, BUILTIN, sysconfig.get_path("include"))]
+        headers = Path(sysconfig.get_path("include"))
+        if crossing:
+            headers = shutil.copytree(headers, Path(scratch, "python"))
+            shutil.copyfile(NATIVE / "pyconfig.h.in", headers / "pyconfig.h")
+        folders = [f"-I{folder}" for folder in (scratch, BUILTIN, headers)]
         units = [[NATIVE / "module.c"]] + [
             [NATIVE / file, f"-DSET={name}", *(f"-m{feature}" for feature in features)]
             for name, features in sets.items()
             for file in ("windows.c", "running.c")
         ]
-        objects = [f"{scratch}/{number}.o" for number in range(len(units))]
+        objects = [Path(scratch, f"{number}.o") for number in range(len(units))]
         commands = [
             [*compiler, *folders, "-c", *unit, "-o", o] for unit, o in zip(units, objects, strict=True)
         ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(subprocess.check_call, commands))
-        lazily = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
-        subprocess.check_call([*compiler, "-shared", *lazily, *objects, "-lm", "-o", target])
+        built = Path(scratch, target.name)
+        subprocess.check_call(
+            [*compiler, "-shared", *objects, *_linking(tag, objects[0]), "-lm", "-o", built]
+        )
+        target.unlink(missing_ok=True)  # a running Python may have the old one mapped
+        shutil.copy(built, target)
+
+
+def _linking(tag: str, module: Path) -> list[str | Path]:
+    """How the module is to find Python's functions when it is loaded."""
+    if tag.startswith("macosx"):
+        return ["-undefined", "dynamic_lookup"]
+    if not tag.startswith("win"):
+        return []
+    if not os.environ.get("HARPLUG_TARGET"):
+        return [f"-L{Path(sys.base_prefix, 'libs')}", "-lpython3"]
+    # Windows links against a list of the names that python3.dll has. The module's own imports are enough.
+    names = sorted(set(re.findall(rb"__imp_(_?Py\w+)", module.read_bytes())))
+    listing, library = module.with_name("python3.def"), module.with_name("python3.lib")
+    listing.write_bytes(b"\n".join([b"LIBRARY python3.dll", b"EXPORTS", *names, b""]))
+    subprocess.check_call([*ZIG, "dlltool", "-m", "i386:x86-64", "-d", listing, "-l", library])
+    return [library]
 
 
 def _write_lists(folder: Path, sets: dict[str, list[str]]) -> None:
@@ -66,34 +116,37 @@ def _write_lists(folder: Path, sets: dict[str, list[str]]) -> None:
         [*written, *generated],
         [0] * len(written) + [function.room for function in generated.values()],
     )
-    tests = {name: " && ".join(f'__builtin_cpu_supports("{f}")' for f in sets[name]) or "1" for name in sets}
     (folder / "names.h").write_text(
         f"#define KERNELS(X) {' '.join(f'X({name})' for name in kernels)}\n"
         f'#define ROOMS "{" ".join(map(str, rooms))}"\n'
-        f"#define SETS(X) {' '.join(f'X({name}, {test})' for name, test in tests.items())}\n"
+        f"#define SETS(X) {' '.join(f'X({name})' for name in sets)}\n"
     )
     (folder / "builtin.h").write_text(
         "".join(f'#include "{name}"\n' for name in ["names.h", *C_FILES])
-        + "".join(f"static void {name}(const call *c) {{\n{f.body}\n}}\n" for name, f in generated.items())
+        + "".join(f"static void {name}(const call *c) {{\n{f.body}\n}}\n" for name, f in generated.items()),
+        "utf-8",
     )
 
 
 class KernelsHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._scratch = tempfile.mkdtemp()
-        target = ROOT / MODULE if version == "editable" else Path(self._scratch, "native.so")
+        module = module_path()
+        target = ROOT / module if version == "editable" else Path(self._scratch, Path(module).name)
         target.unlink(missing_ok=True)
         try:
             compile_kernels(target)
         except (OSError, subprocess.CalledProcessError) as error:
+            if os.environ.get("HARPLUG_TARGET"):
+                raise
             self.app.display_warning(
                 f"harplug's kernels were not compiled, so NumPy does their work: {error}"
             )
             return
         if version != "editable":
-            build_data["force_include"][str(target)] = MODULE
+            build_data["force_include"][str(target)] = module
             build_data["pure_python"] = False
-            build_data["tag"] = "cp311-abi3-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+            build_data["tag"] = f"cp311-abi3-{wheel_tag()}"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         shutil.rmtree(self._scratch)

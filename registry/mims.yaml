@@ -8,7 +8,7 @@ citation: >-
   D. John, Q. Tang, F. Albinali and S. Intille. An open-source monitor-independent movement summary for
   accelerometer data processing. Journal for the Measurement of Physical Behaviour, 2019.
 differences: >-
-  The paper first extrapolates samples that the device clipped. This spec does not, so vigorous movement on a
+  The paper first extrapolates samples that the device clipped. This version does not, so vigorous movement on a
   device of small range comes out too low.
 
 rate: native

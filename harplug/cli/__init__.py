@@ -14,6 +14,10 @@ from harplug.version import __version__
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        # Otherwise --select "*mean*" would be matched against the folder's files. See `options.expanded`.
+        return super().main(*arguments, **{**settings, "windows_expand_args": False})
+
     def invoke(self, context: click.Context) -> Any:
         with reporting():
             return super().invoke(context)
@@ -24,13 +28,15 @@ class _Commands(click.Group):
 
 def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        from harplug.engine.compiled import kernels
+        from harplug.engine.compiled import how_to_get_kernels, kernels
 
         with reporting():
             using = kernels()
         click.echo(f"harplug, version {__version__}")
         click.echo(
-            f"computing with kernels for {using.instruction_set}" if using else "computing with NumPy alone"
+            f"computing with kernels for {using.instruction_set}"
+            if using
+            else f"computing with NumPy alone: {how_to_get_kernels()}"
         )
         context.exit()
 

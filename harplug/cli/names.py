@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from harplug.cli.console import note, show
-from harplug.cli.options import PATH, choosing, encoding_option, json_option, plugin_option
+from harplug.cli.options import PATH, choosing, encoding_option, expanded, json_option, plugin_option
 from harplug.errors import count, some
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def list_names(as_json: bool, wishes: "Wishes") -> None:
 
 
 @click.command()
-@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...")
+@click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE...", callback=expanded)
 @click.option("--subset", is_flag=True, help="Accept any of the features, in any order.")
 @click.option("--strict", is_flag=True, help="Demand the exact spelling of --style, and fail on doubts.")
 @click.option("--against", type=PATH, metavar="UCI_HAR|TABLE", help="Compare the table's values with these.")

@@ -1,6 +1,8 @@
 """The options that several commands share."""
 
 import functools
+import glob
+import sys
 from collections.abc import Callable
 from dataclasses import Field, fields
 from pathlib import Path
@@ -54,6 +56,14 @@ only_option = click.option(
 rows_option = click.option(
     "--rows", type=click.Choice(["windows", "averages"]), help="What a row is, if the table does not show it."
 )
+
+
+def expanded(context: click.Context, parameter: click.Parameter, paths: tuple[Path, ...]) -> tuple[Path, ...]:
+    """Windows' shells leave it to the program to turn *.csv into the names of files."""
+    if sys.platform != "win32":
+        return paths
+    found = ([path] if path.exists() else sorted(glob.glob(str(path))) or [path] for path in paths)  # noqa: PTH207
+    return tuple(Path(match) for matches in found for match in matches)
 
 
 def choosing(default_style: str) -> Callable[[Command], Command]:
@@ -124,7 +134,9 @@ def reading(command: Command) -> Command:
         metavar="FILE",
         help="Intervals to label the windows by: start, end (in seconds or as dates), label.",
     )
-    inputs = click.argument("inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...")
+    inputs = click.argument(
+        "inputs", nargs=-1, required=True, type=PATH, metavar="INPUT...", callback=expanded
+    )
     return inputs(gyro(labels(flagged)))
 
 

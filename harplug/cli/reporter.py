@@ -1,11 +1,13 @@
 """Telling the user what was understood of each recording, as the work goes on."""
 
 from harplug.cli.console import note, progress
+from harplug.engine.compiled import how_to_get_kernels, kernels
 from harplug.extraction.pipeline import Watcher
 from harplug.recordings.account import Account
 
 # What is usually the same from one recording to the next is said only when it changes.
 _ROUTINE = ("time", "acc", "gyro", "rate", "labels", "up", "checks", "above", "sign", "zone", "private")
+LONG_RUN = 2000  # windows, which are about three quarters of an hour
 
 
 class Reporter(Watcher):
@@ -30,6 +32,8 @@ class Reporter(Watcher):
             self.skipped += 1
             note(f"skipped: {account.failure}")
             return
+        if self.windows < LONG_RUN <= self.windows + account.windows and not (self._quiet or kernels()):
+            note(f"note: this run computes with NumPy alone: {how_to_get_kernels()}")
         self.windows += account.windows
         self.up_to_date += account.up_to_date
         if not (self._quiet or account.up_to_date):

@@ -83,7 +83,7 @@ def key(spec: Spec, features: Sequence[Feature], names: Sequence[str]) -> Mappin
                 found[word].setdefault(spelled[0].lower(), spelled[0])
                 rest = [other for other in rest if other[0] != spelled[0]]
         # What is left of a name, once the key's words are taken out, stands for its estimator.
-        if meanings and rest and not (feature.other or feature.output) and feature.estimator not in meanings:
+        if rest and set(parts[:-1]) <= meanings.keys() and not (feature.other or feature.output):
             spelled_so, meaning = name[rest[0].start() : rest[-1].end()], prose.meaning(feature)
             if len(rest) <= 3 and len(_WORD.findall(spelled_so)) == len(rest):
                 estimators.setdefault(spelled_so, meaning.replace("{signal}", "the signal").rstrip(",") + ".")

@@ -74,11 +74,15 @@ def variables_of(
         for name in spec.styles
         if name != "short" or name == style
     }
+    headings = dict(zip(choice.features, choice.spelled or (), strict=False))
     originals, variables = prose.copies(spec.features), []
     for at, feature in enumerate(choice.features):
         bound, notes = feature.call.estimator, prose.quirks_of(spec, feature)
         if first := originals.get(feature):
-            notes.append(f"An exact copy of feature {first.number}, {name_of(first, spec.styles[style])}.")
+            called = headings.get(first) or name_of(
+                first, spec.styles[choice.style if choice.spelled else style]
+            )
+            notes.append(f"An exact copy of {called}.")
         variable = Variable(
             number=feature.number,
             name=names[style][at],

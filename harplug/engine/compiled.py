@@ -39,6 +39,15 @@ def kernels() -> Kernels | None:
     return _load(os.environ.get("HARPLUG_KERNELS", "1").lower())
 
 
+def how_to_get_kernels() -> str:
+    if os.environ.get("HARPLUG_KERNELS") == "0":
+        return "HARPLUG_KERNELS=0 has turned the kernels off, and they are several times faster"
+    return (
+        "the compiled kernels are several times faster; to get them, install one of harplug's wheels, "
+        "or install a C compiler and then harplug again"
+    )
+
+
 @cache
 def _load(wish: str) -> Kernels | None:
     if wish == "0":

@@ -1,6 +1,7 @@
 """Files, wherever they are: on disk, gzipped, or in a zip within a zip. Archives are read, never unpacked."""
 
 import gzip
+import io
 import os
 import shutil
 import tempfile
@@ -186,10 +187,34 @@ def _archive(source: Source) -> zipfile.ZipFile:
     return _open_archive(source, (status.st_ino, status.st_size, status.st_mtime_ns, os.getpid()))
 
 
+class _Unheld(io.RawIOBase):
+    """A file that is open only while it is read. Windows cannot remove or replace one that is held open."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._place = path.resolve(), 0
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        place = offset + (self._path.stat().st_size if whence == os.SEEK_END else self._place * whence)
+        if place < 0:
+            raise OSError("it is cut short")
+        self._place = place
+        return place
+
+    def read(self, size: int = -1) -> bytes:
+        with self._path.open("rb") as file:
+            file.seek(self._place)
+            data = file.read(size)
+        self._place += len(data)
+        return data
+
+
 @lru_cache(maxsize=8)
 def _open_archive(source: Source, version: tuple[int, ...]) -> zipfile.ZipFile:
     if not source.members:
-        return zipfile.ZipFile(source.path)
+        return zipfile.ZipFile(_Unheld(source.path))
     # Seeking backwards in a compressed member would inflate it again from its start.
     copy = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the cached archive)
     with source.open() as member:

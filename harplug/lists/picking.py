@@ -32,7 +32,8 @@ _STATISTIC = re.compile(r"(?:^|\s\s)(?:Min\.|1st Qu\.|Median|Mean|3rd Qu\.|Max\.
 def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
     kept = _unwrapped([row for row in rows if not _is_filler(row, judge)], judge)
     parsed = _named_at_the_end(_parsed_alike([parse(row, judge) for row in kept], judge), judge)
-    neighbours, examples = _neighbours(parsed), _blocks_of_examples(parsed)
+    parsed = _without_column_numbers(parsed)
+    neighbours, examples = _neighbours(parsed), _blocks_of_examples(parsed) | _glossaries(parsed)
     places = [
         [] if row.row.block in examples else _name_places(row, *neighbours[at], judge)
         for at, row in enumerate(parsed)
@@ -148,10 +149,24 @@ def _blocks_of_examples(rows: Sequence[Parsed]) -> set[int]:
     }
 
 
+def _tables_headed(rows: Sequence[Parsed], *headings: str) -> set[int]:
+    firsts = {row.row.block: row.row for row in reversed(rows) if row.row.kind == "cell"}
+    return {block for block, row in firsts.items() if row.cells[0].lower() in headings}
+
+
+def _glossaries(rows: Sequence[Parsed]) -> set[int]:
+    """The tables that explain the parts of names, and hold no whole name."""
+    return _tables_headed(rows, "word", "estimator") - {row.row.block for row in rows if row.known}
+
+
+def _without_column_numbers(rows: list[Parsed]) -> list[Parsed]:
+    """A table's columns are counted with its labels, so their numbers say nothing of the features."""
+    blocks = _tables_headed(rows, "column")
+    return [replace(row, number=None) if row.row.block in blocks else row for row in rows]
+
+
 def _blocks_side_by_side(rows: Sequence[Parsed]) -> set[int]:
-    """The blocks in which most rows with several names number each of them, or give the very same
-    one twice.
-    """
+    """The blocks in which most rows with several names number each of them, or give one twice."""
     votes: Counter[int] = Counter()
     for row in (row for row in rows if len(row.known) > 1):
         first, second = (row.heads[at] for at in row.known[:2])
@@ -213,7 +228,8 @@ def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge
     places: list[int] = []
     for at, head in enumerate(heads):
         in_sentence = head.runs_on and not (row.bulleted or row.number or before or after)
-        if not head.text or in_sentence or (places and head.runs_on):
+        describes = places and (head.runs_on or (row.row.kind == "cell" and head.rest and not head.features))
+        if not head.text or in_sentence or describes:
             continue
         beside = [other for other in (before, after) if other and at in other.known]
         if (

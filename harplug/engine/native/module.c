@@ -5,12 +5,13 @@
 #include <Python.h>
 
 #include "jobs.h"
+#include "processor.h"
 #include "names.h" /* written by the build: the lists KERNELS, ROOMS and SETS, the fastest set first */
 
-#define DECLARATION(set, usable) DECLARE(set);
+#define DECLARATION(set) DECLARE(set);
 SETS(DECLARATION)
 
-#define ENTRY(set, usable) {#set, run_windows_##set, run_along_##set},
+#define ENTRY(set) {#set, run_windows_##set, run_along_##set},
 static const struct {
     const char *name;
     int (*windows)(const window_job *);
@@ -88,8 +89,8 @@ static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_nativ
 
 PyMODINIT_FUNC PyInit__native(void) {
 #define WORD(function) #function " "
-#define COUNT_UNUSABLE(set, usable) +!(usable)
-#define SET_WORD(set, usable) #set " "
+#define COUNT_UNUSABLE(set) +!RUNS_##set
+#define SET_WORD(set) #set " "
     PyObject *module = PyModule_Create(&definition);
     /* A processor that can run one set can run all that follow it. */
     if (module && (PyModule_AddStringConstant(module, "KERNELS", KERNELS(WORD)) ||

@@ -40,8 +40,10 @@ static void store(const window_job *job, const num *values, ptrdiff_t first) {
 int NAMED(run_windows, SET)(const window_job *job) {
     size_t numbers = 4 * job->room + job->value_count;
     for (ptrdiff_t i = 0; i < job->series_count; i++) numbers += job->lengths[i];
-    series *all = aligned_alloc(sizeof(num), job->series_count * sizeof(series) + numbers * sizeof(num));
-    if (!all) return 0;
+    /* Aligned by hand, for Windows has no aligned_alloc. */
+    char *block = malloc(job->series_count * sizeof(series) + (numbers + 1) * sizeof(num));
+    if (!block) return 0;
+    series *all = (series *)(block + sizeof(num) - (uintptr_t)block % sizeof(num));
     num *next = (num *)(all + job->series_count);
     for (ptrdiff_t i = 0; i < job->series_count; next += job->lengths[i++])
         all[i] = (series){.at = next, .n = job->lengths[i]};
@@ -61,6 +63,6 @@ int NAMED(run_windows, SET)(const window_job *job) {
         }
         store(job, values, first);
     }
-    free(all);
+    free(block);
     return 1;
 }
