@@ -127,6 +127,7 @@ def bench() -> None:
     """Measure speed and memory, beside other packages."""
     install("bench")
     run("benchmarks/run.py")
+    run("benchmarks/sets.py")
 
 
 @task

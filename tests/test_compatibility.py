@@ -60,7 +60,10 @@ def test_names_flags_and_arguments_remain():
             flag for option in main.commands[command].params for flag in option.opts
         }
     for function, arguments in PROMISED["arguments"].items():
-        assert " ".join(inspect.signature(getattr(harplug, function)).parameters).startswith(arguments)
+        parameters = inspect.signature(getattr(harplug, function)).parameters
+        assert set(arguments.split()) <= set(parameters)
+        by_place = [name for name, one in parameters.items() if one.kind != one.KEYWORD_ONLY]
+        assert arguments.split()[: len(by_place)] == by_place
 
 
 def test_a_ranges_file_of_format_1_opens():

@@ -40,7 +40,7 @@ def changes(x: Array, statistic: str = "mean", absolute: bool = True) -> Array:
     name="pathLength",
     description="Length of the graph of {signal}, with one sample as wide as 1 {unit} is high",
     formula="Σ √(1 + (x[i + 1] − x[i])²)",
-    unit="",
+    unit="{unit}",
     domain="time",
     nonnegative=True,
 )

@@ -71,6 +71,9 @@ def _check_butterworth(
         _butterworth(order, corner, rate, kind, upper).check(start, zero_phase, within, samples)
 
 
+_check_filter = _check_butterworth  # the name that a `Stream` pickled by 0.2 knows it by
+
+
 def _is_plain(kind: str, start: str, zero_phase: bool, within: str) -> bool:
     return (kind, start, zero_phase, within) == ("low", "settled", False, "recording")
 

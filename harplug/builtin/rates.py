@@ -58,7 +58,8 @@ def _only_thins(method: str, to: float, rate: float, spec_rate: float) -> bool:
 
 @harplug.transform(
     description=lambda method, to: (
-        "{signal} at " + ("the spec's rate again" if not to else f"{'about ' * (method == 'keep')}{to:g} Hz")
+        "{signal} at "
+        + ("the recording's rate again" if not to else f"{'about ' * (method == 'keep')}{to:g} Hz")
     ),
     formula=lambda method: _METHODS[method],
     domain="time",

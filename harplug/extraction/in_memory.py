@@ -166,7 +166,7 @@ def fill(request: Request, plan: Plan, batches: Iterable[Batch], most: int, jobs
     return values[:done]
 
 
-def finished(request: Request, table: Table, **facts: Any) -> Table:
+def finished(request: Request, table: Table, /, **facts: Any) -> Table:
     """Fit the scale if that was asked for, warn once about all undefined values, and attach the recipe."""
     if request.fit and len(table):
         request = request.fitted(ranges := fit_ranges([table.values]))

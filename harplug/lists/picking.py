@@ -150,13 +150,14 @@ def _blocks_of_examples(rows: Sequence[Parsed]) -> set[int]:
 
 
 def _tables_headed(rows: Sequence[Parsed], *headings: str) -> set[int]:
-    firsts = {row.row.block: row.row for row in reversed(rows) if row.row.kind == "cell"}
-    return {block for block, row in firsts.items() if row.cells[0].lower() in headings}
+    return {r.row.block for r in rows if r.row.kind == "header" and r.row.cells[0].lower() in headings}
 
 
 def _glossaries(rows: Sequence[Parsed]) -> set[int]:
-    """The tables that explain the parts of names, and hold no whole name."""
-    return _tables_headed(rows, "word", "estimator") - {row.row.block for row in rows if row.known}
+    """The tables that explain the parts of names, if the whole names are listed elsewhere."""
+    blocks = _tables_headed(rows, "word", "estimator")
+    inside = sum(bool(row.known) for row in rows if row.row.block in blocks)
+    return blocks if inside * 2 <= sum(bool(row.known) for row in rows) else set()
 
 
 def _without_column_numbers(rows: list[Parsed]) -> list[Parsed]:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 from harplug.errors import PluginError
 from harplug.plugins.fingerprint import code_hash
-from harplug.plugins.storing import as_decorated
+from harplug.plugins.storing import as_decorated, by_value
 
 Function: TypeAlias = Callable[..., Any]
 Text: TypeAlias = str | Callable[..., str]
@@ -47,6 +47,9 @@ class Kernel:
     source: str = ""
 
     __module__ = "harplug"  # the name that pickles know it by
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return by_value(Kernel, *vars(self).values())
 
 
 C: TypeAlias = str | Kernel | Sequence[Kernel] | None

@@ -23,7 +23,11 @@ def as_decorated(
     decorator: Callable[..., Any], function: Callable[..., Any], settings: Mapping[str, Any] | None = None
 ) -> tuple[Any, ...]:
     """For `__reduce__`. The function goes by value, so that it reaches a process that cannot import it."""
+    return by_value(decorator if settings is None else _Call(partial(decorator, **settings)), function)
+
+
+def by_value(function: Any, *arguments: Any) -> tuple[Any, ...]:
+    """For `__reduce__`: a call whose arguments may hold lambdas."""
     import cloudpickle
 
-    ready = decorator if settings is None else _Call(partial(decorator, **settings))
-    return pickle.loads, (cloudpickle.dumps(_Call(ready, (function,))),)
+    return pickle.loads, (cloudpickle.dumps(_Call(function, arguments)),)

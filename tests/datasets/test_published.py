@@ -121,7 +121,7 @@ def test_tidy_in_real_units_finds_one_g(shared):
     run("tidy", shared / "data/uci-har.zip", "-o", ".", "--real-units", "--select", "tGravityAcc-mean*")
     gravity = np.loadtxt("tidy.csv", delimiter=",", skiprows=1, usecols=(2, 3, 4))
     assert np.median(np.linalg.norm(gravity, axis=1)) == pytest.approx(1, abs=0.03)
-    assert "In g." in Path("CodeBook.md").read_text().partition("## Variables")[2]
+    assert "| g | number" in Path("CodeBook.md").read_text().partition("## Variables")[2]
 
 
 def test_the_exported_c_gives_the_published_values(shared, matrix):

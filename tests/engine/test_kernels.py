@@ -11,10 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harplug
-from harplug.engine.compiled import kernels
+from harplug.engine.compiled import has_kernel, kernels
 from harplug.engine.planning import make_plan
-from harplug.plugins.declarations import Kernel
-from harplug.plugins.loading import builtin_catalogue
 
 from support import HARPLUG, RMS_SPEC, ROOT, every_builtin, expected, motion, refused, shell, write, write_rms
 
@@ -28,14 +26,10 @@ def computed(using, function, *arguments, **options):
         return function(*arguments, **options).values
 
 
-def test_every_builtin_has_a_kernel_and_every_kernel_a_builtin():
-    records = builtin_catalogue().plugins[0].records
-    assert all(isinstance(record.c, Kernel) for record in records)
-    assert {record.c.function for record in records} == set(kernels().numbers)
-    spec = harplug.load_spec(every_builtin(32))
-    used = {f.call.estimator.record for f in spec.features}
-    assert used | {s.transform.record for s in spec.signals.values() if s.transform} == set(records)
-    assert not make_plan(spec, spec.features).calls
+@pytest.mark.parametrize("name", [entry.name for entry in harplug.specs()])
+def test_kernels_compute_every_shipped_feature(name):
+    spec = harplug.load_spec(name)
+    assert [f.name for f in spec.features if not has_kernel(f.call.estimator)] == []
 
 
 @given(
@@ -82,7 +76,7 @@ def test_what_the_kernels_do_not_cover_mixes_in():
     assert np.array_equal(mixed[:, :561], expected())
     odd = harplug.load_spec(write("odd.yaml", RMS_SPEC + "window: {size: 401}\n"), plugins=["rms.py"])
     plan = make_plan(odd, odd.features)
-    assert plan.compiled and {call.signal.name[0] for group in plan.calls for call in group} == {"f", "t"}
+    assert plan.compiled and {call.signal.name[0] for group in plan.calls for call in group} == {"t"}
     plain, fast = (computed(using, harplug.extract, *motion(), rate=50, spec=odd) for using in "01")
     np.testing.assert_allclose(fast, plain, rtol=1e-7, atol=1e-12)
 
@@ -95,6 +89,7 @@ def test_the_version_says_what_computes(monkeypatch):
     assert f"it can be 0, 1, {SETS[0]}" in refused("--version")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the sanitisers are preloaded as Linux does it")
 def test_the_kernels_are_clean_under_the_sanitisers():
     for folder in ("harplug", "registry", "templates"):

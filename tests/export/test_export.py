@@ -38,7 +38,7 @@ def smoothed(x, state, share=0.25):
     return result, level
 
 
-@harplug.estimator(description="First product", unit="", axes="pairs", c="out[0] = x[0] * y[0];")
+@harplug.estimator(description="First product", unit="{unit}²", axes="pairs", c="out[0] = x[0] * y[0];")
 def product(x, y):
     return x[..., 0] * y[..., 0]
 
@@ -134,8 +134,14 @@ def test_users_text_stays_in_strings_and_comments():
 
 def test_what_cannot_be_exported_is_refused():
     write_rms()
+    write(
+        "rms.py",
+        Path("rms.py")
+        .read_text()
+        .replace("return np.sqrt(", "return x[..., 0] if x.min() > 9 else np.sqrt("),
+    )
     assert re.search(
-        "'rms' of plugin 'rms' has no C, and makes t_body_acc_rms_x", refused("export", "-o", "c", *RMS)
+        r"rms.py, line 8 .*branch.* makes t_body_acc_rms_x.* c=", refused("export", "-o", "c", *RMS)
     )
     assert "letters, digits" in refused("export", "-o", "c", "--name", "my-har")
     write("c/README.md", "Mine")
@@ -145,7 +151,9 @@ def test_what_cannot_be_exported_is_refused():
 
 def test_single_precision_names_what_it_ruins():
     said = run("export", "-o", "c", "--float").stderr
-    assert "ruins 12 features: t_gravity_acc_ar_coeff_x_1" in said and "not been measured" not in said
+    ruined, at_rest = said.splitlines()[:2]
+    assert ruined.count("t_gravity_acc_ar_coeff") == 12 and "t_body_acc_mean" not in said
+    assert "at rest" in at_rest and "ar_coeff" in at_rest
     assert shell(device.build("c", "har_test.c", ["-Wdouble-promotion"])).startswith("passed")
 
 
@@ -185,3 +193,31 @@ def test_thirty_features_run_on_a_cortex_m4():
     assert "passed: 3 of 3 windows, 90 values compared, 0 wrong" in said
     flash, ram = (int(re.search(rf"{what}: (\d+)", said)[1]) for what in ("flash", "RAM"))
     assert flash < 32 * 1024 and ram < 16 * 1024
+
+
+@pytest.mark.parametrize("flags", [["-Ofast"], ["-O2", "-ffast-math"]])
+def test_fast_math_keeps_the_guard_against_nan(flags):
+    samples = np.hstack(motion())
+    samples[199, 4] = np.nan
+    harplug.export_c("c", select=["mean-std", "tBodyAcc-correlation*"])
+    careful = device.run(device.build("c"), samples, 69)
+    assert np.isfinite(careful).all() and len(careful) == 7
+    assert_allclose(device.run(device.build("c", flags=flags), samples, 69), careful, atol=1e-9)
+
+
+@pytest.mark.skipif(not shutil.which("avr-gcc"), reason="it needs gcc-avr and avr-libc")
+def test_the_folder_drops_into_an_arduino_sketch_for_an_avr():
+    harplug.export_c("c", select=["tBodyAcc-entropy()-X", "tBodyAcc-std()-X"], float=True)
+    write("c/sketch.cpp", '#include "har.h"\nint main() { return har_self_test(); }\n')
+    flags = ["-mmcu=atmega2560", "-Os", "-DARDUINO=10819", "-Wall", "-Werror"]
+    shell(
+        "avr-gcc",
+        *flags,
+        "sketch.cpp",
+        *sorted(path.name for path in Path("c").glob("*.c")),
+        "-lm",
+        "-o",
+        "a.elf",
+        cwd="c",
+    )
+    assert re.search(r"(?m) T har_push$", shell("avr-nm", "c/a.elf"))

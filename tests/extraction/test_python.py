@@ -131,7 +131,7 @@ def test_a_grid_search_in_two_processes_gets_a_plugin_made_at_run_time():
 
 
 def test_the_public_surface_is_small_typed_and_documented():
-    assert len(harplug.__all__) == 28
+    assert len(harplug.__all__) == 40
     for name in set(harplug.__all__) - {"__version__", "hookimpl"}:
         member = getattr(harplug, name)
         assert inspect.getdoc(member), name

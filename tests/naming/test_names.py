@@ -236,10 +236,7 @@ PIECES = st.sampled_from(
 
 @given(st.lists(PIECES, max_size=40).map("".join).map(str.encode) | st.binary(max_size=60))
 def test_any_list_gives_a_verdict_or_the_projects_error(data):
-    from harplug.choosing import Wishes
-    from harplug.validation.renaming import rename
-
     path = write("any.txt", data)
     with contextlib.suppress(harplug.HarplugError):
         assert not harplug.validate(path).valid
-        assert rename(path, path.with_name("out.txt"), Wishes())
+        assert harplug.rename(path, path.with_name("out.txt"))

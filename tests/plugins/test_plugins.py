@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import harplug
 import harplug.builtin
+from harplug.authoring.checking import check_records
+from harplug.plugins.loading import builtin_catalogue
 
 from support import (
     HARPLUG,
@@ -186,9 +188,10 @@ def test_each_check_catches_its_fault_and_no_other(check, plugin):
     assert str(caught.value).count(" fails ") == 1
 
 
-def test_the_built_ins_pass_every_check(engine):
-    harplug.check_plugin(harplug.builtin)
-    assert run("plugins", "check").stdout.count("ok    builtin") == 35
+def test_the_built_ins_pass_every_check():
+    reports = list(check_records(builtin_catalogue().plugins[0], harplug.load_spec()))
+    assert len(reports) > 60
+    assert {report.record.name: report.failed for report in reports if report.failed} == {}
 
 
 def test_the_check_command_exits_with_one():

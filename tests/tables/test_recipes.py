@@ -41,7 +41,7 @@ def test_parquet_embeds_it_and_describes_each_field():
 
 
 def test_the_codebook_follows_the_recipe():
-    assert "In g." not in book(table("a.csv", "--scale", "published", "--select", "tGravityAcc-mean*"))
+    assert "| g | number" not in book(table("a.csv", "--scale", "published", "--select", "tGravityAcc-mean*"))
     documented = book(table("b.csv", "--spec", "as-documented", "--select", "tBodyAccJerk-mean*"))
     assert "g/s" in documented and "order 10" not in documented
     assert "contradicts its recipe" in refused("generate", "-o", "c", "--data", "b.csv", "--spec", "uci-har")
@@ -156,7 +156,7 @@ def test_croissant_loads_the_rows(name):
 )
 def test_peoples_tidy_tables_are_described_as_scaled_averages(shared, name):
     text = book(shared / name)
-    assert "The table holds its average" in text and "In g." not in text and "is one window" not in text
+    assert "averaged over a subject" in text and "| g | number" not in text and "is one window" not in text
     for page in ("md", "html"):
         verdict = harplug.validate(f"book/CodeBook.{page}", subset=True)
         assert verdict.valid and not verdict.doubts

@@ -24,7 +24,7 @@
 #endif
 
 typedef real num __attribute__((vector_size(8 * LANES)));
-typedef __typeof__((num){0} < (num){0}) truth; /* 64 bits in each lane, whatever a system calls them */
+typedef int64_t truth __attribute__((vector_size(8 * LANES)));
 typedef int32_t integers __attribute__((vector_size(4 * LANES)));
 
 #define LANE(x, lane) (x)[lane]
