@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=spec.schema.json
 format: 1
-title: ENMO, MAD and the angle of Z, as in GGIR
+title: The measures of each epoch in GGIR
 description: >-
   The measures of each epoch that the R package GGIR derives from a wearable: two of the intensity of movement,
   and one of posture. They follow GGIR 3.3, whose authors have not endorsed this version.

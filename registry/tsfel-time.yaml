@@ -90,7 +90,7 @@ quirks:
     reason: It is one of the twelve features of each axis that do not depend on the data.
   ends-alike:
     estimators: [percentiles, percentileRanks]
-    reason: Where a window ends on its first value, TSFEL gives that value instead. This fault is kept.
+    reason: TSFEL gives the first value instead where a window ends on it, unless rounding hides that. This fault is kept.
   repeated:
     estimators: [power, sumAbsChange, variance]
     reason: It repeats another feature, times a constant or squared.

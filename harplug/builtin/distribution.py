@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -36,7 +37,25 @@ def check_percentiles(percentiles: Sequence[float], rule: str = "hazen") -> None
 
 
 def _unless_ends_alike(x: Array, values: Array, first_if_ends_alike: bool) -> Array:
-    return np.where(x[..., :1] == x[..., -1:], x[..., :1], values) if first_if_ends_alike else values
+    """TSFEL takes a window for flat if its differences add up to exactly 0, so their rounding decides too."""
+    if not first_if_ends_alike:
+        return values
+    return np.where(_sum_as_numpy_does(np.diff(x))[..., None] == 0, x[..., :1], values)
+
+
+def _sum_as_numpy_does(x: Array) -> Array:
+    """The additions of `np.sum` on one row, in their order, so that C and any batch round them alike."""
+    n = x.shape[-1]
+    if n > 128:
+        half = n // 16 * 8
+        return _sum_as_numpy_does(x[..., :half]) + _sum_as_numpy_does(x[..., half:])
+    whole = n // 8 * 8
+    if whole:
+        lanes = reduce(np.add, (x[..., at : at + 8] for at in range(0, whole, 8)))
+        while lanes.shape[-1] > 1:
+            lanes = lanes[..., ::2] + lanes[..., 1::2]
+        x = np.concatenate([lanes, x[..., whole:]], axis=-1)
+    return np.asarray(np.cumsum(x, axis=-1)[..., -1])
 
 
 @harplug.estimator(description="Median", formula="median(x)", unit="{unit}", nonnegative="as signal")

@@ -17,27 +17,44 @@ static num median_around(const series *x, int centre, int reach) {
     return median;
 }
 
-/* Keeps the neighbours in order, and swaps one of them at each step. `room` holds 2 width + 2 numbers. */
-static void running_median(const series *x, int width, num *room, num *out) {
-    num *restrict kept = room, *restrict rest = room + width + 1; /* rest[-1] is below all, and rest[width - 1] above */
-    for (int i = 0; i < width; i++) kept[i] = every(0);
-    rest[-1] = every(-INFINITY), rest[width - 1] = every(INFINITY);
+/* Keeps the neighbours in order, and swaps one of them at each step. `room` holds 2 width + 2 numbers for each
+ * axis. Each step waits on the memory that the last one wrote, so the axes take turns. */
+static void running_median(const series *x, int axes, int width, num *room, num *out) {
+    const int each = 2 * width + 2;
+    for (num *kept = room; kept < room + axes * each; kept += each) {
+        for (int i = 0; i < width; i++) kept[i] = every(0);
+        kept[width] = every(-INFINITY), kept[2 * width] = every(INFINITY); /* on either side of the rest */
+    }
     for (int i = 0; i < x->n + width / 2; i++) {
-        const num leaving = sample_or_zero(x, i - width), coming = sample_or_zero(x, i);
-        for (int j = 0; j < width - 1; j++) rest[j] = pick(kept[j] < leaving, kept[j], kept[j + 1]);
-        for (int j = 0; j < width; j++) kept[j] = lesser(greater(rest[j - 1], coming), rest[j]);
-        if (i >= width / 2) out[i - width / 2] = kept[width / 2];
+        for (int axis = 0; axis < axes; axis++) {
+            num *restrict kept = room + axis * each, *restrict rest = kept + width + 1;
+            const num leaving = sample_or_zero(x + axis, i - width);
+            for (int j = 0; j < width - 1; j++) {
+                const num low = kept[j], high = kept[j + 1];
+                rest[j] = pick(low < leaving, low, high);
+            }
+        }
+        for (int axis = 0; axis < axes; axis++) {
+            num *restrict kept = room + axis * each, *restrict rest = kept + width + 1;
+            const num coming = sample_or_zero(x + axis, i);
+            for (int j = 0; j < width; j++) kept[j] = lesser(greater(rest[j - 1], coming), rest[j]);
+            if (i >= width / 2) out[axis * x->n + i - width / 2] = kept[width / 2];
+        }
     }
 }
 
 /* Settings: the width. */
 static void transform_median(const call *c) {
     const int n = c->x->n, reach = (int)c->settings[0] / 2;
+    if (reach > 1 && c->state) {
+        running_median(c->x, c->axes, 2 * reach + 1, c->state, c->out);
+        return;
+    }
     for (int axis = 0; axis < c->axes; axis++) {
         const num *x = c->x[axis].at;
         num *out = c->out + axis * n;
-        if (reach > 1 && (c->state || 2 * reach + 1 < n)) {
-            running_median(c->x + axis, 2 * reach + 1, c->state ? c->state : c->shop->spare, out);
+        if (reach > 1 && 2 * reach + 1 < n) {
+            running_median(c->x + axis, 1, 2 * reach + 1, c->shop->spare, out);
             continue;
         }
         if (reach == 1) /* the usual width needs only four comparisons */

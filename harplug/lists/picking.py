@@ -156,8 +156,9 @@ def _tables_headed(rows: Sequence[Parsed], *headings: str) -> set[int]:
 def _glossaries(rows: Sequence[Parsed]) -> set[int]:
     """The tables that explain the parts of names, if the whole names are listed elsewhere."""
     blocks = _tables_headed(rows, "word", "estimator")
-    inside = sum(bool(row.known) for row in rows if row.row.block in blocks)
-    return blocks if inside * 2 <= sum(bool(row.known) for row in rows) else set()
+    named = [(row.row.block in blocks, row.heads[at].features) for row in rows for at in row.known]
+    elsewhere = {features for inside, features in named if not inside}
+    return blocks if 2 * len(elsewhere) > len({features for _, features in named}) else set()
 
 
 def _without_column_numbers(rows: list[Parsed]) -> list[Parsed]:
