@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 import harplug
-from harplug.choosing import Wishes
+from harplug.choosing import FeatureOptions
 from harplug.extraction.finding import find_inputs
 from harplug.extraction.pipeline import Job, Watcher
 from harplug.extraction.request import make_request
@@ -41,7 +41,7 @@ EXPORTS = {
 
 def recordings(path: Path, **options: object) -> Iterator[np.ndarray]:
     """The longest stretch of each, as six rows in g and rad/s at 50 Hz."""
-    request = make_request(Wishes(), None, None, None)
+    request = make_request(FeatureOptions(), None, None, None)
     for given in find_inputs([path], None, make_options((), **options), None):
         samples = Job(given, request).read(Watcher())
         stretch = max(samples.stretches, key=lambda stretch: stretch.samples)

@@ -55,7 +55,7 @@ def names(
         >>> harplug.names(select="mean-std", style="snake")[:2]
         ['t_body_acc_mean_x', 't_body_acc_mean_y']
     """
-    return Wishes(spec, plugins, select, style, order).choose().names
+    return FeatureOptions(spec, plugins, select, style, order).choose().names
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +116,7 @@ def by_numbers(
 
 
 @dataclass(frozen=True)
-class Wishes:
+class FeatureOptions:
     """What the user asked for.
 
     None is what they left open, which a table's recipe or a default may settle.
@@ -133,7 +133,7 @@ class Wishes:
     def as_arguments(self) -> dict[str, Any]:
         return {option.name: getattr(self, option.name) for option in fields(self)}
 
-    def for_names_in(self, source: Source | Sequence[str], encoding: str | None = None) -> "Wishes":
+    def for_names_in(self, source: Source | Sequence[str], encoding: str | None = None) -> "FeatureOptions":
         """If no spec was asked for, these wishes with the registered spec that some names belong to."""
         from harplug.lists.reading import read_names
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.engine.threads import job_count
 from harplug.errors import check_format, require
 from harplug.extraction.cut_windows import as_windows, channel_signals, for_windows, window_values
@@ -113,7 +113,7 @@ class HarFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             None if self.style == "snake" else self.style,
         )
         request = make_request(
-            Wishes(spec, self.plugins, self.select, style, self.order), self.like, self.scale, None
+            FeatureOptions(spec, self.plugins, self.select, style, self.order), self.like, self.scale, None
         )
         windows = as_windows(X, self.channels_first)
         channel_signals(for_windows(request, windows.shape), windows.shape, self.channels)

@@ -21,7 +21,7 @@ from harplug.cli.options import (
 from harplug.errors import count
 
 if TYPE_CHECKING:
-    from harplug.choosing import Wishes
+    from harplug.choosing import FeatureOptions
 
 
 @click.command()
@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 @rows_option
 @encoding_option
 @choosing("snake")
-def tidy(source: Path, output: Path, wishes: "Wishes", **options: Any) -> None:
+def tidy(source: Path, output: Path, wishes: "FeatureOptions", **options: Any) -> None:
     """Average features by subject and activity, and write that table's codebook.
 
     Unless others are selected, the features are those of mean-std that the table has.
@@ -82,7 +82,7 @@ def reproduce(
     ranges: Path | None,
     edition: str,
     jobs: int | None,
-    wishes: "Wishes",
+    wishes: "FeatureOptions",
 ) -> None:
     """Rebuild the UCI HAR data set, or its successor's features, from the raw HAPT recordings.
 

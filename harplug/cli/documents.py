@@ -21,7 +21,7 @@ from harplug.errors import count
 from harplug.parameters import MEANINGS
 
 if TYPE_CHECKING:
-    from harplug.choosing import Wishes
+    from harplug.choosing import FeatureOptions
 
 DIFF_LINES, DIFF_WIDTH = 9, 200
 
@@ -38,7 +38,7 @@ DIFF_LINES, DIFF_WIDTH = 9, 200
 @only_option
 @click.option("--check", is_flag=True, help="Write nothing; show what is stale, and exit with 1 if any is.")
 @choosing("original")
-def generate(output: Path, check: bool, wishes: "Wishes", **options: Any) -> None:
+def generate(output: Path, check: bool, wishes: "FeatureOptions", **options: Any) -> None:
     """Write features.txt, renames.csv, the codebooks, the dictionary and the data packages."""
     from harplug.codebook import documents
 
@@ -60,7 +60,7 @@ def generate(output: Path, check: bool, wishes: "Wishes", **options: Any) -> Non
 @click.argument("name", metavar="NAME|NUMBER")
 @scaled_option
 @choosing("original")
-def explain(name: str, scale: str | None, wishes: "Wishes") -> None:
+def explain(name: str, scale: str | None, wishes: "FeatureOptions") -> None:
     """Print one feature's codebook entry, however its name is spelled."""
     from harplug.codebook import documents
 

@@ -21,7 +21,7 @@ from harplug.cli.options import (
 from harplug.errors import InputError, count
 
 if TYPE_CHECKING:
-    from harplug.choosing import Wishes
+    from harplug.choosing import FeatureOptions
 
 
 @click.command()
@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     help="Of the tables in a folder.",
 )
 @jobs_option
-@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that sees the same files.")
+@click.option("--scheduler", metavar="ADDRESS", help="Extraction on a Dask cluster that sees the same files.")
 @click.option("--skip-bad", is_flag=True, help="Go on past a bad recording, and exit with 1.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 @choosing("snake")
@@ -64,7 +64,7 @@ def extract(
     scheduler: str | None,
     skip_bad: bool,
     quiet: bool,
-    wishes: "Wishes",
+    wishes: "FeatureOptions",
 ) -> None:
     """Compute features from recordings.
 
@@ -74,7 +74,7 @@ def extract(
     from harplug.extraction.finding import find_inputs
     from harplug.extraction.one_table import ranges_file
     from harplug.extraction.request import make_request
-    from harplug.extraction.to_files import Run
+    from harplug.extraction.to_files import Extraction
     from harplug.recordings.options import make_options
     from harplug.tables.ranges import ranges_path
     from harplug.tables.writers import named_for
@@ -88,7 +88,7 @@ def extract(
     reporter = Reporter(len(found), quiet)
     others = [labels, ranges_path(scale), *(Path(path) for path in (reading["devices"], like) if path)]
     with reporter.bar:
-        run = Run(found, request, reporter, list(filter(None, others)), jobs, scheduler, skip_bad)
+        run = Extraction(found, request, reporter, list(filter(None, others)), jobs, scheduler, skip_bad)
         run.write(output, kind)
     if reporter.skipped == len(found):
         raise InputError("every recording was skipped, so nothing was written")
@@ -119,7 +119,7 @@ def inspect(
     reading: dict[str, Any],
     plot: Path | None,
     as_json: bool,
-    wishes: "Wishes",
+    wishes: "FeatureOptions",
 ) -> None:
     """Say how recordings would be read.
 

@@ -22,7 +22,7 @@ from harplug.cli.options import (
 from harplug.errors import count
 
 if TYPE_CHECKING:
-    from harplug.choosing import Wishes
+    from harplug.choosing import FeatureOptions
 
 
 _class_option = click.option(
@@ -130,7 +130,7 @@ def export(
     like: str | None,
     scale: str | None,
     filter_start: str | None,
-    wishes: "Wishes",
+    wishes: "FeatureOptions",
 ) -> None:
     """Write the features as C99 for a device, with a self-test and a README."""
     from harplug.exports.exporting import write_export

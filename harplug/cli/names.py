@@ -14,7 +14,7 @@ from harplug.cli.options import PATH, choosing, encoding_option, expanded, json_
 from harplug.errors import count, some
 
 if TYPE_CHECKING:
-    from harplug.choosing import Wishes
+    from harplug.choosing import FeatureOptions
     from harplug.validation.verdict import Verdict
 
 # A longer report shows only the first few findings of each kind.
@@ -37,7 +37,7 @@ def specs(as_json: bool, plugins: tuple[str, ...]) -> None:
     "--json", "as_json", is_flag=True, help="Each feature's number, name, parts, unit and description."
 )
 @choosing("original")
-def list_names(as_json: bool, wishes: "Wishes") -> None:
+def list_names(as_json: bool, wishes: "FeatureOptions") -> None:
     """Print the features' names, one a line."""
     choice = wishes.choose()
     if not as_json:
@@ -78,7 +78,7 @@ def validate(
     repeats: bool,
     as_json: bool,
     encoding: str | None,
-    wishes: "Wishes",
+    wishes: "FeatureOptions",
 ) -> None:
     """Check a list of features against the spec, and a table's values against a reference.
 
@@ -127,7 +127,7 @@ def _report(file: Path, verdict: "Verdict", repeats: bool) -> None:
 @click.option("-o", "--output", required=True, type=PATH, metavar="FILE", help="The copy to write.")
 @encoding_option
 @choosing("snake")
-def rename(file: Path, output: Path, encoding: str | None, wishes: "Wishes") -> None:
+def rename(file: Path, output: Path, encoding: str | None, wishes: "FeatureOptions") -> None:
     """Copy a list or a table with its features named in another style.
 
     Every other byte stays as it is.

@@ -102,9 +102,11 @@ def choosing(default_style: str) -> Callable[[Command], Command]:
             step: str | None,
             **others: Any,
         ) -> Any:
-            from harplug.choosing import Wishes
+            from harplug.choosing import FeatureOptions
 
-            return command(wishes=Wishes(spec, plugins, select or None, style, order, window, step), **others)
+            return command(
+                wishes=FeatureOptions(spec, plugins, select or None, style, order, window, step), **others
+            )
 
         return chosen
 

@@ -20,7 +20,7 @@ from harplug.codebook.variables import (
     variables_of,
 )
 from harplug.spec.binding import text_of
-from harplug.spec.records import Signal, lineage, signals_of
+from harplug.spec.records import Signal, Spec, lineage, signals_of
 from harplug.tables.recipe import source_facts
 from harplug.tables.scaling import Scale
 from harplug.version import __version__
@@ -125,9 +125,7 @@ def describe(
     looks = contents.worth_a_look(table, [v.column for v in variables], summaries) if table else ()
     used = set(lineage(signals_of(features)))
     signals = [signal for signal in spec.signals.values() if signal in used]
-    named = table.activity_names() if table and averaged else None
     listed = [*spec.listed_styles, style]
-    codes = {name: code for code, name in spec.activities.items()}
     return Book(
         format=FORMAT,
         version=__version__,
@@ -146,9 +144,7 @@ def describe(
         scaled=None if scale.name == "unknown" else scale.name != "none",
         style=style,
         styles={name: spec.styles[name].description for name in variables[0].names if name in listed},
-        activities={codes.get(name, name): name for name in named.levels if name}
-        if named
-        else spec.activities,
+        activities=_activities(spec, table if averaged else None),
         processing=narrative.processing(spec, signals),
         departures=narrative.departures(spec, features, signals),
         key=narrative.key(spec, features, [variable.column for variable in variables]),
@@ -160,9 +156,7 @@ def describe(
         columns=columns,
         looks=[*(origin.differences if origin else ()), *looks],
         table=facts,
-        rows=(table.contents.file_rows or len(table.values)) if table else None,
-        tidy="" if not (facts and averaged) else "long" if facts.long else "wide",
-        subjects=len(set(table.subject.levels) - {""}) if table and table.subject else 0,
+        **_sizes(table),
         about=about,
         terms=spec.document.get("terms", ""),
         differences=spec.document.get("differences", ""),
@@ -170,6 +164,24 @@ def describe(
         sections=sections_of(variables),
         dictionary=dictionary_of(columns, variables, scale),
     )
+
+
+def _activities(spec: Spec, averages: "StoredTable | None") -> Mapping[str, str]:
+    """Names by code: the spec's, or those that a table of averages has."""
+    if not (named := averages.activity_names() if averages else None):
+        return spec.activities
+    codes = {name: code for code, name in spec.activities.items()}
+    return {codes.get(name, name): name for name in named.levels if name}
+
+
+def _sizes(table: "StoredTable | None") -> dict[str, Any]:
+    if table is None:
+        return {"rows": None, "tidy": "", "subjects": 0}
+    return {
+        "rows": table.contents.file_rows or len(table.values),
+        "tidy": "" if table.rows != "mean" else "long" if table.contents.name_column else "wide",
+        "subjects": len(set(table.subject.levels) - {""}) if table.subject else 0,
+    }
 
 
 def _in_table(variables: Sequence[Variable], table: "StoredTable | None", about: Study) -> list[Variable]:

@@ -173,7 +173,6 @@ def _other_column(labels: Labels, table: "StoredTable") -> OtherColumn:
 def worth_a_look(table: "StoredTable", names: Sequence[str], found: Sequence[Summary]) -> Iterator[str]:
     from harplug.tables.evidence import unequal_copies
 
-    named = list(zip(names, found, strict=True))
     for role, labels in (("subject", table.subject), ("activity", table.activity)):
         if labels is None and table.rows != "window":
             yield f"No column gives the {role}."
@@ -182,14 +181,26 @@ def worth_a_look(table: "StoredTable", names: Sequence[str], found: Sequence[Sum
     if pair := unequal_copies(table.contents):
         yield (
             f"The feature set {table.choice.spec.name} computes {pair[0]} and {pair[1]} alike, but here "
-            "they differ, "
-            "so it was not made that way."
+            "they differ, so it was not made that way."
         )
+    lists = _odd_variables(table, names, found)
+    yield from (
+        f"{what} ({count(len(names), 'variable')}): {some(names, 12)}."
+        for what, names in lists.items()
+        if names
+    )
+
+
+def _odd_variables(
+    table: "StoredTable", names: Sequence[str], found: Sequence[Summary]
+) -> dict[str, list[str]]:
+    """The variables' names, by what is odd about them."""
+    named = list(zip(names, found, strict=True))
     varied = [(name, s) for name, s in named if s.count and s.quartiles[0] < s.quartiles[-1]]
     firsts: dict[str, str] = {}
     known = {names[table.choice.features.index(feature)] for feature in copies(table.choice.features)}
     equal = {name: first for name, s in varied if (first := firsts.setdefault(s.fingerprint, name)) != name}
-    lists = {
+    return {
         "Constant": [name for name, s in named if s.count > 1 and s.quartiles[0] == s.quartiles[-1]],
         "Mostly missing": [name for name, s in named if s.missing > s.count],
         "Duplicates, as their definitions make them": [name for name in equal if name in known],
@@ -202,8 +213,3 @@ def worth_a_look(table: "StoredTable", names: Sequence[str], found: Sequence[Sum
             if table.scale.ranges and max(-s.quartiles[0], s.quartiles[-1]) > FAR_OUTSIDE
         ],
     }
-    yield from (
-        f"{what} ({count(len(names), 'variable')}): {some(names, 12)}."
-        for what, names in lists.items()
-        if names
-    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Select, Wishes
+from harplug.choosing import Choice, FeatureOptions, Select
 from harplug.codebook.book import Book, describe
 from harplug.codebook.package import Package, expected_package, plain_copy, table_package
 from harplug.codebook.rendering import DOCUMENTS, ON_REQUEST, Renderer
@@ -109,7 +109,7 @@ def generate(
     """
     folder, wishes = (
         None if output is None else Path(output),
-        Wishes(spec, plugins, select, style, order, window, step),
+        FeatureOptions(spec, plugins, select, style, order, window, step),
     )
     writer = DocumentWriter(folder, templates, about, only)
     if data is not None:
@@ -174,7 +174,7 @@ class DocumentWriter:
         return office.word_document(render("CodeBook.md"), book.title, book.about.authors)
 
 
-def _expected(book: Book, choice: Choice, wishes: Wishes) -> dict[str, Package | None]:
+def _expected(book: Book, choice: Choice, wishes: FeatureOptions) -> dict[str, Package | None]:
     style = wishes.style or choice.spec.document.get("style", "snake")
     return dict.fromkeys(
         PACKAGES, expected_package(book, replace(choice, style=style).names, choice.features)
@@ -183,7 +183,7 @@ def _expected(book: Book, choice: Choice, wishes: Wishes) -> dict[str, Package |
 
 def _of_table(
     writer: DocumentWriter,
-    wishes: Wishes,
+    wishes: FeatureOptions,
     data: "PathLike | Table",
     scale: PathLike | None,
     rows: str | None,
@@ -192,10 +192,13 @@ def _of_table(
 ) -> Documents:
     from harplug.codebook.origin import trace_origin
     from harplug.datasets.tables import open_reference, open_table
-    from harplug.tables.contents import Told
+    from harplug.tables.contents import TableOptions
     from harplug.tables.table import table_or_path
 
-    table, origin = open_table(table_or_path(data, "data="), Told(wishes, scale, rows, encoding)), None
+    table, origin = (
+        open_table(table_or_path(data, "data="), TableOptions(wishes, scale, rows, encoding)),
+        None,
+    )
     style = wishes.style or table.choice.spec.document.get("style", "original")
     choice = table.choice if table.contents.header else replace(table.choice, style=style)
     find_style(choice.spec, style)
@@ -286,7 +289,7 @@ def explain(
         >>> harplug.explain("t_body_acc_mean_x").splitlines()[:2]
         ['1 tBodyAcc-mean()-X', '  Mean of the body acceleration on the X axis.']
     """
-    choice = Wishes(spec, plugins, select, style, order, window, step).choose()
+    choice = FeatureOptions(spec, plugins, select, style, order, window, step).choose()
     if not (features := choice.lookup.find(str(name).strip())):
         raise InputError(f"no feature is called {name!r}{choice.lookup.hint(str(name))}")
     choice = replace(choice, features=features)

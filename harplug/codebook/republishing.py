@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from harplug.aliases import PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.codebook.documents import data_set_lists
 from harplug.datasets import rebuilding
 from harplug.datasets.editions import EDITIONS
@@ -86,7 +86,7 @@ def reproduce(
     """
     if edition not in EDITIONS:
         raise InputError(f"unknown edition {edition!r}{suggest(edition, EDITIONS)}")
-    choice = Wishes(spec, plugins, select, style, order, window, step).choose(
+    choice = FeatureOptions(spec, plugins, select, style, order, window, step).choose(
         "hapt" if edition == "hapt" else "original"
     )
     folder, published, ranges_file = (

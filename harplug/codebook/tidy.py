@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Select, Wishes
+from harplug.choosing import Choice, FeatureOptions, Select
 from harplug.codebook.book import describe
 from harplug.codebook.documents import PACKAGES, DocumentWriter, inputs_of, review
 from harplug.codebook.package import text_package
@@ -18,11 +18,11 @@ from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Feature
 from harplug.tables.averaging import Means, average
 from harplug.tables.columns import Labels, Values
-from harplug.tables.contents import Told
+from harplug.tables.contents import TableOptions
 from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.layouts import Contents
 from harplug.tables.reading import StoredTable
-from harplug.tables.recipe import make_recipe
+from harplug.tables.recipe import Recipe, make_recipe
 from harplug.tables.scaling import Scale
 from harplug.tables.table import Table, table_or_path
 from harplug.tables.writers import number_rows
@@ -73,7 +73,7 @@ def tidy(
         (3, 66)
     """
     wishes, path = (
-        Wishes(spec, plugins, select, style, order, window, step),
+        FeatureOptions(spec, plugins, select, style, order, window, step),
         None if output is None else Path(output),
     )
     alone = path is not None and path.suffix.lower() in (".dta", ".sav")
@@ -81,7 +81,7 @@ def tidy(
         raise InputError(f"{path}: --long is written only as CSV; give a folder")
     writer = DocumentWriter(path, templates, about, only)
     table = open_table(
-        table_or_path(source, "tidy"), Told(wishes, scale, rows, encoding, _means_and_deviations)
+        table_or_path(source, "tidy"), TableOptions(wishes, scale, rows, encoding, _means_and_deviations)
     )
     means, result = _averaged(table, wishes, long, real_units)
     inputs = inputs_of(result.choice, table, scale)
@@ -98,7 +98,9 @@ def tidy(
     return result.as_table()
 
 
-def _averaged(table: StoredTable, wishes: Wishes, long: bool, real_units: bool) -> tuple[Means, StoredTable]:
+def _averaged(
+    table: StoredTable, wishes: FeatureOptions, long: bool, real_units: bool
+) -> tuple[Means, StoredTable]:
     path = table.origin
     subject, activity, scale = table.subject, table.activity_names(), table.scale
     if not (subject and activity):
@@ -120,13 +122,21 @@ def _averaged(table: StoredTable, wishes: Wishes, long: bool, real_units: bool) 
     choice = replace(
         table.choice, style=wishes.style or table.choice.spec.document.get("style", "snake"), spelled=None
     )
+    recipe = _recipe(table, choice, scale, means, long, unscaled)
+    return means, replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
+
+
+def _recipe(
+    table: StoredTable, choice: Choice, scale: Scale, means: Means, long: bool, unscaled: bool
+) -> Recipe:
+    """Of the averages of `table`."""
+    levels = [list(labels.levels) for labels in (table.activity, table.activity_names()) if labels]
     steps = {
         "merged": table.published,
         "selected_from": len(table.recipe["features"])
         if table.recipe
         else sum(bool(f) for _, f in table.contents.header),
-        "labelled": table.published
-        or list(activity.levels) != list(table.activity.levels if table.activity else ()),
+        "labelled": table.published or levels[0] != levels[1],
         "unscaled": unscaled,
         "of": table.rows,
     }
@@ -138,7 +148,7 @@ def _averaged(table: StoredTable, wishes: Wishes, long: bool, real_units: bool) 
     recipe["table"] = fingerprint.as_data() | {
         key: before[key] for key in ("calibrations",) if before.get(key)
     }
-    return means, replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
+    return recipe
 
 
 def _means_and_deviations(present: Choice) -> Sequence[Feature]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Select, Wishes
+from harplug.choosing import Choice, FeatureOptions, Select
 from harplug.datasets.folders import Folder, open_folder, published_spec, read_matrix
 from harplug.datasets.rebuilding import RECIPE
 from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, read_labels
@@ -13,7 +13,7 @@ from harplug.parameters import documented
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.tables import reading
 from harplug.tables.columns import Labels, Values
-from harplug.tables.contents import Told, wanted_features
+from harplug.tables.contents import TableOptions, wanted_features
 from harplug.tables.folders import table_files
 from harplug.tables.layouts import Contents
 from harplug.tables.ranges import scale_for
@@ -56,20 +56,25 @@ def read_table(
         >>> harplug.read_table(path)
         <Table: 45 windows × 66 features>
     """
-    return open_table(Path(path), Told(Wishes(spec, plugins, select), scale, rows, encoding)).as_table()
+    return open_table(
+        Path(path), TableOptions(FeatureOptions(spec, plugins, select), scale, rows, encoding)
+    ).as_table()
 
 
-def open_table(path: Path | Table, told: Told) -> StoredTable:
+def open_table(path: Path | Table, told: TableOptions) -> StoredTable:
     folder = _data_set_at(path)
     return _data_set(folder, told) if folder else reading.read_table(path, told)
 
 
-def open_reference(path: Path | Table, wishes: Wishes) -> StoredTable:
+def open_reference(path: Path | Table, wishes: FeatureOptions) -> StoredTable:
     """A table to compare with.
 
     Of what the user asked for, only the spec counts, and only if it has no recipe.
     """
-    return open_table(path, Told(Wishes() if recipe_of(path) else Wishes(wishes.spec, wishes.plugins)))
+    return open_table(
+        path,
+        TableOptions(FeatureOptions() if recipe_of(path) else FeatureOptions(wishes.spec, wishes.plugins)),
+    )
 
 
 def recipe_of(path: Path | Table, encoding: str | None = None) -> Recipe | None:
@@ -112,7 +117,7 @@ def _folder_recipe(folder: Folder) -> Recipe:
     return published_recipe()
 
 
-def _data_set(folder: Folder, told: Told) -> StoredTable:
+def _data_set(folder: Folder, told: TableOptions) -> StoredTable:
     recipe, wishes = _folder_recipe(folder), told.wishes
     whole = described_by(recipe, folder.path)
     if wishes.spec is not None and not folder.find(

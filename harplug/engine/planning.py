@@ -55,22 +55,12 @@ def make_plan(
     needed = {signal.key: signal for signal in lineage(read, ready)}
     leaves = [signal for key, signal in needed.items() if key in ready or not signal.sources]
     derived = [signal for signal in needed.values() if signal not in leaves]
-    windowed = [signal for signal in derived if signal.windowed]
-    wanted = [*read, *(source for signal in windowed for source in signal.sources)]
-    cut = tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready))
+    cut = _cut(read, derived, ready)
 
-    groups: dict[str, dict[str, Call]] = {key: {} for key in _by_origin(needed)}
-    plain, fast = dict(enumerate(features)), {}
     using = kernels() if use_kernels else None
-    covered = {key: covers(signal) for key, signal in needed.items()}
-    runs_compiled = {call: has_kernel(call.estimator) for call in {feature.call for feature in features}}
-    for at, feature in enumerate(features) if using else ():
-        if runs_compiled[feature.call] and _longest(feature.call, spec.window) <= LONGEST_WINDOW:
-            fast[at] = plain.pop(at)
-    unsure = tuple({s.key: s for s in signals_of(fast.values()) if not covered[s.key]}.values())
-    for feature in plain.values():
-        groups[feature.call.signal.key].setdefault(feature.call.key, feature.call)
-    calls = tuple(tuple(group.values()) for group in groups.values() if group)
+    fast = _for_kernels(features, spec.window) if using else {}
+    plain = {at: feature for at, feature in enumerate(features) if at not in fast}
+    unsure = tuple({s.key: s for s in signals_of(fast.values()) if not covers(needed[s.key])}.values())
     return Plan(
         window=spec.window,
         step=spec.step,
@@ -80,13 +70,34 @@ def make_plan(
         compiled=CompiledFeatures(using, fast, [*cut, *(s.key for s in unsure)], spec.window)
         if using and fast
         else None,
-        calls=calls,
+        calls=_calls_by_signal(plain.values(), needed),
         places=_places(plain),
         width=len(features),
         unsure=unsure,
         plain=make_plan(spec, features, ready, use_kernels=False) if unsure else None,
         ratios=tuple((key, needed[key].ratio) for key in cut if needed[key].ratio != 1),
     )
+
+
+def _for_kernels(features: Sequence[Feature], window: int) -> dict[int, Feature]:
+    """The features that the kernels can compute, by their columns."""
+    calls = {feature.call for feature in features}
+    fit = {call for call in calls if has_kernel(call.estimator) and _longest(call, window) <= LONGEST_WINDOW}
+    return {at: feature for at, feature in enumerate(features) if feature.call in fit}
+
+
+def _calls_by_signal(features: Iterable[Feature], needed: dict[str, Signal]) -> tuple[tuple[Call, ...], ...]:
+    groups: dict[str, dict[str, Call]] = {key: {} for key in _by_origin(needed)}
+    for feature in features:
+        groups[feature.call.signal.key].setdefault(feature.call.key, feature.call)
+    return tuple(tuple(group.values()) for group in groups.values() if group)
+
+
+def _cut(read: Sequence[Signal], derived: Sequence[Signal], ready: set[str]) -> tuple[str, ...]:
+    """The keys of the signals that are cut into windows, for an estimator or a transform to read."""
+    windowed = [signal for signal in derived if signal.windowed]
+    wanted = [*read, *(source for signal in windowed for source in signal.sources)]
+    return tuple(dict.fromkeys(s.key for s in wanted if not s.windowed or s.key in ready))
 
 
 def _longest(call: Call, window: int) -> int:

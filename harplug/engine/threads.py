@@ -66,7 +66,7 @@ def ordered_map(function: Callable[[T], U], items: Iterable[T], jobs: int) -> It
         pool.shutdown(cancel_futures=True)
 
 
-class Helper:
+class BackgroundWorker:
     """Does one piece of work at a time while its caller goes on. With one job, it does each at once."""
 
     def __init__(self, jobs: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from harplug.aliases import PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.errors import InputError, require, warn
 from harplug.evaluation import leaks
 from harplug.evaluation.results import Evaluation, Score, draw
@@ -68,7 +68,7 @@ def evaluate(
     given, tests, wishes = (
         _listed(tables),
         _listed([] if test is None else [test]),
-        Wishes(spec, plugins, select),
+        FeatureOptions(spec, plugins, select),
     )
     if model not in MODELS:
         raise InputError(f"model is {model!r}; choose from {', '.join(MODELS)}")
@@ -88,6 +88,20 @@ def evaluate(
         map(Path, filter(None, [output, plot])),
         [file for study in (*studies, *others) for file in study.files],
     )
+    studies, splits, split = _split(studies, others, folds, seed)
+    result = _scored(studies, splits, split, model, seed, keep)
+    if output:
+        write_files(Path(), {os.fspath(output): "".join(f"{name}\n" for name in result.kept)})
+    if plot:
+        draw(result, figure)
+        save_figure(figure, Path(plot))
+    return result
+
+
+def _split(
+    studies: list[Study], others: list[Study], folds: int | None, seed: int
+) -> tuple[list[Study], list[Fold], str]:
+    """The studies with any test rows joined to them, their splits, and those in words. Leaks are refused."""
     if others:
         trained, pairs = studies[0], [joined(one, others[at % len(others)]) for at, one in enumerate(studies)]
         studies, splits = [both for both, _ in pairs], [pairs[0][1]]
@@ -99,13 +113,7 @@ def evaluate(
         leaks.check_rows(study, splits, others[at % len(others)].name if others else study.name)
     if others:
         leaks.check_subjects(trained, others[0])
-    result = _scored(studies, splits, split, model, seed, keep)
-    if output:
-        write_files(Path(), {os.fspath(output): "".join(f"{name}\n" for name in result.kept)})
-    if plot:
-        draw(result, figure)
-        save_figure(figure, Path(plot))
-    return result
+    return studies, splits, split
 
 
 def _listed(items: Sequence[Any]) -> list[Given]:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Choice, Wishes
+from harplug.choosing import Choice, FeatureOptions
 from harplug.datasets.editions import published_windows
 from harplug.datasets.tables import SPLIT, open_table
 from harplug.errors import InputError, count, some, suggest, warn
-from harplug.tables.contents import Told
+from harplug.tables.contents import TableOptions
 from harplug.tables.recipe import source_facts
 from harplug.tables.scaling import Scale
 from harplug.tables.table import Table, table_or_path
@@ -39,7 +39,7 @@ class Study:
 
 
 def read_study(
-    given: PathLike | Table, wishes: Wishes, classes: Mapping[str, Sequence[str]], name: str
+    given: PathLike | Table, wishes: FeatureOptions, classes: Mapping[str, Sequence[str]], name: str
 ) -> Study:
     """Rows without a subject or an activity, or outside `classes`, are left out."""
     study = _whole(table_or_path(given, "evaluate"), wishes, name)
@@ -66,8 +66,8 @@ def read_study(
     return study.only(labelled)
 
 
-def _whole(given: Path | Table, wishes: Wishes, name: str) -> Study:
-    table, name = open_table(given, Told(wishes)), str(given) if isinstance(given, Path) else name
+def _whole(given: Path | Table, wishes: FeatureOptions, name: str) -> Study:
+    table, name = open_table(given, TableOptions(wishes)), str(given) if isinstance(given, Path) else name
     subject, activity = table.subject, table.activity_names()
     if not (subject and activity):
         raise InputError(

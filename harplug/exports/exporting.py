@@ -9,11 +9,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from harplug.aliases import PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.errors import InputError, count, some, warn
 from harplug.exports import text
 from harplug.exports.formulas import Formulas
-from harplug.exports.layout import Layout
+from harplug.exports.layout import DeviceMemory
 from harplug.exports.precision import RUINED_ABOVE, Errors, float_errors
 from harplug.exports.selftest import make_self_test
 from harplug.extraction.like import Like
@@ -82,7 +82,7 @@ def export_c(
         ['har.h', 'har.c']
     """
     request = make_request(
-        Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start
+        FeatureOptions(spec, plugins, select, style, order, window, step), like, scale, filter_start
     )
     return write_export(request, Path(output), name, float, rate)
 
@@ -174,7 +174,7 @@ def _measured_errors(request: Request, context: dict[str, Any], environment: Env
 
 def _context(request: Request, recipe: dict[str, Any], name: str, single: bool) -> dict[str, Any]:
     spec, formulas = request.choice.spec, Formulas(single)
-    layout = Layout(spec, request.choice.features, request.settled, formulas)
+    layout = DeviceMemory(spec, request.choice.features, request.settled, formulas)
     source = formulas.source()
     return {
         "name": name,

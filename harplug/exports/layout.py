@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from harplug.engine.compiled import sorting_room
 from harplug.engine.planning import Plan, make_plan
@@ -20,14 +21,14 @@ class History:
 
 
 @dataclass(frozen=True)
-class Row:
+class KernelCall:
     function: str
     settings: str  # the name of their table
     numbers: Sequence[int]
     comment: str
 
 
-class Layout:
+class DeviceMemory:
     """The memory holds the histories, the filters' states, and then room for work on a finished window.
 
     Until the first window is whole, that room holds its samples.
@@ -52,10 +53,10 @@ class Layout:
 
     def _row(
         self, bound: Bound[Step], called: tuple[str, list[float]], numbers: Sequence[int], comment: str
-    ) -> Row:
+    ) -> KernelCall:
         function, settings = called
         name = f"{bound.record.name}_settings_{len(self.settings) + 1}"
-        return Row(
+        return KernelCall(
             function,
             self.settings.setdefault(tuple(settings), name) if settings else "NULL",
             numbers,
@@ -99,16 +100,7 @@ class Layout:
         self.stages_need_room, self._formulas.room = bool(self._formulas.room), 0
 
     def _list_steps(self, program: Sequence[Signal | Estimate], features: int) -> None:
-        uses: list[tuple[Bound[Step], object]] = [
-            (step.call.estimator, step.call.other) for step in program if isinstance(step, Estimate)
-        ]
-        signals = [step for step in program if isinstance(step, Signal)]
-        uses += [(s.transform, s.sources[1:]) for s in signals if s.windowed and s.transform]
-        called = {bound: self._formulas.use(bound, bool(other)) for bound, other in dict(uses).items()}
-        room = sorting_room(max(signal.samples_in(self._window) for signal in signals))
-        mirrors = any(function == "transform_filter" for function, _ in called.values())
-        self.spare = self._reserve(max((3 if mirrors else 2) * room, self._formulas.room))
-        self.sorted = self._reserve(room)
+        called = self._reserve_for_calls(program)
         value = self._reserve(sum(step.size for step in program if isinstance(step, Estimate)))
         self.windows: list[tuple[Signal, range, int]] = []
         self.steps, self.results = [], [0] * features
@@ -144,6 +136,20 @@ class Layout:
                 delay, stride = self.lag - self._lags[step.key], history.length
                 place = history.place + history.length - delay - samples
             self.windows.append((step, range(place, place + stride * step.width, stride), samples))
+
+    def _reserve_for_calls(self, program: Sequence[Signal | Estimate]) -> dict[Bound[Step], Any]:
+        """Reserves the room that the functions share, and returns each one's name and settings."""
+        uses: list[tuple[Bound[Step], object]] = [
+            (step.call.estimator, step.call.other) for step in program if isinstance(step, Estimate)
+        ]
+        signals = [step for step in program if isinstance(step, Signal)]
+        uses += [(s.transform, s.sources[1:]) for s in signals if s.windowed and s.transform]
+        called = {bound: self._formulas.use(bound, bool(other)) for bound, other in dict(uses).items()}
+        room = sorting_room(max(signal.samples_in(self._window) for signal in signals))
+        mirrors = any(function == "transform_filter" for function, _ in called.values())
+        self.spare = self._reserve(max((3 if mirrors else 2) * room, self._formulas.room))
+        self.sorted = self._reserve(room)
+        return called
 
 
 class _RoomForSignals:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.datasets import inertial
 from harplug.datasets.folders import published_spec
 from harplug.engine.planning import make_plan
@@ -20,7 +20,7 @@ from harplug.extraction.request import Request, make_request
 from harplug.parameters import documented
 from harplug.recordings.options import Options, make_options
 from harplug.spec.loading import Plugins, SpecLike
-from harplug.spec.records import Signal
+from harplug.spec.records import Signal, Spec
 from harplug.tables.table import Table
 
 EACH_WINDOW = "each window"  # in a recipe, as the filter start
@@ -67,7 +67,7 @@ def extract_windows(
         >>> harplug.extract_windows(windows, spec="ecdf").shape
         (5, 48)
     """
-    request = make_request(Wishes(spec, plugins, select, style, order, window), like, scale, None)
+    request = make_request(FeatureOptions(spec, plugins, select, style, order, window), like, scale, None)
     options = make_options((), axes=axes, acc_unit=acc_unit, gyro_unit=gyro_unit)
     values = window_values(request, as_windows(windows, channels_first), channels, options, job_count(jobs))
     table = Table(values, list(request.choice.names), window_starts(request.choice.spec, 0, len(values)))
@@ -119,14 +119,11 @@ def for_windows(request: Request, shape: tuple[int, ...]) -> Request:
 def channel_signals(request: Request, shape: tuple[int, ...], channels: Sequence[str] | None) -> list[Signal]:
     """The signals along the last axis, once the shape is known to fit them."""
     spec = request.choice.spec
-    known = {name: published_spec().signals[signal] for name, signal in inertial.SIGNALS.items()}
-    known |= {name: signal for name, signal in spec.signals.items() if not signal.windowed}
     names = [channels] if isinstance(channels, str) else list(channels or ())
-    if unknown := [name for name in names if name not in known]:
-        raise InputError(f"unknown channel {unknown[0]!r}{suggest(unknown[0], known)}")
+    named = _signals_named(names, spec)
     inputs = list(spec.inputs.values())
     needed = [signal for signal in inputs if signal in request.plan.leaves]
-    readings = [[known[name] for name in names]] if names else [inputs, needed, inputs[:1]]
+    readings = [named] if names else [inputs, needed, inputs[:1]]
     widths = [sum(signal.width for signal in signals) for signals in readings]
     if len(shape) != 3 or not shape[0] or shape[1] != spec.window or shape[2] not in widths:
         swapped = len(shape) == 3 and shape[2] == spec.window and shape[1] in widths
@@ -140,3 +137,11 @@ def channel_signals(request: Request, shape: tuple[int, ...], channels: Sequence
             f"{', '.join(names or spec.inputs)}; {advice}"
         )
     return readings[widths.index(shape[2])]
+
+
+def _signals_named(names: Sequence[str], spec: Spec) -> list[Signal]:
+    known = {name: published_spec().signals[signal] for name, signal in inertial.SIGNALS.items()}
+    known |= {name: signal for name, signal in spec.signals.items() if not signal.windowed}
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"unknown channel {unknown[0]!r}{suggest(unknown[0], known)}")
+    return [known[name] for name in names]

@@ -32,15 +32,9 @@ def find_inputs(
     contents = [(path, _files_in(path, options)) for path in paths]
     containers = [(path, sources) for path, sources in contents if sources is not None]
     files = [Source(path) for path, sources in contents if sources is None]
-    recordings: list[Recording] = []
     splits: list[InertialSplit] = []
     if gyro:
-        if containers or len(files) != 1:
-            raise InputError("--gyro goes with exactly one file, the accelerometer's")
-        if is_container(gyro) or gyro.resolve() == paths[0].resolve():
-            raise InputError(f"{gyro}: --gyro takes the gyroscope's own file")
-        parts = Part(files[0], options, "acc"), Part(Source(gyro), options, "gyro")
-        recordings = [Recording(files[0].stem, parts, options)]
+        recordings = [_paired([] if containers else files, gyro, options)]
     else:
         recordings = group_files(files, None, options)
         if files and not recordings:  # as in a workbook whose sheets are all notes
@@ -62,12 +56,27 @@ def find_inputs(
         raise InputError(
             f"{splits[0].folder.path}: the published windows are read alone, with no options for reading"
         )
+    recordings = _in_given_order(recordings, paths)
+    return [*splits, *(with_labels(recordings, labels, options) if labels else recordings)]
+
+
+def _in_given_order(recordings: list[Recording], paths: Sequence[Path]) -> list[Recording]:
+    """Each with a name of its own."""
     places = {path: place for place, path in enumerate(paths)}
     recordings.sort(
         key=lambda r: next(places[p] for p in (r.sources[0].path, *r.sources[0].path.parents) if p in places)
     )
-    recordings = distinct_names(recordings) if recordings else []
-    return [*splits, *(with_labels(recordings, labels, options) if labels else recordings)]
+    return distinct_names(recordings) if recordings else []
+
+
+def _paired(files: Sequence[Source], gyro: Path, options: Options) -> Recording:
+    """An accelerometer's file with the one that --gyro names."""
+    if len(files) != 1:
+        raise InputError("--gyro goes with exactly one file, the accelerometer's")
+    if is_container(gyro) or gyro.resolve() == files[0].path.resolve():
+        raise InputError(f"{gyro}: --gyro takes the gyroscope's own file")
+    parts = Part(files[0], options, "acc"), Part(Source(gyro), options, "gyro")
+    return Recording(files[0].stem, parts, options)
 
 
 def _files_in(path: Path, options: Options) -> list[Source] | None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.engine.planning import Batch, Plan, batch_length
 from harplug.engine.threads import for_each, job_count
 from harplug.engine.windows import window_starts
@@ -75,7 +75,7 @@ def extract(
         (45, 66)
     """
     request = make_request(
-        Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start, clock
+        FeatureOptions(spec, plugins, select, style, order, window, step), like, scale, filter_start, clock
     )
     options = make_options(request.choice.spec.plugins, **reading)
     if paths_in(acc) or _is_recording(acc, with_arrays=bool(inputs)):

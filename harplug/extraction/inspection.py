@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from harplug.aliases import PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.errors import InputError
 from harplug.extraction.finding import find_inputs
 from harplug.extraction.in_memory import paths_in
@@ -56,7 +56,7 @@ def inspect(
         [<Account of walk: 45 windows>]
     """
     gyro_file, label_file, picture = (None if path is None else Path(path) for path in (gyro, labels, plot))
-    wishes = Wishes(spec, plugins, select, window=window, step=step)
+    wishes = FeatureOptions(spec, plugins, select, window=window, step=step)
     return [
         account.as_data()
         for account in accounts_of(paths_in(inputs), gyro_file, label_file, wishes, picture, reading)
@@ -67,7 +67,7 @@ def accounts_of(
     paths: Sequence[Path],
     gyro: Path | None,
     labels: Path | None,
-    wishes: Wishes,
+    wishes: FeatureOptions,
     plot: Path | None,
     reading: Mapping[str, Any],
 ) -> Iterator[Account]:

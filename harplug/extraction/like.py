@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Wishes
+from harplug.choosing import Choice, FeatureOptions
 from harplug.errors import InputError, count, some, warn
 from harplug.naming.styles import find_style, names_of
 from harplug.tables.recipe import Recipe, source_facts, well_formed
@@ -18,7 +18,7 @@ Like: TypeAlias = PathLike | Table | Mapping[str, Any] | None
 
 
 def follow(
-    like: Like, wishes: Wishes, scale: PathLike | None, filter_start: str | None
+    like: Like, wishes: FeatureOptions, scale: PathLike | None, filter_start: str | None
 ) -> tuple[Choice, Scale, str]:
     """The features, the scale and the filter start. What the user gave besides must agree with them."""
     assert like is not None
@@ -38,16 +38,20 @@ def follow(
 
 
 def _as_it_stands(path: Path) -> Recipe:
-    from harplug.tables.contents import Told
+    from harplug.tables.contents import TableOptions
     from harplug.tables.reading import read_table
 
-    recipe = read_table(path, Told()).current_recipe()
+    recipe = read_table(path, TableOptions()).current_recipe()
     assert recipe
     return recipe
 
 
 def _by_recipe(
-    recipe: Recipe, origin: object, wishes: Wishes, given_scale: PathLike | None, filter_start: str | None
+    recipe: Recipe,
+    origin: object,
+    wishes: FeatureOptions,
+    given_scale: PathLike | None,
+    filter_start: str | None,
 ) -> tuple[Choice, Scale, str]:
     whole = choice = computed_by(recipe, origin, wishes)
     # The data set's layout has no names, and its windows lie long after its filters started from zero.
@@ -68,7 +72,7 @@ def _by_recipe(
     return choice, _usable(check_scale(scale, choice, given_scale, origin), origin), filter_start or start
 
 
-def _narrowed(whole: Choice, wishes: Wishes, origin: object) -> Choice:
+def _narrowed(whole: Choice, wishes: FeatureOptions, origin: object) -> Choice:
     """A selection takes some of the table's columns."""
     picked, names = (
         wishes.choose_from(whole.spec, whole.style),
@@ -85,11 +89,11 @@ def _narrowed(whole: Choice, wishes: Wishes, origin: object) -> Choice:
     return replace(picked, features=features, spelled=[names[feature] for feature in features])
 
 
-def _by_header(path: Path, wishes: Wishes, given_scale: PathLike | None) -> tuple[Choice, Scale]:
-    from harplug.tables.contents import Told
+def _by_header(path: Path, wishes: FeatureOptions, given_scale: PathLike | None) -> tuple[Choice, Scale]:
+    from harplug.tables.contents import TableOptions
     from harplug.tables.reading import read_table
 
-    table = read_table(path, Told(replace(wishes, select=None), given_scale))
+    table = read_table(path, TableOptions(replace(wishes, select=None), given_scale))
     if not table.spec_known:
         warn(
             f"{path} has no recipe, so it is taken to be of spec {table.choice.spec.name}, whose names it has"

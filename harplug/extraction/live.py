@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Select, Wishes
+from harplug.choosing import FeatureOptions, Select
 from harplug.engine.windows import window_starts
 from harplug.errors import InputError
 from harplug.extraction.arrays import Intake
@@ -62,7 +62,7 @@ class Stream:
         step: int | str | None = None,
     ) -> None:
         self._request = make_request(
-            Wishes(spec, plugins, select, style, order, window, step), like, scale, filter_start
+            FeatureOptions(spec, plugins, select, style, order, window, step), like, scale, filter_start
         )
         if self._request.fit:
             raise InputError(NEEDS_ALL_WINDOWS)

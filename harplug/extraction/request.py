@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from harplug.aliases import Array, PathLike
-from harplug.choosing import Choice, Wishes, by_numbers
+from harplug.choosing import Choice, FeatureOptions, by_numbers
 from harplug.engine.computing import compute
 from harplug.engine.planning import Batch, Plan, make_plan
 from harplug.engine.windows import is_settled
@@ -92,7 +92,7 @@ class Request:
 
 
 def make_request(
-    wishes: Wishes, like: Like, scale: PathLike | None, filter_start: str | None, clock: bool = False
+    wishes: FeatureOptions, like: Like, scale: PathLike | None, filter_start: str | None, clock: bool = False
 ) -> Request:
     is_settled(filter_start or "settled")
     if like is not None:

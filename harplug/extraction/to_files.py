@@ -35,7 +35,7 @@ from harplug.tables.writers import FORMATS, Block, format_of
 
 
 @dataclass(frozen=True)
-class Run:
+class Extraction:
     inputs: Sequence[Input]
     request: Request
     watcher: Watcher

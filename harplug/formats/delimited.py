@@ -142,11 +142,8 @@ class TextSheet(Sheet):
         self, block: bytes, lines: range, columns: list[int], numeric: Collection[int]
     ) -> Rows | None:
         """Arrow's fast reader, for a block in which every line is a row. None if that is not so."""
-        dialect, separator = self.dialect, self.dialect.separator.encode()
-        if dialect.terminator:
-            block = block.replace(b";\n", b"\n")
-        if separator == b" " and (block.startswith(b" ") or b"  " in block[:4096] or b"\t" in block):
-            block = b"\n".join(b" ".join(row.split()) for row in block.split(b"\n"))
+        dialect = self.dialect
+        block = self._regularised(block)
         marks = [mark.encode() for mark in (*COMMENTS, dialect.header_line) if mark]
         if any(m[:1] in block and (block.startswith(m) or b"\n" + m in block) for m in marks):
             return None
@@ -182,6 +179,15 @@ class TextSheet(Sheet):
             and not all(arrays[index].null_count for index in columns)
         )
         return self._rows(lines, arrays) if regular else None
+
+    def _regularised(self, block: bytes) -> bytes:
+        """With no mark at the ends of its lines, and single spaces where spaces are the separator."""
+        dialect, separator = self.dialect, self.dialect.separator.encode()
+        if dialect.terminator:
+            block = block.replace(b";\n", b"\n")
+        if separator == b" " and (block.startswith(b" ") or b"  " in block[:4096] or b"\t" in block):
+            block = b"\n".join(b" ".join(row.split()) for row in block.split(b"\n"))
+        return block
 
     def _parse_lines(self, block: bytes, first: int, columns: list[int]) -> Rows:
         lines, rows = [], []

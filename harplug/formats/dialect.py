@@ -124,11 +124,7 @@ def dialect_of(rows: Sequence[str], separator: str) -> Dialect:
 def sniff(lines: Sequence[str], file: str) -> Dialect:
     """The rows are told from titles, the header and a row of units by how many numbers they hold."""
     filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip(' \t,;|"\0\x1a')]
-    # Marked lines are left out of the sample, unless the table ends in little else.
-    ending = [line for _, line in filled[-40:]]
-    plain = [line for _, line in filled if not is_marked(line)][-40:]
-    if not (sample := plain if len(plain) > 3 or len(ending) < 10 else ending):
-        raise InputError(f"{file}: it is empty")
+    sample = _sample([line for _, line in filled], file)
     declared = next(filter(None, (_DECLARATION.fullmatch(line) for _, line in filled[:3])), None)
     form = dialect_of(sample, declared[1] if declared else find_separator(sample[-12:]) or SEPARATORS[0])
     if not (usual := _usual_values([form.cells(line) for line in sample])):
@@ -146,6 +142,16 @@ def sniff(lines: Sequence[str], file: str) -> Dialect:
         form = replace(form, names=("", *form.names))  # R gives its row names no heading
     above = (line for number, line in filled if number < form.first_line and line != form.header_line)
     return replace(form, preamble=tuple(above))
+
+
+def _sample(lines: Sequence[str], file: str) -> list[str]:
+    """The last lines, which are the likeliest to be rows."""
+    # Marked lines are left out of the sample, unless the table ends in little else.
+    ending = list(lines[-40:])
+    plain = [line for line in lines if not is_marked(line)][-40:]
+    if not (sample := plain if len(plain) > 3 or len(ending) < 10 else ending):
+        raise InputError(f"{file}: it is empty")
+    return sample
 
 
 def _with_header(form: Dialect, above: Sequence[Line], first_row: Line, usual: int) -> Dialect:

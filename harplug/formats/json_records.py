@@ -78,15 +78,21 @@ def _from_document(document: Any) -> Iterator[Any]:
     used = nested or {name: cells for name, cells in lists.items() if len(cells) == longest}
     if others := [name for name in lists if name not in used]:
         yield f"warning: these lists are not used: {some(others)}"
-    if len(nested) > 1:  # a list of records for each sensor
-        records = [
-            {"sensor": name, **one} for name, rows in nested.items() for row in rows for one in _samples(row)
-        ]
-    elif len(used) == 1:
-        records = [sample for rows in used.values() for row in rows for sample in _samples(row)]
-    else:
-        records = [_flat(dict(zip(used, cells, strict=True))) for cells in zip(*used.values(), strict=True)]
+    records = _records(used, by_sensor=len(nested) > 1)
     yield _columns(records, dict.fromkeys(name for record in records for name in record))
+
+
+def _records(lists: Mapping[str, list[Any]], by_sensor: bool) -> list[dict[str, Any]]:
+    """A record for each sample, from a list for each sensor, one list, or a list for each column."""
+    if by_sensor:
+        records = [
+            {"sensor": name, **one} for name, rows in lists.items() for row in rows for one in _samples(row)
+        ]
+    elif len(lists) == 1:
+        records = [sample for rows in lists.values() for row in rows for sample in _samples(row)]
+    else:
+        records = [_flat(dict(zip(lists, cells, strict=True))) for cells in zip(*lists.values(), strict=True)]
+    return records
 
 
 def _with_lists(value: Any) -> Any:

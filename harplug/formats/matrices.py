@@ -67,19 +67,7 @@ class NpySheet(Sheet):
 
 def matlab_blocks(source: Source) -> Iterator[Any]:
     """One matrix is a table without a header. Several of one length are columns, named after them."""
-    from scipy.io import loadmat, whosmat
-
-    if source.opening.startswith(b"MATLAB 7.3"):
-        raise ValueError("it is in MATLAB's 7.3 format, which is HDF5; save it with -v7")
-    data = source.contents()
-    try:
-        listed = whosmat(io.BytesIO(data))
-    except TypeError as error:  # SciPy cannot list the objects of MATLAB's own classes
-        raise ValueError(f"it holds an object that only MATLAB can open; {_AS_A_TABLE}") from error
-    if sum(8 * np.prod(shape, dtype=float) for _, shape, _ in listed) > limits.WHOLE_FILE_BYTES:
-        raise ValueError(f"it unpacks to more than the limit of {limits.WHOLE_FILE_BYTES >> 30} GiB")
-    loaded = loadmat(io.BytesIO(data), simplify_cells=True)
-    variables = dict(field for name, _, _ in listed for field in _fields(name, loaded.get(name)))
+    listed, variables = _matlab_variables(source)
     numbers = {
         name: np.atleast_2d(x) for name, x in variables.items() if x.dtype.kind in "fiu" and x.ndim < 3
     }
@@ -94,11 +82,34 @@ def matlab_blocks(source: Source) -> Iterator[Any]:
     if len(series) == 1:
         yield from series.values()
         return
+    block = _named_columns(series)
+    yield block
+
+
+def _named_columns(series: dict[str, Any]) -> dict[str, Any]:
     block: dict[str, Any] = {}
     for name, x in series.items():
         tails = {1: [""], 3: ["_x", "_y", "_z"]}.get(x.shape[1]) or [f"_{n + 1}" for n in range(x.shape[1])]
         block |= {name + tail: column for tail, column in zip(tails, x.T, strict=True)}
-    yield block
+    return block
+
+
+def _matlab_variables(source: Source) -> tuple[list[Any], dict[str, Any]]:
+    """What SciPy lists of the file, and each variable or field of a struct by its name."""
+    from scipy.io import loadmat, whosmat
+
+    if source.opening.startswith(b"MATLAB 7.3"):
+        raise ValueError("it is in MATLAB's 7.3 format, which is HDF5; save it with -v7")
+    data = source.contents()
+    try:
+        listed = whosmat(io.BytesIO(data))
+    except TypeError as error:  # SciPy cannot list the objects of MATLAB's own classes
+        raise ValueError(f"it holds an object that only MATLAB can open; {_AS_A_TABLE}") from error
+    if sum(8 * np.prod(shape, dtype=float) for _, shape, _ in listed) > limits.WHOLE_FILE_BYTES:
+        raise ValueError(f"it unpacks to more than the limit of {limits.WHOLE_FILE_BYTES >> 30} GiB")
+    loaded = loadmat(io.BytesIO(data), simplify_cells=True)
+    variables = dict(field for name, _, _ in listed for field in _fields(name, loaded.get(name)))
+    return listed, variables
 
 
 def _fields(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:

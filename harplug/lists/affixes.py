@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from harplug.lists.listing import Judge
+from harplug.lists.listing import NameMatcher
 from harplug.naming.matching import Lookup, name_key
 from harplug.words import HUMP
 
@@ -12,7 +12,7 @@ SAMPLES = 12
 _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
 
 
-def shared_affix(texts: Iterable[str], lookup: Lookup) -> Judge | None:
+def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
     """`texts` hold a signal's name, but are not known as they are."""
     distinct = [text for text in dict.fromkeys(texts) if len(text) < 200]
     sample = distinct[:: max(1, len(distinct) // SAMPLES)][: 2 * SAMPLES]
@@ -23,7 +23,7 @@ def shared_affix(texts: Iterable[str], lookup: Lookup) -> Judge | None:
     prefix, suffix = min(
         votes, key=lambda affix: (-votes[affix], len(name_key("".join(affix))), -len("".join(affix)))
     )
-    judge = Judge(lookup, prefix, suffix)
+    judge = NameMatcher(lookup, prefix, suffix)
     found = [features for text in distinct if (features := judge.features(text))]
     if len(found) < max(2, 0.6 * len(distinct)):
         return None

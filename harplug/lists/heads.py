@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from harplug.formats.dialect import SEPARATORS, find_separator
-from harplug.lists.listing import PADDING, Judge, split_cells
+from harplug.lists.listing import PADDING, NameMatcher, split_cells
 from harplug.lists.markup import Row
 from harplug.lists.runs import find_runs, names_in, opening_runs
 from harplug.spec.records import Feature
@@ -54,7 +54,7 @@ class Parsed:
         return [at for at, head in enumerate(self.heads) if head.features]
 
 
-def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
+def parse(row: Row, judge: NameMatcher, separator: str | None = None) -> Parsed:
     """`separator` is that of the rows around it, for a row that shows none by itself."""
     if row.kind in ("cell", "header"):
         counted = len(row.cells) > 1 and re.fullmatch(r"\d{1,6}\.?", row.cells[0])
@@ -66,13 +66,7 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
     if lead["number"] and '"' in lead[0][lead.end("number") :][1:]:
         text = f'"{text}'  # the quote that opens the name
     opening, _, listed = text.partition(": ")
-    introduced = (
-        " " in opening and not head_of(opening, judge).features and not judge.resembles(opening.split()[0])
-    )
-    if (
-        introduced := introduced
-        and sum(bool(names_in(cell, judge)) for cell in _split(listed, ",", judge)) > 1
-    ):
+    if introduced := _introduces(opening, listed, judge):
         text, separator = listed.removesuffix("."), ","
     if separator is None:
         separator = (
@@ -87,20 +81,20 @@ def parse(row: Row, judge: Judge, separator: str | None = None) -> Parsed:
     return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator, introduced)
 
 
-def _is_one_cell(text: str, judge: Judge) -> bool:
+def _is_one_cell(text: str, judge: NameMatcher) -> bool:
     """Whether the commas at its start are within folded axes, or between names that share a description."""
     runs = opening_runs(text[:2000], judge)
     described = len(runs) > 1 and re.match(r"[`*\"]*(?::|\s+[-–—]\s)", text[runs[-1].end :])
     return bool(described) or any("," in run.text and run.names[1:] for run in runs)
 
 
-def _split(text: str, separator: str, judge: Judge) -> list[str]:
+def _split(text: str, separator: str, judge: NameMatcher) -> list[str]:
     if separator == ARROW:
         return _ARROW.split(text)
     return [cell for cell, _ in split_cells(text, separator, judge)] if separator else [text]
 
 
-def _separator(text: str, judge: Judge) -> str:
+def _separator(text: str, judge: NameMatcher) -> str:
     def names_between(line: str, separator: str) -> int:
         cells = [cell.strip(_EDGES) for cell in _split(line, separator, judge)]
         cells = [head_of(cell, judge).text for cell in cells] if separator == ARROW else cells
@@ -112,7 +106,7 @@ def _separator(text: str, judge: Judge) -> str:
     return find_separator([_ARROW.sub(ARROW, text)], names_between, (ARROW, *SEPARATORS))
 
 
-def head_of(cell: str, judge: Judge) -> Head:
+def head_of(cell: str, judge: NameMatcher) -> Head:
     """The name or names with which a cell begins, or else the words that stand where a name would."""
     text = cell.strip(_EDGES)
     runs = [] if names_in(text, judge) else opening_runs(text, judge)
@@ -124,7 +118,7 @@ def head_of(cell: str, judge: Judge) -> Head:
     return _first_head(text, judge)
 
 
-def with_closing_names(row: Parsed, judge: Judge) -> Parsed:
+def with_closing_names(row: Parsed, judge: NameMatcher) -> Parsed:
     """For a row that gives its description first and its names after that."""
     text = "\t".join(row.row.cells)
     runs = [] if row.known else list(find_runs(text, judge))
@@ -138,7 +132,7 @@ def with_closing_names(row: Parsed, judge: Judge) -> Parsed:
     return replace(row, heads=[head], separator="", introduced=True)
 
 
-def _first_head(text: str, judge: Judge) -> Head:
+def _first_head(text: str, judge: NameMatcher) -> Head:
     """The whole text, what stands before a dash or a colon, or its first word: the first that is a name."""
     skipped = len(judge.prefix) if text.startswith(judge.prefix) else 0
     marks = [_DESCRIPTION.search(text, skipped), re.compile(r"\s").search(text, skipped)]
@@ -151,3 +145,11 @@ def _first_head(text: str, judge: Judge) -> Head:
     runs_on = bool(re.match(r"[`*\"]*,? [a-z]", rest))
     features = judge.features(names[0]) if names else ()
     return Head(chosen, rest.strip(_EDGES + "-–—:="), names or (chosen,), features, runs_on)
+
+
+def _introduces(opening: str, listed: str, judge: NameMatcher) -> bool:
+    """Whether a line is some words, a colon, and several names."""
+    is_prose = " " in opening and not (
+        head_of(opening, judge).features or judge.resembles(opening.split()[0])
+    )
+    return is_prose and sum(bool(names_in(cell, judge)) for cell in _split(listed, ",", judge)) > 1

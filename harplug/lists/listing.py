@@ -36,7 +36,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Judge:
+class NameMatcher:
     """Tells names from other text."""
 
     lookup: Lookup
@@ -63,7 +63,7 @@ def trim(text: str, start: int = 0, padding: str = PADDING) -> tuple[str, int]:
     return text.strip(padding), start + len(text) - len(text.lstrip(padding))
 
 
-def split_cells(line: str, separator: str, judge: Judge) -> list[tuple[str, int]]:
+def split_cells(line: str, separator: str, judge: NameMatcher) -> list[tuple[str, int]]:
     """Each cell, and where it starts. Names whose own commas were written without quotes stay whole."""
     token = r'"[^"]*"|\S+' if separator == " " else f'(?:^|(?<=[{separator}]))(?:"[^"]*"|[^{separator}])*'
     cells: list[tuple[str, int]] = []
@@ -81,7 +81,7 @@ def split_cells(line: str, separator: str, judge: Judge) -> list[tuple[str, int]
     return cells
 
 
-def _continues(before: tuple[str, int], text: str, start: int, line: str, judge: Judge) -> bool:
+def _continues(before: tuple[str, int], text: str, start: int, line: str, judge: NameMatcher) -> bool:
     whole = line[before[1] : start + len(text)]
     if '"' in whole or len(whole) > 200 or before[0][0].isdigit():
         return False

@@ -92,14 +92,13 @@ def markdown_rows(lines: Sequence[str]) -> Iterator[Row]:
                 )
                 opened = False
         elif token.type in ("fence", "code_block") and token.info.strip() != "mermaid":
-            block, first = next(blocks), line + (token.type == "fence")
-            yield from (
-                Row(n, [t], "code", 0, block)
-                for n, t in enumerate(token.content.split("\n"), first)
-                if t.strip()
-            )
+            yield from _code_rows(token.content, line + (token.type == "fence"), next(blocks))
         elif token.type == "html_block":
             yield from html_rows(token.content.split("\n"), line, blocks)
+
+
+def _code_rows(code: str, first: int, block: int) -> Iterator[Row]:
+    yield from (Row(n, [t], "code", 0, block) for n, t in enumerate(code.split("\n"), first) if t.strip())
 
 
 def _inline(token: Any, line: int) -> Iterator[tuple[int, str]]:

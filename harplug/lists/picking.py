@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 
 from harplug.errors import count
 from harplug.lists.heads import ARROW, Head, Parsed, parse, with_closing_names
-from harplug.lists.listing import Judge, Listing, Mention
+from harplug.lists.listing import Listing, Mention, NameMatcher
 from harplug.lists.markup import Row
 from harplug.lists.runs import find_runs
 from harplug.naming.matching import name_key
@@ -29,7 +29,7 @@ _RULE_OR_COMMENT = re.compile(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*")
 _STATISTIC = re.compile(r"(?:^|\s\s)(?:Min\.|1st Qu\.|Median|Mean|3rd Qu\.|Max\.|NA's) *: *-?\d")
 
 
-def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
+def pick_names(rows: Iterable[Row], judge: NameMatcher) -> Listing:
     kept = _unwrapped([row for row in rows if not _is_filler(row, judge)], judge)
     parsed = _named_at_the_end(_parsed_alike([parse(row, judge) for row in kept], judge), judge)
     parsed = _without_column_numbers(parsed)
@@ -44,7 +44,7 @@ def pick_names(rows: Iterable[Row], judge: Judge) -> Listing:
     return listing
 
 
-def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: Judge) -> Listing:
+def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: NameMatcher) -> Listing:
     """The names at the given places of each row, each as an entry or as another spelling of one."""
     side_by_side = _blocks_side_by_side(rows)
     spelling_blocks = _blocks_of_spellings(rows) - side_by_side
@@ -53,12 +53,7 @@ def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: Judge) -
     for at, row in ((at, row) for at, row in enumerate(rows) if places[at]):
         cells = {place: list(_mentions(row, place, judge)) for place in places[at]}
         if row.row.block in side_by_side:
-            cells = {place: cell for place, cell in cells.items() if not row.heads[place].text.isdecimal()}
-            for column, place in enumerate(list(cells)[1:], 2):
-                counted = row.heads[place - 1].text
-                number = int(counted) if counted.isdecimal() else None
-                own = [replace(mention, number=number) for mention in cells.pop(place)]
-                later_columns.setdefault((row.row.block, column), []).extend(own)
+            cells = _first_column(row, cells, later_columns)
         first, *others = cells.values() or [[]]
         if first and last and _respells(row, first[0], *last, judge):
             listing.echoes += [replace(mention, spells=last[1]) for mention in chain(first, *others)]
@@ -75,18 +70,38 @@ def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: Judge) -
             last = row, own[-1]
     for (_, column), mentions in later_columns.items():
         _add_column(listing, column, mentions, judge)
-    # Names after a sentence are the list only if the document does not list them properly.
-    proper = _features_of((entry for entry in listing.entries if entry not in in_passing), judge)
-    again = [e for e in listing.entries if e in in_passing and proper.intersection(judge.features(e.name))]
-    listing.entries, listing.echoes = [e for e in listing.entries if e not in again], listing.echoes + again
+    _prefer_proper_lists(listing, in_passing, judge)
     return listing
 
 
-def _features_of(mentions: Iterable[Mention], judge: Judge) -> set[Feature]:
+def _first_column(
+    row: Parsed, cells: dict[int, list[Mention]], later_columns: dict[tuple[int, int], list[Mention]]
+) -> dict[int, list[Mention]]:
+    """Of lists that stand side by side.
+
+    The other columns' names go to `later_columns`, with their numbers.
+    """
+    cells = {place: cell for place, cell in cells.items() if not row.heads[place].text.isdecimal()}
+    for column, place in enumerate(list(cells)[1:], 2):
+        counted = row.heads[place - 1].text
+        number = int(counted) if counted.isdecimal() else None
+        own = [replace(mention, number=number) for mention in cells.pop(place)]
+        later_columns.setdefault((row.row.block, column), []).extend(own)
+    return cells
+
+
+def _prefer_proper_lists(listing: Listing, in_passing: set[Mention], judge: NameMatcher) -> None:
+    """Names after a sentence are the list only if the document does not list them properly."""
+    proper = _features_of((entry for entry in listing.entries if entry not in in_passing), judge)
+    again = [e for e in listing.entries if e in in_passing and proper.intersection(judge.features(e.name))]
+    listing.entries, listing.echoes = [e for e in listing.entries if e not in again], listing.echoes + again
+
+
+def _features_of(mentions: Iterable[Mention], judge: NameMatcher) -> set[Feature]:
     return {feature for mention in mentions for feature in judge.features(mention.name)}
 
 
-def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: Judge) -> None:
+def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: NameMatcher) -> None:
     """A further column of names continues the list, unless it repeats some of it and so is another list."""
     sure = [mention for mention in mentions if len(judge.features(mention.name)) == 1]
     if _features_of(listing.entries, judge).isdisjoint(_features_of(sure, judge)):
@@ -99,7 +114,7 @@ def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: J
     )
 
 
-def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], judge: Judge) -> None:
+def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], judge: NameMatcher) -> None:
     """Names in sentences are no part of the list, but the verdict and `rename` must know of them."""
     placed = Counter((m.line, name_key(m.written or m.name)) for m in (*listing.entries, *listing.echoes))
     for row in (parsed.row for parsed in rows):
@@ -113,7 +128,7 @@ def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], judge: Judge) 
                     kind += [Mention(judge.core(name), line, written=written) for name in run.names or [text]]
 
 
-def _unwrapped(rows: list[Row], judge: Judge) -> list[Row]:
+def _unwrapped(rows: list[Row], judge: NameMatcher) -> list[Row]:
     """Joins a description that goes on in a further, indented line."""
     joined: list[Row] = []
     for row in rows:
@@ -126,7 +141,7 @@ def _unwrapped(rows: list[Row], judge: Judge) -> list[Row]:
     return joined
 
 
-def _named_at_the_end(rows: list[Parsed], judge: Judge) -> list[Parsed]:
+def _named_at_the_end(rows: list[Parsed], judge: NameMatcher) -> list[Parsed]:
     """In a list or a table, names that close their rows count if most of its rows have them so."""
     turned = [
         with_closing_names(r, judge) if r.bulleted or r.number or r.row.kind == "cell" else r for r in rows
@@ -177,14 +192,14 @@ def _blocks_side_by_side(rows: Sequence[Parsed]) -> set[int]:
     return {block for block, lead in votes.items() if lead > 0}
 
 
-def _is_filler(row: Row, judge: Judge) -> bool:
+def _is_filler(row: Row, judge: NameMatcher) -> bool:
     """A line that only draws, a comment in plain text, or the statistics that R prints under names."""
     text = row.cells[0]
     draws = row.kind == "line" and _RULE_OR_COMMENT.fullmatch(text) and not text[-1:].isalnum()
     return bool(draws or _STATISTIC.search(text)) and not judge.lookup.has_signal(" ".join(row.cells))
 
 
-def _parsed_alike(rows: list[Parsed], judge: Judge) -> list[Parsed]:
+def _parsed_alike(rows: list[Parsed], judge: NameMatcher) -> list[Parsed]:
     """A row with no known name is split as most rows of its block are."""
     votes: dict[int, Counter[str]] = {}
     for row in (row for row in rows if row.known):
@@ -223,15 +238,14 @@ def _is_prose(head: Head) -> bool:
     return (len(words) > 3 and "()" not in head.text) or (len(words) > 1 and head.text.endswith((".", ":")))
 
 
-def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge: Judge) -> list[int]:
+def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge: NameMatcher) -> list[int]:
     """Which of a row's cells are names, right or wrong."""
     heads, known = row.heads, row.known
     across = len({heads[at].features for at in known}) > 1 and row.row.kind != "cell"
     places: list[int] = []
     for at, head in enumerate(heads):
         in_sentence = head.runs_on and not (row.bulleted or row.number or before or after)
-        describes = places and (head.runs_on or (row.row.kind == "cell" and head.rest and not head.features))
-        if not head.text or in_sentence or describes:
+        if not head.text or in_sentence or (places and _describes(head, row)):
             continue
         beside = [other for other in (before, after) if other and at in other.known]
         if (
@@ -244,7 +258,12 @@ def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge
     return places
 
 
-def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: Judge) -> bool:
+def _describes(head: Head, row: Parsed) -> bool:
+    """Whether a cell that comes after a name is prose about it."""
+    return bool(head.runs_on or (row.row.kind == "cell" and head.rest and not head.features))
+
+
+def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: NameMatcher) -> bool:
     head = row.heads[at]
     if any(_is_like(row, other) and _is_worded_alike(head, other.heads[at], judge) for other in beside):
         return True
@@ -259,23 +278,27 @@ def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: Judge) ->
         return False
     if len(beside) == 2 and row.row.block in (beside[0].row.block, beside[1].row.block):
         return True
-    # At an end of the list, it must be laid out just as its neighbour is.
-    if (" " in judge.core(head.text) and not counted) or not _is_like(row, beside[0]):
+    return (counted or " " not in judge.core(head.text)) and _ends_the_list(row, head, beside[0])
+
+
+def _ends_the_list(row: Parsed, head: Head, neighbour: Parsed) -> bool:
+    """At an end of the list, a name must be laid out just as its neighbour is, and be no heading."""
+    if not _is_like(row, neighbour):
         return False
     words = set(split_words(head.text))
     if words <= {*vocabulary("names")["headings"], *vocabulary("columns")["labels"]["beside"]}:
         return False
     is_header = (
-        len(row.heads) > 1 and beside[0].row.line > row.row.line and not row.known and row.number is None
+        len(row.heads) > 1 and neighbour.row.line > row.row.line and not row.known and row.number is None
     )
     if is_header and all(
         len(other.text.split()) <= 3 and not other.text[:1].isdigit() for other in row.heads
     ):
         return False
-    return row.row.block == beside[0].row.block or not head.text.istitle()
+    return row.row.block == neighbour.row.block or not head.text.istitle()
 
 
-def _is_worded_alike(head: Head, name: Head, judge: Judge) -> bool:
+def _is_worded_alike(head: Head, name: Head, judge: NameMatcher) -> bool:
     """Where names are written as words, one that is misspelt must not pass for prose."""
     words, known = (judge.core(text).lower().split() for text in (head.text, name.text))
     if len(known) < 2 or judge.lookup.is_signal(head.text):
@@ -305,7 +328,7 @@ def _blocks_of_spellings(rows: Sequence[Parsed]) -> set[int]:
     return {block for block, lead in votes.items() if lead > 0}
 
 
-def _mentions(row: Parsed, place: int, judge: Judge) -> Iterator[Mention]:
+def _mentions(row: Parsed, place: int, judge: NameMatcher) -> Iterator[Mention]:
     head, lines = row.heads[place], row.row.lines
     line = lines[place] if row.row.kind == "cell" and lines else row.row.line
     separator = "" if row.separator == ARROW else row.separator
@@ -316,7 +339,7 @@ def _mentions(row: Parsed, place: int, judge: Judge) -> Iterator[Mention]:
         )
 
 
-def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, judge: Judge) -> bool:
+def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, judge: NameMatcher) -> bool:
     """Whether a row under a name gives that name again, as a list of its other spellings does."""
     same = set(judge.features(mention.name)) & set(judge.features(listed.name))
     is_below = (row.row.kind, row.row.depth) != (above.row.kind, above.row.depth)
@@ -344,7 +367,7 @@ def _description(rows: Sequence[Parsed], places: Sequence[list[int]], at: int) -
     return "\t".join(said)
 
 
-def _set_aside_second_lists(listing: Listing, judge: Judge) -> None:
+def _set_aside_second_lists(listing: Listing, judge: NameMatcher) -> None:
     """Codebooks often list all the features again, under their new names. That is no fault."""
     kept: list[Mention] = []
     seen: Counter[object] = Counter()
@@ -368,7 +391,7 @@ def _set_aside_second_lists(listing: Listing, judge: Judge) -> None:
     listing.entries = kept
 
 
-def _is_spent(entry: Mention, seen: Counter[object], judge: Judge) -> bool:
+def _is_spent(entry: Mention, seen: Counter[object], judge: NameMatcher) -> bool:
     """Whether the list so far has had this name as often as it can. An unknown name goes along."""
     features = judge.features(entry.name)
     if len(features) == 1:  # it may have been listed under a name that leaves out the axis

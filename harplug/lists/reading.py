@@ -12,7 +12,7 @@ from harplug.formats.dialect import SEPARATORS, find_separator
 from harplug.formats.opening import open_sheet, reader_for, sheets_in
 from harplug.lists import tabular
 from harplug.lists.affixes import shared_affix
-from harplug.lists.listing import PADDING, Judge, Listing, split_cells
+from harplug.lists.listing import PADDING, Listing, NameMatcher, split_cells
 from harplug.lists.markup import Row, html_rows, markdown_rows, plain_rows
 from harplug.lists.picking import pick_names
 from harplug.lists.runs import find_runs
@@ -32,10 +32,10 @@ def read_names(source: Source, lookup: Lookup, encoding: str | None = None) -> L
     """
     if reader_for(source) in formats.NAMED_COLUMNS:
         names = list(open_sheet(source).names or ())
-        judge = _judge_for(names, lookup) or Judge(lookup)
+        judge = _judge_for(names, lookup) or NameMatcher(lookup)
         return _with_affix(tabular.header_listing(1, [(name, 0) for name in names], "", judge), judge)
     text = Text(as_text(source, lookup), encoding)
-    listing = _scan(text, Judge(lookup))
+    listing = _scan(text, NameMatcher(lookup))
     few_known = known(listing, lookup) * 2 <= len(listing.entries)
     if few_known and (other := _judge_for(_texts(text, listing, lookup), lookup)):
         again = _with_affix(_scan(text, other), other)
@@ -70,7 +70,7 @@ def numbered_lines(text: Text) -> Iterator[tabular.Line]:
     return ((number, line) for number, line in enumerate(text.lines(), 1) if line.strip(PADDING + ",;"))
 
 
-def _scan(text: Text, judge: Judge) -> Listing:
+def _scan(text: Text, judge: NameMatcher) -> Listing:
     lines = numbered_lines(text)
     head = list(islice(lines, 2))
     if not head:
@@ -103,7 +103,7 @@ def _scan(text: Text, judge: Judge) -> Listing:
     return pick_names(_rows(text.source, whole), judge)
 
 
-def _names_follow(header: Listing, lines: Iterable[tabular.Line], judge: Judge) -> bool:
+def _names_follow(header: Listing, lines: Iterable[tabular.Line], judge: NameMatcher) -> bool:
     """Whether a line of names is only the first of several, with words and no numbers between them."""
     labelled = any(map(is_label, header.cells[:9]))
     for _, line in islice((pair for pair in lines if pair[0] > header.header_line), limits.LIST_LINES):
@@ -137,11 +137,11 @@ def _texts(text: Text, listing: Listing, lookup: Lookup) -> list[str]:
         for cell in filter(lookup.has_signal, row.cells):
             cell = re.sub(r"^\s*(?:[-*+•]|\[?\d+[\].):]?)\s+", "", cell)
             separator = find_separator([cell], str.count, SEPARATORS[:3]) or (" " if '" ' in cell else ",")
-            found += [part.split(": ")[0] for part, _ in split_cells(cell, separator, Judge(lookup))]
+            found += [part.split(": ")[0] for part, _ in split_cells(cell, separator, NameMatcher(lookup))]
     return found
 
 
-def _judge_for(texts: Sequence[str], lookup: Lookup) -> Judge | None:
+def _judge_for(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
     named = [
         text
         for text in texts
@@ -151,7 +151,7 @@ def _judge_for(texts: Sequence[str], lookup: Lookup) -> Judge | None:
     return shared_affix(unknown, lookup) if len(unknown) * 2 > len(named) else None
 
 
-def _with_affix(listing: Listing, judge: Judge) -> Listing:
+def _with_affix(listing: Listing, judge: NameMatcher) -> Listing:
     listing.affix = judge.prefix, judge.suffix
     shared = [
         f"{verb} {text!r}" for verb, text in zip(("begin with", "end in"), listing.affix, strict=True) if text

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from harplug.lists.listing import PADDING, Judge
+from harplug.lists.listing import PADDING, NameMatcher
 
 MOST_PIECES = 9  # of one name that has spaces or commas in it
 _PIECE = re.compile(r"""[^\s,;|/&"`=<>\[\]]+""")
@@ -27,7 +27,7 @@ class NameRun:
         return self.start + len(self.text)
 
 
-def names_in(text: str, judge: Judge) -> tuple[str, ...]:
+def names_in(text: str, judge: NameMatcher) -> tuple[str, ...]:
     """The known names that a whole text stands for."""
     if judge.features(text):
         return (text,)
@@ -37,7 +37,7 @@ def names_in(text: str, judge: Judge) -> tuple[str, ...]:
     return ()
 
 
-def find_runs(text: str, judge: Judge) -> Iterator[NameRun]:
+def find_runs(text: str, judge: NameMatcher) -> Iterator[NameRun]:
     """From left to right, the longest runs that are names, and the single words that are meant for one."""
     pieces, reached = list(_PIECE.finditer(text)), 0
     for at, piece in enumerate(pieces):
@@ -65,7 +65,7 @@ def _unwrapped(text: str) -> str:
     return text[:-1].rstrip(PADDING + ".:!?") if spare else text
 
 
-def opening_runs(text: str, judge: Judge) -> list[NameRun]:
+def opening_runs(text: str, judge: NameMatcher) -> list[NameRun]:
     """The runs with which a text begins, if nothing but commas and the like stands between them."""
     runs: list[NameRun] = []
     for run in find_runs(text, judge):

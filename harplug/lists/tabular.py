@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from harplug.formats.dialect import find_separator
-from harplug.lists.listing import Judge, Listing, Mention, split_cells, trim
+from harplug.lists.listing import Listing, Mention, NameMatcher, split_cells, trim
 from harplug.naming.labels import is_label
 
 _VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
@@ -15,7 +15,7 @@ _CONSOLE_WIDTH = 1000
 Line = tuple[int, str]  # its number, and its text
 
 
-def wide_header(head: Sequence[Line], judge: Judge) -> Listing | None:
+def wide_header(head: Sequence[Line], judge: NameMatcher) -> Listing | None:
     """The first line that has several features' names, if the line after it has none."""
     for at, (number, line) in enumerate(head):
         separator, cells = _best_cells(line, judge)
@@ -38,7 +38,7 @@ def wide_header(head: Sequence[Line], judge: Judge) -> Listing | None:
     return None
 
 
-def foreign_header(head: Sequence[Line], judge: Judge) -> Listing | None:
+def foreign_header(head: Sequence[Line], judge: NameMatcher) -> Listing | None:
     """The header of a table of numbers in which no name is known. It may have none."""
     if len(head) < 2 or not all(is_numbers(line) for _, line in head[1:]):
         return None
@@ -49,7 +49,7 @@ def foreign_header(head: Sequence[Line], judge: Judge) -> Listing | None:
     )
 
 
-def header_listing(number: int, cells: list[tuple[str, int]], separator: str, judge: Judge) -> Listing:
+def header_listing(number: int, cells: list[tuple[str, int]], separator: str, judge: NameMatcher) -> Listing:
     while cells and not cells[-1][0]:
         cells.pop()
     mentions = [
@@ -62,7 +62,7 @@ def header_listing(number: int, cells: list[tuple[str, int]], separator: str, ju
 
 
 def mention_of(
-    text: str, start: int, line: int, separator: str, judge: Judge, column: int | None = None
+    text: str, start: int, line: int, separator: str, judge: NameMatcher, column: int | None = None
 ) -> Mention:
     name = judge.core(text)
     return Mention(name, line, column, start=start + text.find(name), separator=separator)
@@ -73,7 +73,7 @@ def may_wrap(listing: Listing, line: str) -> bool:
     return listing.separator == " " and line.startswith(" ") and len(line) < _CONSOLE_WIDTH
 
 
-def with_wrapped_blocks(first: Listing, later: Iterable[Line], judge: Judge) -> Listing:
+def with_wrapped_blocks(first: Listing, later: Iterable[Line], judge: NameMatcher) -> Listing:
     """A console prints a wide table as one block of columns after another."""
     for number, line in later:
         if line.startswith(" ") and not is_numbers(line, least=1) and not line.split()[0].isdecimal():
@@ -89,7 +89,7 @@ def is_numbers(line: str, least: int = 3) -> bool:
     return len(cells) >= least and sum(bool(_VALUE.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)
 
 
-def _best_cells(line: str, judge: Judge) -> tuple[str, list[tuple[str, int]]]:
+def _best_cells(line: str, judge: NameMatcher) -> tuple[str, list[tuple[str, int]]]:
     """Split by the separator that gives the most names."""
 
     def names_between(text: str, separator: str) -> int:
@@ -102,7 +102,7 @@ def _best_cells(line: str, judge: Judge) -> tuple[str, list[tuple[str, int]]]:
     return (separator, split_cells(text, separator, judge)) if separator else (",", [trim(line)])
 
 
-def long_table(head: Sequence[Line], judge: Judge) -> Listing | None:
+def long_table(head: Sequence[Line], judge: NameMatcher) -> Listing | None:
     """A table with names down one column and measured values down another. It has no entries yet."""
 
     def cells_of(line: str, separator: str) -> list[str]:
@@ -117,9 +117,8 @@ def long_table(head: Sequence[Line], judge: Judge) -> Listing | None:
     votes = Counter(i for _, cells in wide for i, text in enumerate(cells[:50]) if judge.features(text))
     column, known = votes.most_common(1)[0]
     body = [(n, cells) for n, cells in wide if column < len(cells) and judge.features(cells[column])]
-    measured = sum(any(map(_MEASURED.fullmatch, cells)) or not cells[-1] for _, cells in body)
-    wordy = any(len(text.split()) > 4 for _, cells in body for text in cells)
-    if known * 2 < len(head) or measured < 0.5 * len(body) or wordy or votes.total() > known:
+
+    if known * 2 < len(head) or not _holds_values([cells for _, cells in body]) or votes.total() > known:
         return None
     above = [(n, cells) for n, cells in wide if n < body[0][0] and not any(map(_VALUE.fullmatch, cells))]
     number, cells = above[-1] if above else (0, [])
@@ -128,7 +127,14 @@ def long_table(head: Sequence[Line], judge: Judge) -> Listing | None:
     )
 
 
-def down_the_column(table: Listing, lines: Iterable[Line], judge: Judge) -> Iterator[Mention]:
+def _holds_values(rows: Sequence[list[str]]) -> bool:
+    """Whether most rows have a measured value, and none has a sentence."""
+    measured = sum(any(map(_MEASURED.fullmatch, cells)) or not cells[-1] for cells in rows)
+    wordy = any(len(text.split()) > 4 for cells in rows for text in cells)
+    return measured >= len(rows) / 2 and not wordy
+
+
+def down_the_column(table: Listing, lines: Iterable[Line], judge: NameMatcher) -> Iterator[Mention]:
     for number, line in (pair for pair in lines if pair[0] > table.header_line):
         cells = split_cells(line, table.separator, judge)
         text, start = cells[table.name_column] if table.name_column < len(cells) else trim(line)
@@ -136,7 +142,7 @@ def down_the_column(table: Listing, lines: Iterable[Line], judge: Judge) -> Iter
             yield mention_of(text, start, number, table.separator, judge)
 
 
-def first_mentions(mentions: Iterable[Mention], judge: Judge) -> Iterator[Mention]:
+def first_mentions(mentions: Iterable[Mention], judge: NameMatcher) -> Iterator[Mention]:
     """A long table's names until they begin to repeat, and after that only new ones."""
     seen: Counter[str] = Counter()
     repeating = False

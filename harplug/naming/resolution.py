@@ -64,31 +64,49 @@ def _tie(entries: list[Entry], matches: list[Match]) -> list[Feature | None]:
     for index, match in enumerate(matches):
         if len(match.features) > 1:
             groups.setdefault(match.features, []).append(index)
-    agree = [e.number == f.number for e, f in zip(entries, tied, strict=True) if f and e.number is not None]
-    numbers_are_original = sum(agree) * 2 >= len(agree)
+    numbers_are_original = _keeps_numbers(entries, tied)
     dotted = any(match.dotted for match in matches)
 
     for candidates, indexes in groups.items():
         by_number = {feature.number: feature for feature in candidates if numbers_are_original}
         written = [by_number.get(entries[index].number or 0) for index in indexes]
         suffixes = [matches[index].suffix or 0 for index in indexes]
-        chosen: Sequence[Feature | None] = written
-        if len(indexes) == len(candidates) and len(set(written) - {None}) < len(candidates):
-            ranks = sorted(range(len(indexes)), key=suffixes.__getitem__)
-            chosen = [candidates[ranks.index(at)] for at in range(len(indexes))]
-        elif not any(written) and dotted and max(suffixes) < len(candidates):
-            chosen = [candidates[suffix] for suffix in suffixes]
+        chosen = _among_namesakes(candidates, written, suffixes, dotted)
         for index, feature in zip(indexes, chosen, strict=True):
             tied[index] = feature
 
     while _tie_by_neighbours(matches, tied):
         pass
     for candidates, indexes in groups.items():
-        if len(indexes) > len(candidates):  # one too many: the rest fill what is free, and then repeat
-            for index in (index for index in indexes if tied[index] is None):
-                taken = {tied[other] for other in indexes}
-                tied[index] = next((f for f in candidates if f not in taken), candidates[-1])
+        if len(indexes) > len(candidates):
+            _fill_up(tied, candidates, indexes)
     return tied
+
+
+def _keeps_numbers(entries: Sequence[Entry], tied: Sequence[Feature | None]) -> bool:
+    """Whether most of the written numbers are the features' own."""
+    agree = [e.number == f.number for e, f in zip(entries, tied, strict=True) if f and e.number is not None]
+    return sum(agree) * 2 >= len(agree)
+
+
+def _fill_up(tied: list[Feature | None], candidates: Sequence[Feature], indexes: Sequence[int]) -> None:
+    """Where a name comes too often, its untied uses take the features that are free, and then repeat."""
+    for index in (index for index in indexes if tied[index] is None):
+        taken = {tied[other] for other in indexes}
+        tied[index] = next((f for f in candidates if f not in taken), candidates[-1])
+
+
+def _among_namesakes(
+    candidates: Sequence[Feature], written: Sequence[Feature | None], suffixes: Sequence[int], dotted: bool
+) -> Sequence[Feature | None]:
+    """Which feature each use of a shared name is: by its written number, its order, or its suffix."""
+    chosen: Sequence[Feature | None] = written
+    if len(written) == len(candidates) and len(set(written) - {None}) < len(candidates):
+        ranks = sorted(range(len(written)), key=suffixes.__getitem__)
+        chosen = [candidates[ranks.index(at)] for at in range(len(written))]
+    elif not any(written) and dotted and max(suffixes) < len(candidates):
+        chosen = [candidates[suffix] for suffix in suffixes]
+    return chosen
 
 
 def _tie_by_neighbours(matches: list[Match], tied: list[Feature | None]) -> bool:

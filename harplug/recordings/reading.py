@@ -15,6 +15,7 @@ from harplug.recordings.account import Account
 from harplug.recordings.interpret import units
 from harplug.recordings.interpret.layout import Layout
 from harplug.recordings.interpret.ranking import Basis
+from harplug.recordings.interpret.sensors import Sensor
 from harplug.recordings.labels import Steps, steps_of
 from harplug.recordings.local_time import Epoch, moments
 from harplug.recordings.options import quantity_of
@@ -171,10 +172,7 @@ def _in_units(
     account: Account,
 ) -> dict[Signal, Terms]:
     """Settles the unit of each input, and says in the account what it is made of."""
-    starts = [
-        (s, first) for s in found for first in range(0, max(1, s.samples - 1), SURVEY_SAMPLES) if s.samples
-    ]
-    surveyed = starts[:: max(1, -(-len(starts) // SURVEY_PIECES))]
+    surveyed = _surveyed(found)
 
     def survey(terms: Terms) -> list[Array]:
         return [_sum(s, terms, first, min(first + SURVEY_SAMPLES, s.samples)).T for s, first in surveyed]
@@ -207,21 +205,37 @@ def _in_units(
                 list(map(str, track.sensor.headings)),
             )
             account.warn(*track.watch.warnings(quantity, names, per_unit, track.counted_in))
-        files = [f"{sensor.part.source.name}: " * (len(layout.clocks) > 1) for sensor in sensors]
-        columns = [
-            f"{file}{'' if s.part.sheet.names else 'columns '}{s}"
-            for file, s in zip(files, sensors, strict=True)
-        ]
-        account.note(signal.name, f"{' + '.join(columns)}; {said}")
+        account.note(signal.name, f"{_columns_of(sensors, several_files=len(layout.clocks) > 1)}; {said}")
         terms[signal] = list(zip(places, sizes, strict=True))
     if up := up_axis(in_g, rate):
-        wanted = spec.document.get("up")
-        account.up, account.matching_axes = (
-            up,
-            axes_to_match(up, layout.recording.options.axes, wanted or "X"),
-        )
-        advice = {None: "", up: ", as in the data set"}.get(
-            wanted, f", and {wanted} in the data set; --axes {account.matching_axes} matches that"
-        )
-        account.note("up", f"{up} while the wearer moves{advice}")
+        _note_up(up, spec, layout, account)
     return terms
+
+
+def _surveyed(found: list[Stretch]) -> list[tuple[Stretch, int]]:
+    """Where the pieces begin that units are measured on. They are spread over the whole recording."""
+    starts = [
+        (s, first) for s in found for first in range(0, max(1, s.samples - 1), SURVEY_SAMPLES) if s.samples
+    ]
+    return starts[:: max(1, -(-len(starts) // SURVEY_PIECES))]
+
+
+def _note_up(up: str, spec: Spec, layout: Layout, account: Account) -> None:
+    """Says which axis points up, and how to match the spec's if it has one."""
+    wanted = spec.document.get("up")
+    account.up, account.matching_axes = (
+        up,
+        axes_to_match(up, layout.recording.options.axes, wanted or "X"),
+    )
+    advice = {None: "", up: ", as in the data set"}.get(
+        wanted, f", and {wanted} in the data set; --axes {account.matching_axes} matches that"
+    )
+    account.note("up", f"{up} while the wearer moves{advice}")
+
+
+def _columns_of(sensors: Sequence[Sensor], several_files: bool) -> str:
+    files = [f"{sensor.part.source.name}: " * several_files for sensor in sensors]
+    columns = [
+        f"{file}{'' if s.part.sheet.names else 'columns '}{s}" for file, s in zip(files, sensors, strict=True)
+    ]
+    return " + ".join(columns)

@@ -10,6 +10,7 @@ from harplug.recordings.interpret.carried import is_private
 from harplug.recordings.interpret.clocks import known_rate
 from harplug.recordings.interpret.layout import Layout
 from harplug.recordings.interpret.ranking import Basis
+from harplug.recordings.recording import Part
 from harplug.recordings.time.stretches import Stretch
 from harplug.recordings.time.tracks import Track
 from harplug.spec.records import Spec
@@ -60,15 +61,7 @@ def note_layout(layout: Layout, account: Account) -> None:
             "time",
             f"{clock} in {clock.evidence}" if clock.headings else f"none; the rate is {clock.evidence}",
         )
-        # A reader may say what it left out itself.
-        above = [line.strip(" ,;\t") for line in part.sheet.preamble if not line.startswith("unused: ")]
-        names = [line.removeprefix("unused: ") for line in part.sheet.preamble if line.startswith("unused: ")]
-        if above:
-            last = next((line for line in reversed(above) if any(map(str.isalpha, line))), above[-1])
-            account.note("above", f"{count(len(above), 'line')} before the table, ending with {last[:60]!r}")
-        used = layout.used_columns(part)
-        if names := [*(str(heading) for heading in part.headings if heading not in used), *names]:
-            account.unused_columns[part.source.name] = names
+        _note_unused(layout, part, account)
         for heading in (heading for heading in layout.labels[part] if is_private(part, heading)):
             flag = shlex.quote(f"session={part.term(heading)}")
             account.note(
@@ -82,6 +75,19 @@ def note_layout(layout: Layout, account: Account) -> None:
         advice = "" if layout.recording.options.zone else "; --zone file gives --clock in it"
         account.note("zone", f"the file states {epoch.zone}{advice}")
     account.warn(*layout.warnings)
+
+
+def _note_unused(layout: Layout, part: Part, account: Account) -> None:
+    """The lines above a file's table, and the columns that have no use."""
+    # A reader may say what it left out itself.
+    above = [line.strip(" ,;\t") for line in part.sheet.preamble if not line.startswith("unused: ")]
+    names = [line.removeprefix("unused: ") for line in part.sheet.preamble if line.startswith("unused: ")]
+    if above:
+        last = next((line for line in reversed(above) if any(map(str.isalpha, line))), above[-1])
+        account.note("above", f"{count(len(above), 'line')} before the table, ending with {last[:60]!r}")
+    used = layout.used_columns(part)
+    if names := [*(str(heading) for heading in part.headings if heading not in used), *names]:
+        account.unused_columns[part.source.name] = names
 
 
 def _rates(

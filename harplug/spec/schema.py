@@ -3,7 +3,7 @@
 import json
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from harplug.errors import suggest
 from harplug.resources import REGISTRY
@@ -37,10 +37,13 @@ def check_shape(document: Map, schema: Path = SCHEMA) -> None:
     validator = Draft202012Validator(json.loads(schema.read_bytes()), format_checker=formats)
     # A misspelt key also leaves a required one missing. The misspelling is the cause, so it goes first.
     errors = sorted(validator.iter_errors(document), key=lambda e: e.validator != "additionalProperties")
-    if not errors:
-        return
-    error: Any = errors[0]
-    node, place, subject = document, document.place, "the spec" if schema == SCHEMA else "the file"
+    if errors:
+        _refuse(document, errors[0], "the spec" if schema == SCHEMA else "the file")
+
+
+def _refuse(document: Map, error: Any, subject: str) -> NoReturn:
+    """Raises one of jsonschema's errors in plain words, with its line."""
+    node, place = document, document.place
     for step in error.absolute_path:
         node, place = node[step], node.at(step)
         subject = repr(step) if isinstance(step, str) else f"an item of {subject}"

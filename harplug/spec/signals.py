@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from harplug import limits
 from harplug.errors import suggest
+from harplug.plugins.bound import Bound
 from harplug.plugins.declarations import Transform
 from harplug.plugins.loading import Catalogue
 from harplug.spec.binding import bind, check_whole_windows, find, text_of, unit_of
@@ -87,11 +88,7 @@ def _derived(
         if record.new_rate
         else first.ratio
     )
-    labels = {"signal": f"the {first.label}", "other": f"the {sources[-1].label}"}
-    method = text_of(bound, record.description or f"{record.name} of {{signal}}", **labels)
-    if labels["signal"] not in method and "{" not in str(record.description):
-        method = f"{method[:1].lower()}{method[1:]} of {labels['signal']}"
-    method = method.removeprefix("the ")
+    method = _method(bound, sources)
     return Signal(
         name=name,
         label=entry.get("label", method),
@@ -107,3 +104,13 @@ def _derived(
         context=bound.ask(record.context) or (0, 0),
         ratio=ratio,
     )
+
+
+def _method(bound: Bound[Transform], sources: list[Signal]) -> str:
+    """How a signal is made from its sources, in words that follow "the"."""
+    record, first = bound.record, sources[0]
+    labels = {"signal": f"the {first.label}", "other": f"the {sources[-1].label}"}
+    method = text_of(bound, record.description or f"{record.name} of {{signal}}", **labels)
+    if labels["signal"] not in method and "{" not in str(record.description):
+        method = f"{method[:1].lower()}{method[1:]} of {labels['signal']}"
+    return method.removeprefix("the ")

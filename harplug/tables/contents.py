@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harplug import formats
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Wishes
+from harplug.choosing import Choice, FeatureOptions
 from harplug.errors import InputError, count, some, warn
 from harplug.files.output import cell_text
 from harplug.files.sources import Source
@@ -14,7 +14,9 @@ from harplug.formats.arrow import ParquetSheet
 from harplug.formats.blocks import BlockSheet
 from harplug.formats.delimited import TextSheet
 from harplug.formats.opening import open_sheet, reader_for
+from harplug.lists.listing import Listing
 from harplug.lists.reading import read_names
+from harplug.naming.resolution import Entry
 from harplug.naming.styles import names_of
 from harplug.spec.records import Feature
 from harplug.tables import layouts
@@ -28,10 +30,10 @@ IN_MEMORY = Path("the table")  # stands in messages where a file's path would
 
 
 @dataclass(frozen=True)
-class Told:
+class TableOptions:
     """What the user says of a table. A recipe makes all of it needless."""
 
-    wishes: Wishes = field(default_factory=Wishes)
+    wishes: FeatureOptions = field(default_factory=FeatureOptions)
     scale: PathLike | None = None
     rows: str | None = None
     encoding: str | None = None
@@ -47,7 +49,7 @@ class Misfit(InputError):
     """A table cannot be what its recipe says. The message tells how they differ."""
 
 
-def from_memory(table: Table, whole: Choice, told: Told) -> Contents:
+def from_memory(table: Table, whole: Choice, told: TableOptions) -> Contents:
     if not len(table):
         raise InputError(f"{IN_MEMORY}: it has no rows")
     if list(table.names) != list(whole.names):
@@ -62,7 +64,7 @@ def from_memory(table: Table, whole: Choice, told: Told) -> Contents:
     return Contents(list(wanted), [whole.names[at] for at in places], values, others, header)
 
 
-def from_file(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> tuple[Contents, str]:
+def from_file(path: Path, whole: Choice, recipe: Recipe | None, told: TableOptions) -> tuple[Contents, str]:
     """With any prefix and suffix that all its names share."""
     contents, affix = _contents(path, whole, recipe, told)
     if not len(contents.values):
@@ -72,7 +74,7 @@ def from_file(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
     return contents, affix
 
 
-def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> tuple[Contents, str]:
+def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: TableOptions) -> tuple[Contents, str]:
     source, lookup = Source(path), whole.lookup
     if reader_for(source) is formats.npy:
         sheet = open_sheet(source)
@@ -86,20 +88,8 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
         return layouts.read_wide(sheet, columns, wanted), ""
 
     listing = read_names(source, lookup, told.encoding)
-    resolved, _ = whole.resolve(listing.entries)
-    tied = {item.entry: item.feature for item in resolved if item.feature}
-    if tied and (unknown := [repr(item.entry.name) for item in resolved if not item.feature]):
-        warn(
-            f"{path}: {some(unknown, 3)} cannot be identified in spec {lookup.spec.name}; "
-            "see `harplug validate --subset`"
-        )
-    if not tied or listing.layout == "list":
-        raise InputError(f"{path}: it has no header with the names of features")
+    tied = _identified(path, listing, whole)
     present = list(tied.values())
-    if twice := next(
-        (entry for at, (entry, feature) in enumerate(tied.items()) if feature in present[:at]), None
-    ):
-        raise InputError(f"{path}: two columns are {twice.name!r}; see `harplug validate --subset`")
     if recipe and (extra := [feature for feature in present if feature not in whole.features]):
         raise Misfit(f"it has {some(names_of(whole.spec, extra, 'original'), 3)}, which the recipe has not")
     sheet, places = layouts.sheet_of(source, listing, lookup, told.encoding)
@@ -114,7 +104,28 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: Told) -> t
     return replace(contents, listed=present), "".join(listing.affix)
 
 
-def wanted_features(path: Path, whole: Choice, present: Sequence[Feature], told: Told) -> Sequence[Feature]:
+def _identified(path: Path, listing: Listing, whole: Choice) -> dict[Entry, Feature]:
+    """The feature that each heading stands for. No feature may come twice."""
+    resolved, _ = whole.resolve(listing.entries)
+    tied = {item.entry: item.feature for item in resolved if item.feature}
+    if tied and (unknown := [repr(item.entry.name) for item in resolved if not item.feature]):
+        warn(
+            f"{path}: {some(unknown, 3)} cannot be identified in spec {whole.spec.name}; "
+            "see `harplug validate --subset`"
+        )
+    if not tied or listing.layout == "list":
+        raise InputError(f"{path}: it has no header with the names of features")
+    present = list(tied.values())
+    if twice := next(
+        (entry for at, (entry, feature) in enumerate(tied.items()) if feature in present[:at]), None
+    ):
+        raise InputError(f"{path}: two columns are {twice.name!r}; see `harplug validate --subset`")
+    return tied
+
+
+def wanted_features(
+    path: Path, whole: Choice, present: Sequence[Feature], told: TableOptions
+) -> Sequence[Feature]:
     if not told.wishes.terms:
         return told.by_default(Choice(whole.spec, present, whole.style))
     features = told.wishes.choose_from(whole.spec, whole.style).features

@@ -14,7 +14,7 @@ from harplug.tables.scaling import Scale
 
 
 @dataclass(frozen=True)
-class Side:
+class Compared:
     """One of the two things that are compared. What is None is not known of it, as of a mere spec."""
 
     choice: Choice
@@ -38,7 +38,7 @@ class Difference:
         return f"{self.kind}: {number}{f' of {self.cause}' if self.cause else ''} ({some(self.features, 3)})"
 
 
-def differences(a: Side, b: Side) -> list[Difference]:
+def differences(a: Compared, b: Compared) -> list[Difference]:
     old, new = (dict(zip(side.choice.features, side.choice.names, strict=True)) for side in (a, b))
     pairs = _paired(list(old), list(new))
     groups: dict[tuple[str, str], list[str]] = {}
@@ -63,14 +63,19 @@ def differences(a: Side, b: Side) -> list[Difference]:
     for cause, name in _scale_changes(a, b, pairs):
         note("changed", cause, name)
     found = [Difference(kind, cause, tuple(names)) for (kind, cause), names in groups.items()]
+    changed = _changed_facts(a, b)
+    return [*sorted(found, key=lambda difference: difference.kind != "redefined"), *changed]
+
+
+def _changed_facts(a: Compared, b: Compared) -> list[Difference]:
+    """The differences that are of the whole table, and of no one feature."""
     facts = [("window step", a.choice.spec.step, b.choice.spec.step)]
     facts += (
         [(k.replace("_", " "), a.facts[k], b.facts[k]) for k in ("rows", "filter_start", "reading")]
         if a.facts and b.facts
         else []
     )
-    changed = [Difference("changed", f"{name}: {x} → {y}") for name, x, y in facts if x != y]
-    return [*sorted(found, key=lambda difference: difference.kind != "redefined"), *changed]
+    return [Difference("changed", f"{name}: {x} → {y}") for name, x, y in facts if x != y]
 
 
 def _paired(old: Sequence[Feature], new: Sequence[Feature]) -> dict[Feature, Feature]:
@@ -86,7 +91,7 @@ def _paired(old: Sequence[Feature], new: Sequence[Feature]) -> dict[Feature, Fea
     return {feature: twin for feature, twin in pairs.items() if twin}
 
 
-def _causes(old: Feature, new: Feature, a: Side, b: Side) -> Iterator[str]:
+def _causes(old: Feature, new: Feature, a: Compared, b: Compared) -> Iterator[str]:
     for name, x, y in (
         ("rate", a.choice.spec.rate, b.choice.spec.rate),
         ("window", a.choice.spec.window, b.choice.spec.window),
@@ -136,7 +141,7 @@ def _shown(value: object) -> str:
     return text if len(text) <= 40 else f"{text[:37]}..."
 
 
-def _scale_changes(a: Side, b: Side, pairs: Mapping[Feature, Feature]) -> Iterator[tuple[str, str]]:
+def _scale_changes(a: Compared, b: Compared, pairs: Mapping[Feature, Feature]) -> Iterator[tuple[str, str]]:
     if not (a.scale and b.scale):
         return
     places = {feature: at for at, feature in enumerate(b.choice.features)}

@@ -145,29 +145,17 @@ def read_long(
     sheet: Sheet, at: int, meanings: Mapping[str, Sequence[Feature]], wanted: Sequence[Feature]
 ) -> Contents:
     """`at` is the column of names, and `meanings` has the features that each of them stands for in turn."""
-    names, head = list(sheet.names or ())[: sheet.width], sheet.head
-    measured = [
-        i
-        for i in range(sheet.width)
-        if names[i] != "start" and any(re.fullmatch(r"-?\d*[.,]\d.*", t) for t in head.texts(i))
-    ]
-    measured = [
-        i for i in measured if set(split_words(names[i])) & set(vocabulary("names")["values"])
-    ] or measured
-    if len(measured) != 1:
-        raise InputError(
-            f"{sheet.source}: a long table needs one column of values, "
-            f"but it has {some(names[i] for i in measured) or 'none'}"
-        )
-    keys = [i for i in range(sheet.width) if i not in (at, *measured) and names[i]]
+    names = list(sheet.names or ())[: sheet.width]
+    measured = _value_column(sheet, names)
+    keys = [i for i in range(sheet.width) if i not in (at, measured) and names[i]]
     places = {feature: place for place, feature in enumerate(wanted)}
     spelled: dict[Feature, str] = {}
     found: dict[tuple[object, ...], np.ndarray] = {}
     turns: Counter[tuple[object, ...]] = Counter()
     lengths: Counter[tuple[object, ...]] = Counter()
-    for rows in sheet.read([at, *measured, *keys]):
+    for rows in sheet.read([at, measured, *keys]):
         for name, value, *key in zip(
-            rows.texts(at), rows.numbers(measured[0]), *map(rows.texts, keys), strict=True
+            rows.texts(at), rows.numbers(measured), *map(rows.texts, keys), strict=True
         ):
             lengths[tuple(key)] += 1
             if features := meanings.get(cell_text(name)):
@@ -195,8 +183,26 @@ def read_long(
         header,
         sheet,
         [],
-        names[measured[0]],
+        names[measured],
         names[at],
         file_rows=lengths.total(),
         rows_each=[0 if key[-1] else lengths[key[:-1]] for key in found],
     )
+
+
+def _value_column(sheet: Sheet, names: Sequence[str]) -> int:
+    """Of a long table."""
+    measured = [
+        i
+        for i in range(sheet.width)
+        if names[i] != "start" and any(re.fullmatch(r"-?\d*[.,]\d.*", t) for t in sheet.head.texts(i))
+    ]
+    measured = [
+        i for i in measured if set(split_words(names[i])) & set(vocabulary("names")["values"])
+    ] or measured
+    if len(measured) != 1:
+        raise InputError(
+            f"{sheet.source}: a long table needs one column of values, "
+            f"but it has {some(names[i] for i in measured) or 'none'}"
+        )
+    return measured[0]

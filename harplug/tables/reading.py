@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from harplug import formats
-from harplug.choosing import Choice, Wishes
+from harplug.choosing import Choice, FeatureOptions
 from harplug.errors import HarplugWarning, InputError, count, some, warn
 from harplug.files.sources import Source
 from harplug.formats.opening import reader_for
@@ -18,7 +18,7 @@ from harplug.lists.reading import read_names
 from harplug.spec.records import digest
 from harplug.tables import evidence
 from harplug.tables.columns import Labels, Values
-from harplug.tables.contents import IN_MEMORY, ROWS, Misfit, Told, from_file, from_memory
+from harplug.tables.contents import IN_MEMORY, ROWS, Misfit, TableOptions, from_file, from_memory
 from harplug.tables.fingerprint import changed_columns
 from harplug.tables.folders import join_contents, tables_of
 from harplug.tables.layouts import Contents
@@ -110,7 +110,7 @@ class StoredTable:
         )
 
 
-def read_table(given: Path | Table, told: Told) -> StoredTable:
+def read_table(given: Path | Table, told: TableOptions) -> StoredTable:
     """Reads a file, a folder of tables or a table in memory, and checks it against its recipe."""
     if isinstance(given, Table):
         table = _read(given, StoredRecipe(given.recipe, None) if given.recipe else None, told)
@@ -135,13 +135,13 @@ def recipe_for(path: Path, encoding: str | None = None) -> StoredRecipe | None:
     if stored.borrowed:
         try:
             with warnings.catch_warnings(action="error", category=HarplugWarning):
-                fits = _read(path, stored, Told(encoding=encoding))
+                fits = _read(path, stored, TableOptions(encoding=encoding))
         except (InputError, HarplugWarning):
             return None
         of_a_table = "name" not in stored.recipe.get("table", {}) or "rows" in stored.recipe["table"]
         return stored if fits and of_a_table else None
     if reader_for(Source(path)) is not formats.npy:
-        lookup = _described(stored.recipe, path, Wishes()).lookup
+        lookup = _described(stored.recipe, path, FeatureOptions()).lookup
         return None if read_names(Source(path), lookup, encoding).layout == "list" else stored
     return stored
 
@@ -149,7 +149,7 @@ def recipe_for(path: Path, encoding: str | None = None) -> StoredRecipe | None:
 _described_before: dict[str, Choice] = {}
 
 
-def _described(recipe: Recipe, path: Path, wishes: Wishes) -> Choice:
+def _described(recipe: Recipe, path: Path, wishes: FeatureOptions) -> Choice:
     """As `described_by`. The last answer is kept, for the tables of a folder all ask the same."""
     if (wishes.spec, wishes.window, wishes.step) != (None, None, None):
         return described_by(recipe, path, wishes)
@@ -159,7 +159,7 @@ def _described(recipe: Recipe, path: Path, wishes: Wishes) -> Choice:
     return choice
 
 
-def _read(given: Path | Table, stored: StoredRecipe | None, told: Told) -> StoredTable:
+def _read(given: Path | Table, stored: StoredRecipe | None, told: TableOptions) -> StoredTable:
     path, wishes = given if isinstance(given, Path) else IN_MEMORY, told.wishes
     recipe = stored.recipe if stored else None
     if isinstance(given, Table) and not recipe:
@@ -189,18 +189,23 @@ def _read(given: Path | Table, stored: StoredRecipe | None, told: Told) -> Store
         rows = recipe["rows"]
     else:
         rows = ROWS.get(told.rows or "", rows)
-        scale = (
-            Scale(evidence.scale_kind(contents, whole.spec))
-            if told.scale is None
-            else scale_for(choice, told.scale)
-        )
-        if scale.name == "none" and evidence.has_impossible_values(contents):
-            raise InputError(f"{path}: --scale none cannot be right, for it has negative spreads")
+        scale = _scale_without_recipe(path, contents, choice, told)
     files = list(filter(None, [path, stored.path if stored else None])) if isinstance(given, Path) else []
     known = wishes.spec is not None or bool(recipe and recipe.get("spec_known", True))
     return StoredTable(
         str(path), choice, contents, subject, activity, rows, scale, recipe, files, spec_known=known
     )
+
+
+def _scale_without_recipe(path: Path, contents: Contents, choice: Choice, told: TableOptions) -> Scale:
+    scale = (
+        Scale(evidence.scale_kind(contents, choice.spec))
+        if told.scale is None
+        else scale_for(choice, told.scale)
+    )
+    if scale.name == "none" and evidence.has_impossible_values(contents):
+        raise InputError(f"{path}: --scale none cannot be right, for it has negative spreads")
+    return scale
 
 
 def _checked(path: Path, recipe: Recipe, whole: Choice, contents: Contents, rows: str) -> Scale:

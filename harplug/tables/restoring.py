@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Wishes, by_numbers
+from harplug.choosing import Choice, FeatureOptions, by_numbers
 from harplug.errors import HarplugError, InputError, PluginError, count, some, warn
 from harplug.naming.styles import find_style
 from harplug.plugins.fingerprint import same_code
@@ -34,7 +34,7 @@ def naming_damage(origin: object) -> Iterator[None]:
         raise InputError(f"{origin}: its recipe is damaged ({type(error).__name__}: {error})") from error
 
 
-def described_by(recipe: Recipe, origin: object, wishes: Wishes | None = None) -> Choice:
+def described_by(recipe: Recipe, origin: object, wishes: FeatureOptions | None = None) -> Choice:
     """The recipe's features, to be named and described. No plugin is needed for that.
 
     If `wishes` name a spec, it must define them alike, and is then the one that is used.
@@ -55,7 +55,7 @@ def described_by(recipe: Recipe, origin: object, wishes: Wishes | None = None) -
     return choice
 
 
-def computed_by(recipe: Recipe, origin: object, wishes: Wishes) -> Choice:
+def computed_by(recipe: Recipe, origin: object, wishes: FeatureOptions) -> Choice:
     """The recipe's features, to be computed. Each plugin that they need must be there, and unchanged."""
     stored = described_by(recipe, origin, replace(wishes, spec=None))
     given = None if wishes.spec is None else _in_spec(stored, wishes.load(), origin)

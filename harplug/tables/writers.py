@@ -12,7 +12,7 @@ import orjson
 
 from harplug.aliases import Array
 from harplug.choosing import Choice
-from harplug.engine.threads import Helper
+from harplug.engine.threads import BackgroundWorker
 from harplug.errors import InputError, require
 from harplug.files.output import spreadsheet_cell
 from harplug.tables import statistical
@@ -175,7 +175,7 @@ class _Parquet(Writer):
             write_batch_size=1 << 16,
         )
         self.pending: list[Block] = []
-        self.helper = Helper(threads)
+        self.helper = BackgroundWorker(threads)
 
     def encode(self, block: Block) -> Block:
         """Parquet takes a column at a time."""

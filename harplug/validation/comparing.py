@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from harplug.aliases import PathLike
-from harplug.choosing import Wishes
+from harplug.choosing import FeatureOptions
 from harplug.datasets.tables import holds_rows, open_table, recipe_of
 from harplug.errors import warn
 from harplug.parameters import documented
 from harplug.resources import vocabulary
 from harplug.spec.loading import Plugins, load_spec
 from harplug.spec.records import Spec
-from harplug.tables.contents import Told
-from harplug.tables.differences import Difference, Side, differences
+from harplug.tables.contents import TableOptions
+from harplug.tables.differences import Compared, Difference, differences
 from harplug.tables.restoring import described_by, scale_in
 from harplug.tables.sidecars import ENDING
 from harplug.tables.table import Table
@@ -39,15 +39,15 @@ def diff(
         >>> print(harplug.diff("uci-har", "as-documented")[0])
         cleanAcc: order 10 → 3, which changes 350 features
     """
-    return differences(*(_side(given, Wishes(plugins=plugins)) for given in (a, b)))
+    return differences(*(_side(given, FeatureOptions(plugins=plugins)) for given in (a, b)))
 
 
-def _side(given: "PathLike | Spec | Table", wishes: Wishes) -> Side:
+def _side(given: "PathLike | Spec | Table", wishes: FeatureOptions) -> Compared:
     if isinstance(given, Spec):
-        return Side(wishes.choose_from(given, "original"))
+        return Compared(wishes.choose_from(given, "original"))
     if isinstance(given, Table):
-        table = open_table(given, Told())
-        return Side(table.choice, table.scale, table.recipe, is_table=True)
+        table = open_table(given, TableOptions())
+        return Compared(table.choice, table.scale, table.recipe, is_table=True)
     given = str(given)
     path = Path(given)
     if (
@@ -56,14 +56,14 @@ def _side(given: "PathLike | Spec | Table", wishes: Wishes) -> Side:
         or path.suffix.lower() in (".yaml", ".yml")
         or (path.suffix == ".json" and not given.endswith(ENDING))
     ):
-        return Side(wishes.choose_from(load_spec(given, plugins=wishes.plugins), "original"))
+        return Compared(wishes.choose_from(load_spec(given, plugins=wishes.plugins), "original"))
     recipe = recipe_of(path)
     if recipe and not holds_rows(path):
-        return Side(described_by(recipe, path), scale_in(recipe, path), recipe, is_table=True)
-    table = open_table(path, Told())  # which also tells whether the recipe still fits
+        return Compared(described_by(recipe, path), scale_in(recipe, path), recipe, is_table=True)
+    table = open_table(path, TableOptions())  # which also tells whether the recipe still fits
     if not recipe:
         warn(
             f"{path} has no recipe, so only its names are known, "
             f"and they are taken as spec {table.choice.spec.name} defines them"
         )
-    return Side(table.choice, table.scale if recipe else None, recipe, is_table=True)
+    return Compared(table.choice, table.scale if recipe else None, recipe, is_table=True)

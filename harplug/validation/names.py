@@ -26,18 +26,8 @@ def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_fi
     if not resolved or (in_file and len(resolved) > 1 and not any(item.candidates for item in resolved)):
         return _no_names(resolved, listing, lookup, len(wanted))
     report = _Report(lookup, find_style(lookup.spec, style))
-    firsts: dict[Feature, Entry] = {}
     allowed = set(wanted)
-    for item in resolved:
-        if item.feature in firsts:
-            report.add(
-                "repeated", item.entry, f"{item.entry.name!r} is already in {firsts[item.feature].place}"
-            )
-        elif item.feature in allowed:
-            firsts[item.feature] = item.entry
-        elif item.feature:
-            report.add("unexpected", item.entry, f"{item.entry.name!r} is not in the selection")
-
+    firsts = _first_mentions(resolved, allowed, report)
     absent = report.unrecognised(resolved, wanted, allowed - firsts.keys())
     report.echoes(listing)
     if not subset:
@@ -51,10 +41,7 @@ def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_fi
         for feature, entry in firsts.items()
         if (doubt := doubt_about(feature, entry.description, lookup))
     ]
-    places: dict[str, list[int]] = {}
-    for entry in firsts.values():
-        places.setdefault(entry.name, []).append(entry.column or entry.line)
-    repeats = tuple((name, tuple(found)) for name, found in places.items() if found[1:])
+    repeats = _shared_names(firsts)
     notes = _notes(lookup, firsts, aside, len(repeats), whole=subset or len(firsts) == len(wanted))
 
     exact = next((s for s in lookup.spec.styles if _spells(lookup, s, firsts)), None)
@@ -71,6 +58,31 @@ def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_fi
         lines=_ranges([entry.line for entry in entries]) if in_file else (),
         repeats=repeats,
     )
+
+
+def _shared_names(firsts: dict[Feature, Entry]) -> tuple[tuple[str, tuple[int, ...]], ...]:
+    """The names that stand for several features, with their places."""
+    places: dict[str, list[int]] = {}
+    for entry in firsts.values():
+        places.setdefault(entry.name, []).append(entry.column or entry.line)
+    return tuple((name, tuple(found)) for name, found in places.items() if found[1:])
+
+
+def _first_mentions(
+    resolved: Sequence[Resolved], allowed: set[Feature], report: "_Report"
+) -> dict[Feature, Entry]:
+    """Where each feature is first named. Repeats and features outside the selection are reported."""
+    firsts: dict[Feature, Entry] = {}
+    for item in resolved:
+        if item.feature in firsts:
+            report.add(
+                "repeated", item.entry, f"{item.entry.name!r} is already in {firsts[item.feature].place}"
+            )
+        elif item.feature in allowed:
+            firsts[item.feature] = item.entry
+        elif item.feature:
+            report.add("unexpected", item.entry, f"{item.entry.name!r} is not in the selection")
+    return firsts
 
 
 def _passed_over(listing: Listing, listed: Iterable[Feature], lookup: Lookup) -> Iterator[str]:
@@ -206,14 +218,7 @@ class _Report:
     def numbering(self, resolved: list[Resolved], entries: Sequence[Entry], subset: bool) -> None:
         """A number is the feature's own or follows the one before, so that one slip is one finding."""
         numbered = [(i.entry, i.feature) for i in resolved if i.feature and i.entry.number is not None]
-        pairs = zip(entries[1:], entries, strict=False)
-        counted = {e: e.number == (1 if before.number is None else before.number) + 1 for e, before in pairs}
-        # A list may begin at any number that it goes on from, as when it counts a table's columns.
-        for entry, after in zip(entries, [*entries[1:], None], strict=True):
-            if entry is entries[0] or entry.opens_list:
-                counted[entry] = (
-                    counted.get(entry) or entry.number in (0, 1) or bool(after and counted[after])
-                )
+        counted = _in_sequence(entries)
         own = sum(e.number == f.number for e, f in numbered)
         keeps_own_numbers = subset and own > sum(counted[e] for e, _ in numbered)
         places = {entry: place for place, entry in enumerate(entries, 1)}
@@ -232,6 +237,17 @@ class _Report:
             if entry.name != (right := by_recipe.get(feature) or name_of(feature, self.style)):
                 message = f"{entry.name!r} is {right!r} in style {self.style.name}"
                 self.add("misspelled", entry, message, [feature])
+
+
+def _in_sequence(entries: Sequence[Entry]) -> dict[Entry, bool]:
+    """Whether each entry's number follows the one before."""
+    pairs = zip(entries[1:], entries, strict=False)
+    counted = {e: e.number == (1 if before.number is None else before.number) + 1 for e, before in pairs}
+    # A list may begin at any number that it goes on from, as when it counts a table's columns.
+    for entry, after in zip(entries, [*entries[1:], None], strict=True):
+        if entry is entries[0] or entry.opens_list:
+            counted[entry] = counted.get(entry) or entry.number in (0, 1) or bool(after and counted[after])
+    return counted
 
 
 def _spells(lookup: Lookup, style: str, firsts: dict[Feature, Entry]) -> bool:

@@ -12,13 +12,13 @@ from typing import IO, cast
 
 from harplug import formats
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Select, Wishes
+from harplug.choosing import Choice, FeatureOptions, Select
 from harplug.errors import InputError, count, some, warn
 from harplug.files.output import protect
 from harplug.files.sources import Source, is_parquet
 from harplug.files.text import Text
 from harplug.formats.opening import reader_for
-from harplug.lists.listing import Judge, Listing, Mention
+from harplug.lists.listing import Listing, Mention, NameMatcher
 from harplug.lists.reading import numbered_lines, read_names
 from harplug.lists.rewriting import rewrite_names
 from harplug.lists.tabular import down_the_column
@@ -69,7 +69,7 @@ def rename(
         (1, 't_body_acc_mean_x')
     """
     wishes, source, target = (
-        Wishes(spec, plugins, select, None, order, window, step),
+        FeatureOptions(spec, plugins, select, None, order, window, step),
         Source(Path(file)),
         Path(output),
     )
@@ -78,12 +78,14 @@ def rename(
     return _rewritten(source.path, target, wishes, style or "snake", encoding)
 
 
-def _converted(path: Path, output: Path, wishes: Wishes, style: str | None, encoding: str | None) -> int:
-    from harplug.tables.contents import Told
+def _converted(
+    path: Path, output: Path, wishes: FeatureOptions, style: str | None, encoding: str | None
+) -> int:
+    from harplug.tables.contents import TableOptions
     from harplug.tables.reading import read_table
     from harplug.tables.writers import format_of, named_for
 
-    stored = read_table(path, Told(wishes, encoding=encoding))
+    stored = read_table(path, TableOptions(wishes, encoding=encoding))
     protect([output], stored.files)
     choice = named_for(
         format_of(output), replace(stored.choice, style=style or "snake", spelled=None), bool(style)
@@ -92,7 +94,7 @@ def _converted(path: Path, output: Path, wishes: Wishes, style: str | None, enco
     return len(choice.features)
 
 
-def _rewritten(path: Path, output: Path, wishes: Wishes, style: str, encoding: str | None) -> int:
+def _rewritten(path: Path, output: Path, wishes: FeatureOptions, style: str, encoding: str | None) -> int:
     source, choice = Source(path), choice_for(path, wishes, style, encoding)[0]
     find_style(choice.spec, style)
     protect([output], [path, *choice.files])
@@ -169,7 +171,7 @@ def _edits(
         old: cycle([name for mention, name in new.items() if mention.name == old])
         for old in {m.name for m in new}
     }
-    mentions = down_the_column(listing, numbered_lines(text), Judge(choice.lookup, *listing.affix))
+    mentions = down_the_column(listing, numbered_lines(text), NameMatcher(choice.lookup, *listing.affix))
     return ((mention, next(turns[mention.name])) for mention in mentions if mention.name in turns)
 
 
@@ -179,12 +181,12 @@ def _renamed_recipe(
     """The copy's recipe, if the table has one, and the files that this came from."""
     if not find_recipe(path):
         return None, []
-    from harplug.tables.contents import Told
+    from harplug.tables.contents import TableOptions
     from harplug.tables.reading import read_table, recipe_for
 
     if not recipe_for(path, encoding):
         return None, []
-    table = read_table(path, Told(encoding=encoding))
+    table = read_table(path, TableOptions(encoding=encoding))
     recipe, fingerprint = table.current_recipe(), Fingerprint(table.values.width)
     assert recipe
     for block in table.values.blocks():

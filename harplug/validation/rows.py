@@ -139,6 +139,12 @@ def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Fin
             yield Finding("mislabelled", message, 0)
         if told := list(_mislabellings(role, {pair: times for pair, times in wrong.items() if pair[0]})):
             yield Finding("mislabelled", some(told, 12).replace(", ", "; "), 0)
+    yield from _unpaired(ours, theirs, paired)
+
+
+def _unpaired(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Finding]:
+    """The rows that only one side has."""
+    rows = np.flatnonzero(paired != UNPAIRED)
     if extra := np.flatnonzero(paired == UNPAIRED).tolist():
         message = (
             f"{count(len(extra), 'row')} of the table are not in the reference: "

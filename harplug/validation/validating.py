@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harplug import formats
 from harplug.aliases import PathLike
-from harplug.choosing import Choice, Select, Wishes
+from harplug.choosing import Choice, FeatureOptions, Select
 from harplug.errors import InputError, some, warn
 from harplug.files.sources import Source
 from harplug.formats.opening import reader_for
@@ -61,7 +61,7 @@ def validate(
         >>> harplug.validate(["tBodyAcc-mean()-X", "tBodyAcc-igr()-X"], subset=True).findings[0].expected
         ('tBodyAcc-iqr()-X',)
     """
-    wishes = Wishes(spec, plugins, select, style, order, window, step)
+    wishes = FeatureOptions(spec, plugins, select, style, order, window, step)
     if not isinstance(names, str | os.PathLike | Table):
         if against is not None:
             raise InputError("against= compares values, so it needs a Table or its path, and not just names")
@@ -90,7 +90,7 @@ def _recipe(path: Path | Table, encoding: str | None) -> Recipe | None:
 
 
 def choice_for(
-    path: Path | Table, wishes: Wishes, default_style: str, encoding: str | None
+    path: Path | Table, wishes: FeatureOptions, default_style: str, encoding: str | None
 ) -> tuple[Choice, bool]:
     """What a file should hold, and whether its recipe says so."""
     if not (recipe := _recipe(path, encoding)):
@@ -109,16 +109,16 @@ def choice_for(
 
 
 def _judge_table(
-    path: Path | Table, wishes: Wishes, subset: bool, strict: bool, encoding: str | None
+    path: Path | Table, wishes: FeatureOptions, subset: bool, strict: bool, encoding: str | None
 ) -> Verdict:
     choice, by_recipe = choice_for(path, wishes, "original", encoding)
     if isinstance(path, Table):
         listing = _listing_of(path.names)
     elif by_recipe and (path.is_dir() or reader_for(Source(path)) is formats.npy):  # neither has one header
-        from harplug.tables.contents import Told
+        from harplug.tables.contents import TableOptions
         from harplug.tables.reading import read_table
 
-        listing = _listing_of(read_table(path, Told()).choice.names)
+        listing = _listing_of(read_table(path, TableOptions()).choice.names)
     else:
         listing = read_names(Source(path), choice.lookup, encoding)
     verdict = judge(listing, choice, subset=subset, strict=strict, in_file=True)
@@ -130,7 +130,7 @@ def _judge_table(
     return replace(verdict, notes=(f"it {held} its recipe, of spec {choice.spec.name}", *verdict.notes))
 
 
-def _naming_spec(verdict: Verdict, wishes: Wishes, choice: Choice) -> Verdict:
+def _naming_spec(verdict: Verdict, wishes: FeatureOptions, choice: Choice) -> Verdict:
     if wishes.spec is not None or choice.spec.name == DEFAULT:
         return verdict
     return replace(
@@ -140,11 +140,11 @@ def _naming_spec(verdict: Verdict, wishes: Wishes, choice: Choice) -> Verdict:
 
 def _check_values(path: Path, encoding: str | None) -> None:
     """Its names may be right though its values are no longer those of its recipe."""
-    from harplug.tables.contents import Told
+    from harplug.tables.contents import TableOptions
     from harplug.tables.reading import read_table
 
     try:
-        read_table(path, Told(encoding=encoding))
+        read_table(path, TableOptions(encoding=encoding))
     except InputError as error:
         warn(str(error))
 
@@ -152,13 +152,13 @@ def _check_values(path: Path, encoding: str | None) -> None:
 def _compare(
     path: Path | Table,
     against: Path | Table,
-    wishes: Wishes,
+    wishes: FeatureOptions,
     subset: bool,
     strict: bool,
     encoding: str | None,
 ) -> Verdict:
     from harplug.datasets.tables import open_reference, open_table
-    from harplug.tables.contents import Told
+    from harplug.tables.contents import TableOptions
     from harplug.validation.values import compare_values
 
     # Each side's own recipe counts first, and the other may lend its spec to a table that has none.
@@ -169,7 +169,7 @@ def _compare(
     if numbered := not verdict.numbers and isinstance(path, Path) and _by_numbers(path, wishes, encoding):
         wishes, verdict = numbered, _judge_table(path, numbered, subset, strict, encoding)
     try:
-        table = open_table(path, Told(replace(wishes, select=None), encoding=encoding))
+        table = open_table(path, TableOptions(replace(wishes, select=None), encoding=encoding))
     except InputError as error:
         if verdict:
             raise
@@ -181,7 +181,7 @@ def _compare(
     return replace(verdict, findings=(*verdict.findings, *findings), notes=(*verdict.notes, *notes))
 
 
-def _by_numbers(path: Path, wishes: Wishes, encoding: str | None) -> Wishes | None:
+def _by_numbers(path: Path, wishes: FeatureOptions, encoding: str | None) -> FeatureOptions | None:
     """For a table with headings such as V41, the same wishes with a style that names the features so."""
     choice = wishes.choose()
     if (prefix := numbered_prefix(read_names(Source(path), choice.lookup, encoding))) is None:

@@ -1,7 +1,7 @@
 """Sorting files into recordings: those whose paths differ only in the words for their sensors are one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from harplug import formats
@@ -34,17 +34,9 @@ def group_files(sources: Sequence[Source], root: Source | None, options: Options
             part.release()
     # Beside an Accelerometer.csv, the Battery.csv is part of one export and no recording of its own.
     exports = {key[0] for key, group in groups.items() if key[1:] == ("",) and group[0].kind}
-    recordings = []
+    recordings: list[Recording] = []
     for group in groups.values():
-        alone, together = _split(group)
-        for part in alone:
-            beside_export = _was_found(part, root) and str(part.source.location.parent) in exports
-            if not beside_export or _sensors(part):
-                part.kind = part.kind if part.kind in (*MOTION, "mag") else None
-                recordings.append(_recording([part], part.source.stem, root))
-        if moving := [part for part in together if part.kind != "mag"]:
-            stem = moving[0].source.stem
-            recordings.append(_recording(together, without_sensors(stem) if moving[1:] else stem, root))
+        recordings += _recordings_of(group, root, exports)
         for part in group if len(parts) > _MOST_OPEN else ():
             part.release()
     if root:
@@ -52,6 +44,22 @@ def group_files(sources: Sequence[Source], root: Source | None, options: Options
             r for r in recordings if not _is_spare(r, recordings) and not _is_derived(r, recordings)
         ]
     return _with_unused(recordings, parts, root)
+
+
+def _recordings_of(group: list[Part], root: Source | None, exports: set[str]) -> Iterator[Recording]:
+    """`group` has files whose paths differ only in a sensor's word.
+
+    `exports` are the folders of one export.
+    """
+    alone, together = _split(group)
+    for part in alone:
+        beside_export = _was_found(part, root) and str(part.source.location.parent) in exports
+        if not beside_export or _sensors(part):
+            part.kind = part.kind if part.kind in (*MOTION, "mag") else None
+            yield _recording([part], part.source.stem, root)
+    if moving := [part for part in together if part.kind != "mag"]:
+        stem = moving[0].source.stem
+        yield _recording(together, without_sensors(stem) if moving[1:] else stem, root)
 
 
 def _sheets(source: Source, options: Options) -> list[Source]:

@@ -25,16 +25,7 @@ _Entry = tuple[float, float, int, list[str]]  # start, end, line and labels
 
 def with_labels(recordings: list[Recording], path: Path, options: Options) -> list[Recording]:
     sheet = open_sheet(Source(path), options.encoding, options.readers)
-    headings, known = headings_of(sheet), vocabulary("columns")["intervals"]
-    roles = {role: next((h for h in headings if set(h.words) & set(known[role])), None) for role in known}
-    start, end, owner = roles["start"], roles["end"], roles["recording"]
-    if not sheet.names and sheet.width == 3:
-        start, end = headings[:2]
-    labels = [heading for heading in headings if heading not in (start, end, owner)]
-    if not (start and end and labels):
-        raise InputError(
-            f"{path}: a file of labels needs the columns start, end (in seconds or as dates) and label"
-        )
+    start, end, owner, labels = _roles(sheet, path)
     dated = dates.is_dated(sheet.head, start.index) and dates.has_day(sheet.head, start.index)
     if not (owner or dated) and len(recordings) > 1:
         raise InputError(f"{path}: with several recordings, it needs a `recording` column, or dates")
@@ -54,6 +45,21 @@ def with_labels(recordings: list[Recording], path: Path, options: Options) -> li
             name = name if name in found else Path(name).stem
             strangers |= {name} - found.keys()
             found.get(name, []).append((begin, stop, rows.lines[row], [column[row] for column in texts]))
+    _review(path, sheet, found, strangers)
+
+    names = [column_name(heading, "label", ()) for heading in labels]
+    zoned = dict.fromkeys(names, dates.has_zone(sheet.head, start.index)) if dated else {}
+
+    def labelled(recording: Recording) -> Recording:
+        own = found[recording.name if owner else ""]
+        columns = {name: [(a, b, cells[i]) for a, b, _, cells in own] for i, name in enumerate(names)}
+        return replace(recording, intervals={**recording.intervals, **columns}, dated=zoned)
+
+    return list(map(labelled, recordings))
+
+
+def _review(path: Path, sheet: Sheet, found: dict[str, list[_Entry]], strangers: set[str]) -> None:
+    """Sorts the intervals, refuses any that overlap, and warns of labels for unknown recordings."""
     if not any(found.values()):
         raise InputError(f"{path}: it labels {some(sorted(strangers))}, but the recordings are {some(found)}")
     for entries in found.values():
@@ -66,15 +72,20 @@ def with_labels(recordings: list[Recording], path: Path, options: Options) -> li
     for warning in filter(None, [*sheet.warnings, sheet.doubt_about(texts_read), strangers and unused]):
         warn(str(warning))
 
-    names = [column_name(heading, "label", ()) for heading in labels]
-    zoned = dict.fromkeys(names, dates.has_zone(sheet.head, start.index)) if dated else {}
 
-    def labelled(recording: Recording) -> Recording:
-        own = found[recording.name if owner else ""]
-        columns = {name: [(a, b, cells[i]) for a, b, _, cells in own] for i, name in enumerate(names)}
-        return replace(recording, intervals={**recording.intervals, **columns}, dated=zoned)
-
-    return list(map(labelled, recordings))
+def _roles(sheet: Sheet, path: Path) -> tuple[Heading, Heading, Heading | None, list[Heading]]:
+    """The columns of the start, the end, the recording and the labels."""
+    headings, known = headings_of(sheet), vocabulary("columns")["intervals"]
+    roles = {role: next((h for h in headings if set(h.words) & set(known[role])), None) for role in known}
+    start, end, owner = roles["start"], roles["end"], roles["recording"]
+    if not sheet.names and sheet.width == 3:
+        start, end = headings[:2]
+    labels = [heading for heading in headings if heading not in (start, end, owner)]
+    if not (start and end and labels):
+        raise InputError(
+            f"{path}: a file of labels needs the columns start, end (in seconds or as dates) and label"
+        )
+    return start, end, owner, labels
 
 
 def _date_order(sheet: Sheet, columns: list[int], options: Options) -> str | None:

@@ -27,8 +27,7 @@ class LabelColumns:
 def carried_columns(sensor: Sensor, taken: set[Heading]) -> LabelColumns:
     """Of the file that holds `sensor`. `taken` are its columns that already have a use."""
     part, wanted = sensor.part, sensor.part.options.sensor
-    roles = {h: role for h in part.headings if (role := label_role(h)) and part.given(role) is None}
-    roles |= {heading: role for role in LABEL_ROLES for heading in part.given(role) or ()}
+    roles = _named_roles(part)
     free = [
         h for h in part.headings if h not in taken and h not in roles and not is_time(h) and _is_text(part, h)
     ]
@@ -39,24 +38,37 @@ def carried_columns(sensor: Sensor, taken: set[Heading]) -> LabelColumns:
     seen = scan_columns(
         part, list(dict.fromkeys([*taking_turns, *steady, *kinds, *(sessions if wanted else ())]))
     )
-    chosen = [
-        (h, text)
-        for h, s in seen.items()
-        for text in s.values
-        if text.casefold() == (wanted or "").casefold()
-    ]
+    chosen = _rows_of_sensor(seen, wanted or "")
     for heading in () if chosen else dict.fromkeys([*taking_turns, *kinds]):
         _refuse_several_sensors(sensor, heading, list(seen[heading].values), heading in taking_turns)
+    warnings = _take_long_runs(part, {h: seen[h] for h in steady if h not in taking_turns}, roles)
+    labels = dict(sorted(roles.items(), key=lambda item: (LABEL_ROLES.index(item[1]), item[0].words)))
+    return LabelColumns(labels, tuple(chosen[:1]), warnings)
+
+
+def _rows_of_sensor(seen: dict[Heading, ColumnContents], wanted: str) -> list[tuple[Heading, str]]:
+    """The columns that hold the name given to --sensor, each with how it is written there."""
+    return [(h, text) for h, s in seen.items() for text in s.values if text.casefold() == wanted.casefold()]
+
+
+def _take_long_runs(part: Part, seen: dict[Heading, ColumnContents], roles: dict[Heading, str]) -> list[str]:
+    """Adds to `roles` the columns with long runs whose names give one, and returns warnings of the others."""
     warnings = []
-    for heading in steady:
-        if heading in taking_turns or not 1 < seen[heading].runs <= seen[heading].rows / LONG_RUN:
+    for heading in seen:
+        if not 1 < seen[heading].runs <= seen[heading].rows / LONG_RUN:
             continue
         if (role := _role_by_name(heading)) and part.given(role) is None:
             roles[heading] = role
         elif not role and part.given("label") is None and part.given("session") is None:
             warnings.append(_pointer(part, heading, seen[heading], roles))
-    labels = dict(sorted(roles.items(), key=lambda item: (LABEL_ROLES.index(item[1]), item[0].words)))
-    return LabelColumns(labels, tuple(chosen[:1]), warnings)
+    return warnings
+
+
+def _named_roles(part: Part) -> dict[Heading, str]:
+    """The role of each column that the user or its own heading makes a label."""
+    roles = {h: role for h in part.headings if (role := label_role(h)) and part.given(role) is None}
+    roles |= {heading: role for role in LABEL_ROLES for heading in part.given(role) or ()}
+    return roles
 
 
 def is_private(part: Part, heading: Heading) -> bool:

@@ -235,15 +235,19 @@ def _units(part: Part, clock: Clock, step: float) -> Iterator[Candidate[float]]:
     if not step:  # it stands still, which is refused with a better message once its rows are read
         yield Candidate(1.0, Basis.MEASUREMENT, "s")
         return
+    yield from _units_by_steps(part, clock, step)
+
+
+def _units_by_steps(part: Part, clock: Clock, step: float) -> Iterator[Candidate[float]]:
+    """The units in which the clock's step gives a plausible rate."""
+    sizes = UNITS["time"]
     is_in_days = any(3650 < clock.first_tick - zero < 50_000 for zero in DAYS_AT_1970) and step < 2e-5
     rates = {unit: size / step for unit, size in ({"days": 1 / 86_400} if is_in_days else sizes).items()}
     units = [unit for unit, rate in rates.items() if PLAUSIBLE_RATES[0] <= rate <= PLAUSIBLE_RATES[1]]
     units = [unit for unit in units if clock.epoch and sizes.get(unit) == clock.ticks] or units
     if (rate := known_rate(part)) and not (clock.epoch or is_in_days):
         # A known rate picks among the units. If none comes near it, the column counts something else.
-        near = [
-            unit for unit in rates if abs(math.log(rates[unit] / rate.value)) < (0.1 if step == 1 else 1.5)
-        ]
+        near = _near(rates, rate.value, 0.1 if step == 1 else 1.5)
         if not (units := near or [unit for unit in units if unit == "s" and step < 1]):
             yield Candidate(
                 step * rate.value, Basis.MEASUREMENT, f"counts of the samples, whose rate is {rate.evidence}"
@@ -251,6 +255,11 @@ def _units(part: Part, clock: Clock, step: float) -> Iterator[Candidate[float]]:
     for unit in units:
         evidence = f"{unit} ({rates[unit]:.4g} Hz)" if len(units) > 1 else f"{unit}, judging by its steps"
         yield Candidate(sizes.get(unit, 1 / 86_400), Basis.MEASUREMENT, evidence)
+
+
+def _near(rates: dict[str, float], known: float, slack: float) -> list[str]:
+    """The units whose rate is near a known one. `slack` is in natural logarithms."""
+    return [unit for unit in rates if abs(math.log(rates[unit] / known)) < slack]
 
 
 def _with_date(clock: Clock, ticks: Array, others: Mapping[Clock, Array]) -> Clock:

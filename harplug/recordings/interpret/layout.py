@@ -65,9 +65,7 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal], way_with
     )
     sensors = chooser.choose()
     flat = [sensor for group in sensors.values() for sensor in group]
-    used = [(sensor.part, heading, sensor.rows) for sensor in flat for heading in sensor.headings]
-    if twice := next((use for use in used if used.count(use) > 1), None):
-        raise InputError(f"{twice[0].source}: {twice[0].sheet.titles[twice[1].index]} is used twice")
+    _refuse_columns_used_twice(flat)
 
     firsts = {sensor.part: sensor for sensor in reversed(flat)}
     clocks, labels, rows, warnings = {}, {}, {}, chooser.warnings
@@ -83,12 +81,22 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal], way_with
     sensors = {
         name: [replace(s, rows=s.rows + rows[s.part]) for s in group] for name, group in sensors.items()
     }
+    _require_one_kind_of_time(recording, clocks)
+    return Layout(recording, sensors, clocks, offsets_of(clocks), labels, _named_labels(labels), warnings)
+
+
+def _require_one_kind_of_time(recording: Recording, clocks: dict[Part, Clock]) -> None:
     if 0 < len(timed := [part for part in clocks if clocks[part].headings]) < len(clocks):
         raise InputError(
             f"{recording}: only {timed[0].source.name} has times; if the rows of all files belong "
             "together, give --columns time=none --rate HZ"
         )
-    return Layout(recording, sensors, clocks, offsets_of(clocks), labels, _named_labels(labels), warnings)
+
+
+def _refuse_columns_used_twice(sensors: Sequence[Sensor]) -> None:
+    used = [(sensor.part, heading, sensor.rows) for sensor in sensors for heading in sensor.headings]
+    if twice := next((use for use in used if used.count(use) > 1), None):
+        raise InputError(f"{twice[0].source}: {twice[0].sheet.titles[twice[1].index]} is used twice")
 
 
 def _named_labels(labels: Mapping[Part, Mapping[Heading, str]]) -> dict[str, tuple[Part, Heading]]:

@@ -119,9 +119,7 @@ class Survey:
                 STILL, 6 * min(t.gravity.along for t in heavy)
             ):
                 return "are mostly noise, like a gyroscope at rest"
-        merit, other_cut = self._best_cut([other for other in self.trials if other is not trial])
-        shifted = [other for other in other_cut if other.one_g and abs(other.first - trial.first) < 3]
-        return f"{shifted[0]} fit about as well" if shifted and best_merit - merit < CLOSE_CALL else ""
+        return self._rival(trial, best_merit)
 
     def _merit(self, trial: Trial) -> float:
         """One sensor's axes are alike in their noise. It speaks for them more if gravity or turning fits."""
@@ -132,6 +130,12 @@ class Survey:
         return merit + max(
             (fit for pair, fit in self._agreements.items() if trial in pair and fit > AGREES), default=0
         )
+
+    def _rival(self, trial: Trial, best_merit: float) -> str:
+        """Names neighbouring columns that fit about as well, if there are any."""
+        merit, other_cut = self._best_cut([other for other in self.trials if other is not trial])
+        shifted = [other for other in other_cut if other.one_g and abs(other.first - trial.first) < 3]
+        return f"{shifted[0]} fit about as well" if shifted and best_merit - merit < CLOSE_CALL else ""
 
     def _best_cut(self, trials: Sequence[Trial]) -> tuple[float, list[Trial]]:
         """The triples that do not overlap and have the most merit together."""

@@ -108,16 +108,7 @@ def gyro_unit(
     if shown and not unit and not (shown[0] == "rad/s" and too_fast):
         return Candidate(Unit(shown[0]), Basis.MEASUREMENT, shown[1])
     if is_whole(values) and values.any():
-        fit = turning.Turning(rate, pieces).agreement()
-        estimate = (
-            f" (the turning of gravity suggests about {np.radians(1) / fit.gain:.3g})"
-            if fit.correlation > turning.AGREES
-            else ""
-        )
-        raise InputError(
-            f"{sensor.part.source}: {subject} is in counts; give --counts-per-dps N from its data "
-            f"sheet{estimate}"
-        )
+        raise _in_counts(sensor, pieces, rate)
     if too_fast:
         way_on = "give --gyro-unit deg/s" if shown else "give its unit with --gyro-unit or --counts-per-dps"
         raise InputError(f"{sensor.part.source}: {subject} {too_fast}; {way_on}")
@@ -127,6 +118,19 @@ def gyro_unit(
             "as rad/s, and --gyro-unit settles it"
         )
     return Candidate(Unit("rad/s"), Basis.MEASUREMENT, "by assumption")
+
+
+def _in_counts(sensor: Sensor, pieces: list[tuple[Array, Array]], rate: float) -> InputError:
+    fit = turning.Turning(rate, pieces).agreement()
+    estimate = (
+        f" (the turning of gravity suggests about {np.radians(1) / fit.gain:.3g})"
+        if fit.correlation > turning.AGREES
+        else ""
+    )
+    return InputError(
+        f"{sensor.part.source}: its gyroscope ({sensor}) is in counts; give --counts-per-dps N from its data "
+        f"sheet{estimate}"
+    )
 
 
 def field_divisor(sensor: Sensor, values: Array, wanted: str, account: Account) -> tuple[float, str]:

@@ -1,7 +1,7 @@
 """Parsing each file once, into one spooled track for each sensor."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +14,7 @@ from harplug.formats.cells import Rows
 from harplug.motion.extremes import Watch, impossible_rows
 from harplug.recordings.account import Account
 from harplug.recordings.headings import Heading
+from harplug.recordings.interpret.clocks import Clock
 from harplug.recordings.interpret.layout import Layout
 from harplug.recordings.interpret.sensors import Sensor
 from harplug.recordings.recording import Part
@@ -142,8 +143,7 @@ def read_tracks(
     ]
     if not clock.headings and len({sensor.rows for sensor in sensors}) > 1:
         raise InputError(f"{part.source}: its sensors take turns by row, so it needs a column of times")
-    numeric = {h.index for sensor in sensors for h in sensor.headings if wanted.count(h) == 1}
-    numeric |= {clock.headings[0].index} if isinstance(clock.first_tick, float) else set()
+    numeric = _numeric_columns(sensors, clock, wanted)
     first, last = ((seconds - offset - 1e-6) * clock.ticks for seconds in span)
     latest, outside = 0.0, 0
     for rows in part.sheet.read([heading.index for heading in wanted], numeric, threads):
@@ -165,6 +165,18 @@ def read_tracks(
             account.note("span", f"{part.source.name} was read up to {rows.counted_in} {rows.lines[-1]:,}")
             break
     account.skip("outside --from and --to", outside)
+    _require_rows(part, tracks, outside)
+    return tracks
+
+
+def _numeric_columns(sensors: Sequence[Sensor], clock: Clock, wanted: Sequence[Heading]) -> set[int]:
+    """The columns that are needed only as numbers, and so are parsed as such at once."""
+    numeric = {h.index for sensor in sensors for h in sensor.headings if wanted.count(h) == 1}
+    numeric |= {clock.headings[0].index} if isinstance(clock.first_tick, float) else set()
+    return numeric
+
+
+def _require_rows(part: Part, tracks: list[Track], outside: int) -> None:
     for track in (track for track in tracks if len(track.spool) < 2):
         cause = (
             "too few rows for one window"
@@ -172,7 +184,6 @@ def read_tracks(
             else f"no values in {track.sensor} but blanks or zeros"
         )
         raise InputError(f"{part.source}: it has {'no rows between --from and --to' if outside else cause}")
-    return tracks
 
 
 def _usual_length(sensor: Sensor) -> float:
