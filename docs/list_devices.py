@@ -1,4 +1,4 @@
-"""Writes the table of devices.md from the built-in profiles. Run it with `make devices`."""
+"""Writes the table of devices.md from the built-in profiles. Run it with `python tasks.py pages`."""
 
 import re
 from pathlib import Path

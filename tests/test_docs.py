@@ -3,22 +3,29 @@
 import os
 import re
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from markdown_it import MarkdownIt
+from nbclient import NotebookClient
 
 from support import ROOT, shell, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["tutorial", "specs", "plugins", "python", "devices"])
+@pytest.mark.parametrize("page", ["tutorial", "commands", "specs", "plugins", "python", "devices"])
 def test_snippets_run_and_print_what_is_shown(page, monkeypatch, capsys):
+    if page == "tutorial" and not shutil.which("qemu-system-arm"):
+        pytest.skip("it needs gcc-arm-none-eabi and qemu-system-arm")
+    monkeypatch.setenv("CLONE", str(ROOT))
     assert snippets_compared(page, monkeypatch, capsys)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
 def test_the_guide_runs_on_the_real_data(shared, monkeypatch, capsys):
     Path("pocket.csv.gz").symlink_to(shared / "transfer/motionsense.csv.gz")
@@ -29,7 +36,24 @@ def test_the_guide_runs_on_the_real_data(shared, monkeypatch, capsys):
 
 def test_the_table_of_devices_is_current():
     script = runpy.run_path(str(ROOT / "docs/list_devices.py"))
-    assert script["current_page"]() == script["PAGE"].read_text(encoding="utf-8"), "run `make devices`"
+    assert script["current_page"]() == script["PAGE"].read_text(encoding="utf-8"), (
+        "run `python tasks.py pages`"
+    )
+
+
+def test_the_generated_pages_are_current():
+    for name, text in runpy.run_path(str(ROOT / "docs/write_pages.py"))["pages"]().items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run `python tasks.py pages`"
+
+
+def test_the_notebook_runs():
+    notebook = nbformat.read(ROOT / "examples/walkthrough.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=120).execute()
+    shown = [
+        output["data"] for cell in notebook.cells for output in cell.get("outputs", ()) if "data" in output
+    ]
+    assert "<Table: 225 windows × 561 features>" in [data["text/plain"] for data in shown]
+    assert max(len(data["text/plain"]) for data in shown) < 3000
 
 
 def snippets_compared(page, monkeypatch, capsys):

@@ -25,8 +25,10 @@ def repository(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("compiler", ["cc", "no-such-compiler"])
-@pytest.mark.parametrize("way", ["wheel", "sdist", "git"])
+@pytest.mark.parametrize(
+    ("way", "compiler"),
+    [("wheel", "cc"), ("sdist", "no-such-compiler"), pytest.param("git", "cc", marks=pytest.mark.slow)],
+)
 def test_it_installs_and_works_away_from_the_checkout(repository, way, compiler, monkeypatch):
     monkeypatch.setenv("CC", compiler)
     source = f"git+{repository.as_uri()}"

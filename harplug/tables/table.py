@@ -130,6 +130,10 @@ class Table(Brief):
         Raises:
             InputError: The ending is not known, or the table has no recipe.
             OutputError: The file cannot be written.
+
+        Example:
+            >>> harplug.extract("walk.csv").save("features.parquet").name
+            'features.parquet'
         """
         from harplug.tables.storing import save_table
 

@@ -124,13 +124,14 @@ def test_tidy_in_real_units_finds_one_g(shared):
     assert "| g | number" in Path("CodeBook.md").read_text().partition("## Variables")[2]
 
 
-def test_the_exported_c_gives_the_published_values(shared, matrix):
+@pytest.mark.parametrize("every", [20, pytest.param(1, marks=pytest.mark.slow)])
+def test_the_exported_c_gives_the_published_values(shared, matrix, every):
     harplug.export_c("c", filter_start="zero", scale="published")
     program, found, rows = device.build("c"), np.full(matrix.shape, np.nan), defaultdict(list)
     for row, window in enumerate(published_windows()):
         rows[window.experiment].append((row, window.first_sample))
     with zipfile.ZipFile(shared / "data/hapt.zip") as archive:
-        for experiment, wanted in rows.items():
+        for experiment, wanted in list(rows.items())[::every]:
             names = [
                 next(n for n in archive.namelist() if f"{s}_exp{experiment:02}" in n) for s in ("acc", "gyro")
             ]
@@ -141,7 +142,8 @@ def test_the_exported_c_gives_the_published_values(shared, matrix):
                 for row, first in wanted:
                     if (first + lead) % 64 == 0:
                         found[row] = windows[(first + lead) // 64]
-    assert np.abs(found - matrix).max() < 1e-7
+    tried = [row for wanted in list(rows.values())[::every] for row, _ in wanted]
+    assert np.abs(found - matrix)[tried].max() < 1e-7
 
 
 def test_hapts_own_features_as_far_as_they_are_known(shared):
@@ -157,6 +159,7 @@ def test_hapts_own_features_as_far_as_they_are_known(shared):
     assert sum(map(len, values.values())) == 10_929
 
 
+@pytest.mark.slow
 def test_a_hundred_kept_features_score_nearly_as_all_do(shared):
     result = harplug.evaluate(shared / "data/uci-har.zip", keep=100, output="names.txt")
     assert result.scores[0].accuracy > 0.965 and result.scores[1].accuracy >= 0.955

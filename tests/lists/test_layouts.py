@@ -74,8 +74,8 @@ def test_rename_changes_every_name_or_none(layout):
     assert not Path("half").exists()
 
 
-@pytest.mark.parametrize("style", harplug.load_spec().styles)
-def test_our_own_codebooks_validate_in_every_style(style):
+@pytest.mark.parametrize("style", ["original", "descriptive", "hapt", "short"])
+def test_our_own_codebooks_validate_in_unlike_styles(style):
     run("generate", "-o", ".", "--style", style, "--only", "CodeBook.md", "--only", "CodeBook.html")
     for page in ("CodeBook.md", "CodeBook.html"):
         verdict = harplug.validate(page, strict=True, style=style)

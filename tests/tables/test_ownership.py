@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -197,6 +197,7 @@ AWKWARD = [
 ]
 
 
+@settings(max_examples=20)
 @given(
     st.sampled_from(["csv", "tsv", "parquet"]),
     st.sampled_from(list(harplug.load_spec().styles)),

@@ -1,0 +1,128 @@
+"""Writes the pages that follow from the code and the registry. Run it with `python tasks.py pages`."""
+
+import csv
+import inspect
+from pathlib import Path
+
+import harplug
+from harplug.files.output import markdown_text
+from harplug.plugins.declarations import Estimator, Transform
+from harplug.plugins.loading import builtin_catalogue
+from harplug.sklearn import HarFeatures
+
+DOCS = Path(__file__).parent
+NOTICE = "<!-- Written by `python tasks.py pages`. -->"
+SCORES = """\
+## Which set should I use?
+
+Score the candidates on your own labelled recordings with [`harplug compare`](evaluating.md#comparing-sets).
+This table is that command's accuracy, with its 95% interval, for a model trained on [HAPT](data.md). It is
+tested on HAPT's own subjects in five folds, and on two other studies. The model is `logistic`, and the four
+classes are walking, upstairs, downstairs and still.
+
+{table}
+
+The time is for an hour of signal on one thread of [the benchmarks' machine](performance.md). The three sets
+for health studies were given windows of 3 s, one every second. They measure how much a person moves, and were
+not made to tell activities apart. `harth` needs two accelerometers, which these studies lack.
+`any-orientation` was designed with these very subjects in view, so expect less of it on yours.
+`benchmarks/scores.py` measures the table again.
+"""
+
+
+def table(header: list[str], rows: list[list[object]]) -> str:
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in [header, ["---"] * len(header), *rows])
+
+
+def scores() -> str:
+    found: dict[str, list[dict[str, str]]] = {}
+    with (DOCS / "scores.csv").open(newline="") as file:
+        for row in csv.DictReader(file):
+            found.setdefault(row["spec"], []).append(row)
+    rows: list[list[object]] = []
+    for name, own in found.items():
+        shares = ([float(row[key]) for key in ("accuracy", "low", "high")] for row in own)
+        cells = ["{:.1%} ({:.0%} to {:.0%})".format(*three) for three in shares]
+        fastest = min(float(row["milliseconds"]) for row in own)
+        rows.append([f"`{name}`", len(harplug.names(name)), *cells, f"{fastest:g} ms"])
+    return SCORES.format(table=table(["Set", "Features", "HAPT", "At the hip", "In a pocket", "Time"], rows))
+
+
+def sets() -> list[str]:
+    parts = [
+        "# The feature sets",
+        "Choose one with `--spec NAME`. `harplug specs` lists them.",
+        scores().strip(),
+    ]
+    for entry in harplug.specs():
+        spec = harplug.load_spec(entry.name)
+        rate = "the recording's own rate" if spec.native else f"{spec.rate:g} Hz"
+        texts = [spec.description, spec.document.get("differences"), spec.citation]
+        parts += [
+            f"## {entry.name}",
+            f"Features: {entry.size}. Window: {entry.window:g} s, at {rate}. "
+            f"[The definition](../registry/{entry.name}.yaml).",
+            *map(markdown_text, filter(None, texts)),
+        ]
+    return parts
+
+
+def vocabulary() -> list[str]:
+    parts = [
+        "# Built-in transforms and estimators",
+        "These are the words that a [spec](specs.md) is written in. A parameter with no default must "
+        "be given. "
+        "`harplug explain` prints the formula of any feature that uses one.",
+    ]
+    for title, kind in (("Transforms", Transform), ("Estimators", Estimator)):
+        rows: list[list[object]] = []
+        for record in sorted(builtin_catalogue().plugins[0].records, key=lambda record: record.name.lower()):
+            if isinstance(record, kind):
+                names = ["other"] * ("other" in record.arguments) + list(record.parameters)
+                given = [f"`{n}: {record.defaults[n]}`" if n in record.defaults else f"`{n}`" for n in names]
+                settings = ", ".join(given).replace("(", "[").replace(",)", "]").replace(")", "]")
+                rows.append([f"`{record.name}`", markdown_text(described(record)), settings])
+        parts += [f"## {title}", table(["Name", "What it gives", "Parameters"], rows)]
+    return parts
+
+
+def described(record: Estimator | Transform) -> str:
+    """With the default settings, and with each other word of a placeholder in capitals."""
+    text = record.description
+    if callable(text):
+        facts = {"output": "1", "rate": 50.0, "frequencies": (1.0,) * 64, "axes": "XYZ", **record.defaults}
+        try:
+            text = text(*(facts.get(name, 1) for name in inspect.signature(text).parameters))
+        except ValueError:  # its outputs are bands or words
+            text = inspect.getdoc(record.function) or ""
+    first, *rest = text.replace("{signal}", "the signal").replace("{other}", "a second signal").split("{")
+    text = first + "".join(name.upper() + after for name, _, after in (part.partition("}") for part in rest))
+    return (text[:1].upper() + text[1:]).rstrip(",.")
+
+
+def api() -> list[str]:
+    parts = [
+        "# API reference",
+        "[Python](python.md) is the introduction. The examples assume `walk.csv`, and a folder "
+        "`people` with three "
+        "subjects, as `harplug.synthesize` writes them.",
+    ]
+    public = {
+        name: getattr(harplug, name) for name in harplug.__all__ if name not in ("__version__", "hookimpl")
+    }
+    for name, member in (public | {"sklearn.HarFeatures": HarFeatures}).items():
+        parts += [f"## harplug.{name}", f"```\n{inspect.getdoc(member)}\n```"]
+        for own, method in vars(member).items() if inspect.isclass(member) else ():
+            if inspect.isfunction(method) and method.__doc__ and not own.startswith("_"):
+                parts += [f"### {name}.{own}", f"```\n{inspect.getdoc(method)}\n```"]
+    return parts
+
+
+def pages() -> dict[str, str]:
+    written = {"sets.md": sets(), "built-ins.md": vocabulary(), "api.md": api()}
+    return {name: "\n\n".join([title, NOTICE, *rest]) + "\n" for name, (title, *rest) in written.items()}
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (DOCS / name).write_text(text, encoding="utf-8", newline="\n")
