@@ -29,4 +29,4 @@ with SCORES.open("w", newline="") as file:
             options = options | timing | {"classes": CLASSES, "model": "logistic"}
             (score,) = harplug.compare(DATA / "data/hapt.zip", [entry.name], **options).scores
             shares = [round(share, 4) for share in (score.accuracy, *score.interval)]
-            rows.writerow([entry.name, study, *shares, f"{1000 * score.seconds:.2g}"])
+            rows.writerow([entry.name, study, *shares, f"{1000 * score.seconds:.1f}"])

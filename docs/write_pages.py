@@ -12,6 +12,22 @@ from harplug.sklearn import HarFeatures
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `python tasks.py pages`. -->"
+BINS = tuple(number * 50 / 128 for number in range(1, 65))
+CHOICES = """\
+## Parameters that are words
+
+| Parameter | Choices |
+| --- | --- |
+| `kind` | `low`, `high`, or `band`, which passes from `corner` to `upper` |
+| `start` | `settled` follows `--filter-start`. `rest` starts at zero, and `first` at the first sample |
+| `within` | `recording`, or `window` to filter each window by itself |
+| `method` | `keep` every k-th sample, take the `mean` of each group, `hold` each sample, a `spline`, or `onePole` |
+| `taper` | `none`, `hann` or `hamming`. A `segment` of so many samples gives Welch's average |
+| `scale` | `amplitude`, `raw`, `power` or `density` |
+| `rule` | `linear`, `hazen`, `nearest`, `above` or `below` |
+| `per` | `sample`, `window` or `second` |
+| `statistic` | `mean`, `median` or `sum` |
+| `level` | `zero` or `mean` |"""  # noqa: E501
 SCORES = """\
 ## Which set should I use?
 
@@ -72,6 +88,7 @@ def vocabulary() -> list[str]:
         "# Built-in transforms and estimators",
         "These are the words that a [spec](specs.md) is written in. A parameter with no default must "
         "be given. "
+        "A word in capitals stands for a parameter, or for which of several values it is. "
         "`harplug explain` prints the formula of any feature that uses one.",
     ]
     for title, kind in (("Transforms", Transform), ("Estimators", Estimator)):
@@ -83,18 +100,21 @@ def vocabulary() -> list[str]:
                 settings = ", ".join(given).replace("(", "[").replace(",)", "]").replace(")", "]")
                 rows.append([f"`{record.name}`", markdown_text(described(record)), settings])
         parts += [f"## {title}", table(["Name", "What it gives", "Parameters"], rows)]
-    return parts
+    return [*parts, CHOICES]
 
 
 def described(record: Estimator | Transform) -> str:
-    """With the default settings, and with each other word of a placeholder in capitals."""
+    """With the default settings, or an example's. A placeholder that is left stands in capitals."""
     text = record.description
     if callable(text):
-        facts = {"output": "1", "rate": 50.0, "frequencies": (1.0,) * 64, "axes": "XYZ", **record.defaults}
-        try:
-            text = text(*(facts.get(name, 1) for name in inspect.signature(text).parameters))
-        except ValueError:  # its outputs are bands or words
-            text = inspect.getdoc(record.function) or ""
+        facts = {"output": "1", "rate": 50.0, "frequencies": BINS, "axes": "XYZ", **record.defaults}
+        if isinstance(outputs := getattr(record, "outputs", ()), list | tuple) and outputs:
+            facts["output"] = outputs[0]
+        facts |= {"low": 0} if "low" in facts else {}
+        facts |= {"output": "1,8"} if "bands" in record.parameters else {}
+        text = text(
+            *(1 if facts.get(name) is None else facts[name] for name in inspect.signature(text).parameters)
+        )
     first, *rest = text.replace("{signal}", "the signal").replace("{other}", "a second signal").split("{")
     text = first + "".join(name.upper() + after for name, _, after in (part.partition("}") for part in rest))
     return (text[:1].upper() + text[1:]).rstrip(",.")

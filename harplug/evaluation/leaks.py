@@ -12,7 +12,6 @@ from harplug.tables.evidence import label_key
 from harplug.tables.fingerprint import printed_precision
 
 PROBES = 16  # columns by which a row is recognised
-ENOUGH_PROBES = 6  # with fewer, some rows are equal by chance
 FEWEST_SUBJECTS, FEWEST_WINDOWS, FEWEST_OF_AN_ACTIVITY = 5, 100, 10  # that are tested
 
 
@@ -49,8 +48,7 @@ def check_rows(study: Study, folds: Sequence[Fold], origin: str) -> None:
     if shared := sum(_shared_rows(study.values[train], study.values[test]) for train, test in folds):
         raise InputError(
             f"{origin}: {count(shared, 'test row')} have the same values as training rows, so the score "
-            "would "
-            "mean nothing; keep each window once, under its own subject"
+            "would mean nothing; keep each window once, under its own subject"
         )
 
 
@@ -68,8 +66,15 @@ def _shared_rows(train: Array, test: Array) -> int:
     twins = tree.query_ball_point(test[:, probes] / slack[probes], 1, p=np.inf, return_length=True)
     # Many equal rows are no copies, but what a device gives that lies quite still.
     shared = int(((twins > 0) & (twins < 4)).sum())
-    by_chance = len(probes) < ENOUGH_PROBES and len(train) * np.prod(slack[probes] / spreads[probes]) > 1e-6
+    odds = [max(slack[at] / spreads[at], _odds_of_a_tie(train[:, at])) for at in probes]
+    by_chance = len(train) * np.prod(odds) > 1e-6
     return 0 if by_chance and shared < 0.9 * len(test) else shared
+
+
+def _odds_of_a_tie(column: Array) -> float:
+    """That two rows have the same value, as they often do where it is a count."""
+    counts = np.unique(column, return_counts=True)[1]
+    return float(counts @ (counts - 1)) / max(1, len(column) * (len(column) - 1))
 
 
 def cautions(subjects: np.ndarray, activities: np.ndarray) -> Iterator[str]:

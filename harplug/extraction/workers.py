@@ -3,13 +3,16 @@
 import os
 import pickle
 import signal
-import sys
 import threading
+import traceback
 from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import repeat
 from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
 
 from harplug.errors import HarplugError, InputError, PluginError, require
 from harplug.extraction.finding import Input
@@ -22,7 +25,6 @@ from harplug.recordings.account import Account
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 600
-MOST_PROCESSES_ON_WINDOWS = 61
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ def run_tasks(
     if scheduler and tasks:
         yield from _on_cluster(tasks, _packed(request), scheduler)
     elif processes > 1 and len(tasks) > 1:
-        yield from _in_processes(tasks, _packed(request), pool_size(processes, len(tasks)))
+        yield from _in_processes(tasks, _packed(request), min(processes, len(tasks)))
     else:
         yield from (run_task(task, request) for task in tasks)
 
@@ -87,15 +89,8 @@ def _packed(request: Request) -> bytes:
         raise PluginError(f"a plugin cannot be sent to the workers ({error}); use --jobs 1") from error
 
 
-def pool_size(processes: int, tasks: int) -> int:
-    return min(processes, tasks, MOST_PROCESSES_ON_WINDOWS if sys.platform == "win32" else processes)
-
-
-def _start_worker() -> None:
-    """Ctrl-C and a closed terminal are for the parent to act on.
-
-    Once that is gone, however, so is the worker.
-    """
+def _serve(connection: Any) -> None:
+    """A worker's life. Ctrl-C and a closed terminal are for the parent to act on, but it ends with that."""
     import multiprocessing
 
     for name in ("SIGINT", "SIGHUP"):
@@ -108,23 +103,54 @@ def _start_worker() -> None:
             os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    with suppress(EOFError):
+        request = connection.recv_bytes()
+        while True:
+            task = connection.recv()
+            try:
+                connection.send(run_task(task, request))
+            except Exception as error:
+                error.add_note(traceback.format_exc())
+                connection.send(error)
 
 
 def _in_processes(tasks: Sequence[Task], request: bytes, processes: int) -> Generator[Account, None, None]:
+    """A thread waits on each worker. `ProcessPoolExecutor` cannot stop a task, and hangs under Wine."""
     import multiprocessing
-    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _start_worker)
+    context, idle, workers = multiprocessing.get_context("spawn"), SimpleQueue[Any](), []
+
+    def delegate(task: Task) -> Account:
+        connection = idle.get()
+        try:
+            connection.send(task)
+            result: Account | Exception = connection.recv()
+        except (EOFError, OSError) as error:
+            raise HarplugError("a worker process died, perhaps for want of memory; run it again") from error
+        finally:
+            idle.put(connection)
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    threads = ThreadPoolExecutor(processes)
     try:
-        yield from pool.map(run_task, tasks, repeat(request))
-    except BrokenExecutor as error:
-        raise HarplugError("a worker process died, perhaps for want of memory; run it again") from error
+        for _ in range(processes):
+            ours, theirs = context.Pipe()
+            with theirs:
+                (worker := context.Process(target=_serve, args=(theirs,))).start()
+            workers.append((worker, ours))
+        for _, ours in workers:  # only now, so that they all start up at the same time
+            with suppress(OSError):  # one that has died is found by its first task
+                ours.send_bytes(request)
+            idle.put(ours)
+        yield from threads.map(delegate, tasks)
     finally:
         # Tasks under way are stopped, not awaited. Their drafts are in the scratch folder.
-        for worker in set(multiprocessing.active_children()) - others:
+        for worker, _ in workers:
             worker.kill()
-        pool.shutdown(cancel_futures=True)
+            worker.join()
+        threads.shutdown(cancel_futures=True)
 
 
 def _on_cluster(tasks: Sequence[Task], request: bytes, address: str) -> Generator[Account, None, None]:

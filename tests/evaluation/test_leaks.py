@@ -78,3 +78,11 @@ def test_a_mask_selects_and_an_array_of_indices_is_warned_of():
         assert harplug.names(select=np.array([1, 2]), style="snake") == SNAKE[:2]
     with pytest.raises(harplug.InputError, match="mask of 3 values"):
         harplug.names(select=mask[:3])
+
+
+def test_counts_that_are_equal_by_chance_are_no_copies():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(random.integers(0, 30, (2000, 3)), columns=harplug.names("actigraph-counts"))
+    frame = frame.assign(subject=np.arange(2000) // 400, activity=random.choice(["a", "b"], 2000))
+    frame.to_csv("counts.csv", index=False)
+    assert harplug.evaluate("counts.csv", spec="actigraph-counts").scores[0].accuracy < 0.6
