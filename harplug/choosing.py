@@ -28,7 +28,7 @@ FEWEST_NAMES = 3  # that tell which spec a list is of
 ORDERS = ("spec", "given")
 
 # Its tables of names take time to build, and a spec never changes.
-lookup_for = lru_cache(maxsize=4)(Lookup)
+lookup_for = lru_cache(maxsize=16)(Lookup)
 
 
 @documented

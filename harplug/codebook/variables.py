@@ -82,7 +82,7 @@ def variables_of(
             called = headings.get(first) or name_of(
                 first, spec.styles[choice.style if choice.spelled else style]
             )
-            notes.append(f"An exact copy of {called}.")
+            notes.append(f"An exact copy of feature {first.number}, {called}.")
         variable = Variable(
             number=feature.number,
             name=names[style][at],

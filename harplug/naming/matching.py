@@ -6,6 +6,7 @@ to match. Similarity only ever makes suggestions, so a near miss is never taken 
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import product
@@ -95,7 +96,12 @@ class Lookup:
         names = [name_of(feature, self.spec.styles["original"]) for feature in self.nearest(name)[:1]]
         return f"; did you mean {names[0]!r}?" if names else ""
 
-    def resembles_feature(self, name: str) -> bool:
+    @cached_property
+    def resembles_feature(self) -> Callable[[str], bool]:
+        """It remembers its answers, for a codebook repeats its phrases many times."""
+        return lru_cache(maxsize=1 << 14)(self._resembles_feature)
+
+    def _resembles_feature(self, name: str) -> bool:
         return self.has_signal(name) or bool(self.nearest(name))
 
     def has_signal(self, text: str) -> bool:

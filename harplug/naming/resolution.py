@@ -46,7 +46,8 @@ def resolve(entries: Sequence[Entry], lookup: Lookup) -> tuple[list[Resolved], l
     activities = {name_key(name) for name in lookup.spec.activities.values()}
 
     def labels_rows(index: int, entry: Entry) -> bool:
-        if matches[index].features or lookup.resembles_feature(entry.name):
+        is_one_label_word = entry.name.isalpha() and entry.name.islower() and is_label(entry.name)
+        if matches[index].features or (not is_one_label_word and lookup.resembles_feature(entry.name)):
             return False
         flanks = bool(known) and entry.column is not None and not known[0] < index < known[-1]
         return flanks or is_label(entry.name) or name_key(entry.name) in activities

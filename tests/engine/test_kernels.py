@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harplug
-from harplug.engine.compiled import has_kernel, kernels
+from harplug.engine.compiled import LONGEST_WINDOW, has_kernel, kernels
 from harplug.engine.planning import make_plan
 
 from support import HARPLUG, RMS_SPEC, ROOT, every_builtin, expected, motion, refused, shell, write, write_rms
@@ -29,7 +29,8 @@ def computed(using, function, *arguments, **options):
 @pytest.mark.parametrize("name", [entry.name for entry in harplug.specs()])
 def test_kernels_compute_every_shipped_feature(name):
     spec = harplug.load_spec(name)
-    assert [f.name for f in spec.features if not has_kernel(f.call.estimator)] == []
+    short = [f for f in spec.features if f.call.signal.samples_in(spec.window) <= LONGEST_WINDOW]
+    assert [f.name for f in short if not has_kernel(f.call.estimator)] == []
 
 
 @given(

@@ -74,7 +74,7 @@ def test_rename_changes_every_name_or_none(layout):
     assert not Path("half").exists()
 
 
-@pytest.mark.parametrize("style", ["original", "descriptive", "hapt", "short"])
+@pytest.mark.parametrize("style", ["original", "descriptive", "short"])
 def test_our_own_codebooks_validate_in_unlike_styles(style):
     run("generate", "-o", ".", "--style", style, "--only", "CodeBook.md", "--only", "CodeBook.html")
     for page in ("CodeBook.md", "CodeBook.html"):

@@ -199,10 +199,10 @@ def test_a_file_keeps_a_name_that_is_shipped_too():
 
 @pytest.mark.parametrize("window", [30, 128, 300])
 def test_tsfels_fault_strikes_where_the_differences_add_up_to_exactly_zero(window, engine):
-    windows = np.random.default_rng(0).normal([0.1, 1, 0], [0.5, 0.1, 0.1], (60, window, 3)).round(3)
+    windows = np.random.default_rng(0).normal([0.1, 1, 0], [0.5, 0.1, 0.1], (600, window, 3)).round(3)
     windows[:, -1] = windows[:, 0]
     spec = {"extends": "tsfel-time", "window": {"size": window, "step": window}}
     found = harplug.extract_windows(windows, spec=spec, select="x_ECDF Percentile Count_0").values[:, 0]
     struck = [np.sum(np.diff(x)) == 0 for x in windows[:, :, 0]]
-    assert 0 < sum(struck) < 60
+    assert 0 < sum(struck) < 600
     assert found.tolist() == np.where(struck, windows[:, 0, 0], window // 5).tolist()
