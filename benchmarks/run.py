@@ -1,6 +1,7 @@
-"""Measures harplug and its references side by side, and prints the ratios. Run it with `make bench`.
+"""Measures harplug and its references side by side, and prints the ratios. Run it with `python tasks.py
+bench`.
 
-Name groups to run only those: arrays, peers, live, short, long, folder.
+Name groups to run only those: arrays, peers, medians, live, short, long, folder.
 """
 
 import compileall
@@ -28,7 +29,7 @@ WINDOWS = 10_000
 HARPLUG = [sys.executable, "-m", "harplug"]
 ARROW_ALONE = [sys.executable, Path(__file__).with_name("arrow_alone.py")]
 
-Row = tuple[str, str, str]  # the measure, its target and its result
+Row = tuple[str, str]  # the measure and its result
 
 
 def _signal(folder: Path, windows: int = WINDOWS) -> list[np.ndarray]:
@@ -54,25 +55,35 @@ def arrays(folder: Path) -> Iterator[Row]:
     work["floor"] = partial(references.floor, *channels)
     work["floor on two"] = partial(references.floor_on_two_threads, *channels)
     t = fastest(work, 25)
-    yield "All 561 on one thread / the floor", "≤ 2×", ratio(t["1"], t["floor"])
+    yield "All 561 on one thread / the floor", ratio(t["1"], t["floor"])
     for name in _slower_sets():
-        yield f"The same, held to {name}", "", ratio(t[name], t["floor"])
-    yield "The same, with NumPy alone", "≤ 12×", ratio(t["0"], t["floor"])
-    yield "One thread / two threads", "≥ 1.6×, or the floor's", ratio(t["1"], t["two"])
-    yield "The same for the floor itself", "", ratio(t["floor"], t["floor on two"])
+        yield f"The same, held to {name}", ratio(t[name], t["floor"])
+    yield "The same, with NumPy alone", ratio(t["0"], t["floor"])
+    yield "One thread / two threads", ratio(t["1"], t["two"])
+    yield "The same for the floor itself", ratio(t["floor"], t["floor on two"])
 
 
 def peers(folder: Path) -> Iterator[Row]:
     signal = _signal(folder)
     windows, _ = data.channels(harplug.load_spec(), *signal)
-    for name, peer, size, target in (
-        ("kymora `core33`", references.with_kymora, WINDOWS, "≥ 6×"),
-        ("TSFEL", references.with_tsfel, 100, ""),
-        ("tsfresh", references.with_tsfresh, 20, ""),
+    for name, peer, size in (
+        ("kymora `core33`", references.with_kymora, WINDOWS),
+        ("TSFEL", references.with_tsfel, 100),
+        ("tsfresh", references.with_tsfresh, 20),
     ):
         ours = partial(harplug.extract, *signal, rate=50, jobs=1)
         t = fastest({"peer": partial(peer, windows[:: WINDOWS // size]), "ours": ours}, 5)
-        yield f"{name} / harplug, on one thread", target, ratio(t["peer"] * WINDOWS / size, t["ours"])
+        yield f"{name} / harplug, on one thread", ratio(t["peer"] * WINDOWS / size, t["ours"])
+
+
+def medians(folder: Path) -> Iterator[Row]:
+    signal, spec = _signal(folder), harplug.load_spec()
+    wide = {"extends": "uci-har", "signals": {"medianAcc": {"width": 251}, "medianGyro": {"width": 251}}}
+    specs = {"usual": spec, "wide": harplug.load_spec(wide)}
+    t = fastest(
+        {key: partial(harplug.extract, *signal, rate=50, spec=one, jobs=1) for key, one in specs.items()}, 5
+    )
+    yield "The 561 with medians of width 251 / of width 3", ratio(t["wide"], t["usual"])
 
 
 def live(folder: Path) -> Iterator[Row]:
@@ -87,7 +98,7 @@ def live(folder: Path) -> Iterator[Row]:
 
     t = fastest({wish: partial(stream, wish) for wish in "01"}, 9)
     each = [t[wish] * 1000 / windows for wish in "01"]
-    yield "A live window, NumPy alone / default", "≥ 20×", ratio(*each, "ms")
+    yield "A live window, NumPy alone / default", ratio(*each, "ms")
 
 
 def short(folder: Path) -> Iterator[Row]:
@@ -95,15 +106,15 @@ def short(folder: Path) -> Iterator[Row]:
     names.write_text(harplug.generate()["features.txt"])
     minute = data.long_csv(folder.with_name("minute.csv"), *data.samples(folder), 1 / 60)
     commands = {
-        "`extract` on one minute of CSV": ("≤ 6×", ["extract", minute, "-o", folder.with_name("out.csv")]),
-        "`list`": ("≤ 4×", ["list"]),
-        "`validate`": ("≤ 4×", ["validate", names]),
-        "`--help`": ("≤ 4×", ["--help"]),
+        "`extract` on one minute of CSV": ["extract", minute, "-o", folder.with_name("out.csv")],
+        "`list`": ["list"],
+        "`validate`": ["validate", names],
+        "`--help`": ["--help"],
     }
-    work = {name: partial(command, *HARPLUG, *words) for name, (_, words) in commands.items()}
+    work = {name: partial(command, *HARPLUG, *words) for name, words in commands.items()}
     t = fastest({**work, "numpy": partial(command, sys.executable, "-c", "import numpy")}, 15)
-    for name, (target, _) in commands.items():
-        yield f"{name} / importing NumPy", target, ratio(t[name], t["numpy"])
+    for name in commands:
+        yield f"{name} / importing NumPy", ratio(t[name], t["numpy"])
 
 
 def long(folder: Path) -> Iterator[Row]:
@@ -119,12 +130,12 @@ def long(folder: Path) -> Iterator[Row]:
 
     work = {how: partial(afresh, *ARROW_ALONE, how, day, table, copy) for how in ("default", "tuned")}
     t = fastest({**work, "ours": partial(afresh, *HARPLUG, "extract", day, "-o", output)}, 7)
-    yield "24 h of CSV to Parquet / Arrow alone", "≤ 1.5×", ratio(t["ours"], t["default"])
-    yield "The same, with Arrow's dictionaries off", "≤ 1.5×", ratio(t["ours"], t["tuned"])
+    yield "24 h of CSV to Parquet / Arrow alone", ratio(t["ours"], t["default"])
+    yield "The same, with Arrow's dictionaries off", ratio(t["ours"], t["tuned"])
     for kind in ("Parquet", "CSV"):
         target = output.with_suffix(f".{kind.lower()}")
         peaks = [peak_megabytes(*HARPLUG, "extract", path, "-o", target) for path in (day, tenth)]
-        yield f"Peak memory, 24 h / 2.4 h, to {kind}", "≤ 1.5×", ratio(*peaks, "MB")
+        yield f"Peak memory, 24 h / 2.4 h, to {kind}", ratio(*peaks, "MB")
 
 
 def whole_folder(folder: Path) -> Iterator[Row]:
@@ -136,12 +147,13 @@ def whole_folder(folder: Path) -> Iterator[Row]:
 
     ours = partial(command, *HARPLUG, "extract", folder, "-o", output)
     t = fastest({"ours": ours, "numpy": load_and_save}, 5)
-    yield "HAPT folder to CSV / `loadtxt` and `savetxt`", "≤ 0.6×", ratio(t["ours"], t["numpy"])
+    yield "HAPT folder to CSV / `loadtxt` and `savetxt`", ratio(t["ours"], t["numpy"])
 
 
 GROUPS = {
     "arrays": arrays,
     "peers": peers,
+    "medians": medians,
     "live": live,
     "short": short,
     "long": long,
@@ -159,7 +171,7 @@ def main(chosen: list[str]) -> None:
         machine = f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}"
         engine = command(*HARPLUG, "--version").splitlines()[-1]
         print(f"On {source}; {machine}, NumPy {np.__version__}; {engine}\n")
-        print("| Measure | Target | Result |\n| --- | --- | --- |")
+        print("| Measure | Result |\n| --- | --- |")
         for name in chosen or GROUPS:
             for row in GROUPS[name](folder):
                 print(f"| {' | '.join(row)} |", flush=True)

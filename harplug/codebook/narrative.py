@@ -43,8 +43,10 @@ def _steps(signals: Sequence[Signal], explained: set[str]) -> Iterator[str]:
         else:
             steps.append([signal])
     for step in steps:
-        sentences = [f"The {s.label} is the {s.method}." for s in step if s.label != s.method]
-        if unnamed := list(dict.fromkeys(f"the {s.method}" for s in step if s.label == s.method)):
+        # A label that only rewords the method needs no sentence of its own.
+        named = [s for s in step if not set(s.label.split()) <= set(s.method.split())]
+        sentences = [f"The {s.label} is the {s.method}." for s in named]
+        if unnamed := list(dict.fromkeys(f"the {s.method}" for s in step if s not in named)):
             sentences.insert(0, f"T{listed(unnamed)[1:]} {'are' if unnamed[1:] else 'is'} computed.")
         transform = step[0].transform
         assert transform

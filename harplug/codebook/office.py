@@ -15,6 +15,7 @@ from harplug.errors import require
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 PAGE_CM, MARGIN_CM = (29.7, 21.0), 1.8  # A4 on its side, for the tables are wide
+CHARACTER_CM = 0.18
 WIDEST_COLUMN = 60  # characters
 
 
@@ -98,11 +99,8 @@ def _table(document: Any, block: SyntaxTreeNode, docx: Any) -> None:
     rows = [row.children for part in block.children for row in part.children]
     table = document.add_table(0, len(rows[0]), "Table Grid")
     table.autofit = False
-    shares = [
-        min(max(len(_text(cell)) for cell in cells), WIDEST_COLUMN) + 4 for cells in zip(*rows, strict=True)
-    ]
-    for column, share in zip(table.columns, shares, strict=True):
-        column.width = docx.shared.Cm((PAGE_CM[0] - 2 * MARGIN_CM) * share / sum(shares))
+    for column, width in zip(table.columns, _widths(rows), strict=True):
+        column.width = docx.shared.Cm(width)
     for at, nodes in enumerate(rows):
         row = table.add_row()
         for flag in ("w:cantSplit", "w:tblHeader")[: 1 if at else 2]:  # the header comes again on each page
@@ -112,6 +110,21 @@ def _table(document: Any, block: SyntaxTreeNode, docx: Any) -> None:
             paragraph._p.style = "Cell"  # looking the style up for each cell would take seconds
             _write(paragraph, node, bold=not at)
     document.add_paragraph()
+
+
+def _widths(rows: Sequence[Sequence[SyntaxTreeNode]]) -> list[float]:
+    """In cm. Each column is as wide as its longest word, and those with sentences share the rest."""
+    columns = [[_text(cell) for cell in cells] for cells in zip(*rows, strict=True)]
+    least = [0.45 + CHARACTER_CM * max(map(len, " ".join(texts).split()), default=0) for texts in columns]
+    wanted = [
+        max(len(text) for text in texts) * any(" " in text for text in texts) + 0.01 for texts in columns
+    ]
+    page = PAGE_CM[0] - 2 * MARGIN_CM
+    if sum(least) > page:
+        return [width * page / sum(least) for width in least]
+    return [
+        width + (page - sum(least)) * share / sum(wanted) for width, share in zip(least, wanted, strict=True)
+    ]
 
 
 def _saved(document: Any) -> bytes:

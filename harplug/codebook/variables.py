@@ -108,7 +108,7 @@ def variables_of(
 
 def _scaling(variable: Variable, scale: Scale) -> str:
     if variable.range:
-        low, high = (f"{end:.5g} {variable.real_unit}".strip() for end in variable.range)
+        low, high = (f"{end:.5g} {variable.real_unit}".strip().replace("-", "−") for end in variable.range)
         return f" Scaled: −1 stands for {low}, and 1 for {high}."
     return " Scaled by an unknown range, so it may be negative." if scale.name == "scaled" else ""
 
