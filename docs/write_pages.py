@@ -60,7 +60,7 @@ def scores() -> str:
         shares = ([float(row[key]) for key in ("accuracy", "low", "high")] for row in own)
         cells = ["{:.1%} ({:.0%} to {:.0%})".format(*three) for three in shares]
         fastest = min(float(row["milliseconds"]) for row in own)
-        rows.append([f"`{name}`", len(harplug.names(name)), *cells, f"{fastest:g} ms"])
+        rows.append([f"`{name}`", len(harplug.names(name)), *cells, f"{fastest:.0f} ms"])
     return SCORES.format(table=table(["Set", "Features", "HAPT", "At the hip", "In a pocket", "Time"], rows))
 
 
