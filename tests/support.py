@@ -19,6 +19,13 @@ HARPLUG = [sys.executable, "-m", "harplug"]
 HEADER = ["time", "acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"]
 SNAKE = harplug.names(style="snake")
 
+# A spec with no filter.
+RAW = {
+    "rate": 50,
+    "window": {"size": 500},
+    "inputs": {"acc": {"unit": "g", "axes": ["X", "Y", "Z"]}},
+    "add": [{"signals": ["acc"], "estimators": ["std"]}],
+}
 RMS_PLUGIN = """
 import numpy as np
 

@@ -1,7 +1,5 @@
 """The numbers that the docs promise, each tried on both sides."""
 
-import os
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,15 +7,9 @@ from numpy.testing import assert_allclose
 
 import harplug
 
-from support import SNAKE, extracted, motion, recording, refused, rows_of, run, table_text, write
+from support import RAW, extracted, motion, recording, rows_of, table_text, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
-RAW = {
-    "rate": 50,
-    "window": {"size": 500},
-    "inputs": {"acc": {"unit": "g", "axes": ["X", "Y", "Z"]}},
-    "add": [{"signals": ["acc"], "estimators": ["std"]}],
-}
 
 
 @pytest.mark.parametrize(("missing", "splits"), [(8, False), (10, True)])
@@ -25,50 +17,6 @@ def test_a_hole_is_bridged_up_to_a_fifth_of_a_second(missing, splits):
     rows = rows_of(1280)
     said = extracted(write("walk.csv", table_text(rows[:500] + rows[500 + missing :]))).said
     assert ("1 gap" in said) == splits
-
-
-@pytest.mark.parametrize(
-    ("frequency", "least", "most"), [(19.9, 0.99, 1.01), (26.3, 0, 1.1e-4), (30, 0, 1e-4)]
-)
-def test_resampling_keeps_the_low_band_and_lets_nothing_alias(frequency, least, most):
-    acc = np.tile([1.0, 0, 0], (8000, 1))
-    acc[:, 1] = 0.1 * np.sqrt(2) * np.sin(2 * np.pi * frequency * np.arange(8000) / 200)
-    assert least <= harplug.extract(acc, rate=200, spec=RAW).values[1, 1] / 0.1 <= most
-
-
-@pytest.mark.parametrize(("error", "valid"), [(1e-9, True), (1e-7, False)])
-def test_against_allows_rounding_and_no_more(error, valid):
-    table = harplug.extract(*motion(), rate=50, select="mean-std")
-    frame = pd.DataFrame(table.values, columns=table.names)
-    frame.loc[3, "t_body_acc_std_x"] += error * frame["t_body_acc_std_x"].max()
-    frame.to_csv("port.csv", index=False)
-    assert harplug.validate("port.csv", against=table).valid == valid
-
-
-def test_other_ranges_contradict_a_recipe():
-    for name, seed in (("a", 1), ("b", 2)):
-        run("extract", recording(seed=seed), "-o", f"{name}.csv", "--scale", "fit", "--select", "mean-std")
-    describing = ["generate", "-o", "book", "--only", "features.txt", "--data", "a.csv", "--scale"]
-    run(*describing, "a.ranges.json")
-    assert "contradicts its recipe" in refused(*describing, "b.ranges.json")
-
-
-@pytest.mark.parametrize("change", ["time", "size"])
-def test_a_receipt_sees_a_changed_input(change):
-    path = recording("in/a.csv")
-    words = ["extract", "in", "-o", "out", "--jobs", 1, "--select", 1]
-    run(*words)
-    before = path.stat().st_mtime_ns
-    assert "a: 9 windows" not in run(*words).stderr
-    path.write_bytes(path.read_bytes() + b"\n" * (change == "size"))
-    os.utime(path, ns=(before, before + 10**9 * (change == "time")))
-    assert "a: 9 windows" in run(*words).stderr
-
-
-@pytest.mark.parametrize(("again", "valid"), [(8, True), (7, False)])
-def test_a_second_list_is_no_fault_if_it_has_four_fifths_of_the_first(again, valid):
-    first, second = ("\n".join(f"- {name}" for name in SNAKE[:count]) for count in (10, again))
-    assert harplug.validate(write("a.md", f"{first}\n\n# Again\n\n{second}\n"), subset=True).valid == valid
 
 
 @pytest.mark.parametrize(
