@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+PROGRAMS = ("cc", "c++", "nm", "git", "sh")
 DATA = os.environ.get("HARPLUG_DATA") and Path(os.environ["HARPLUG_DATA"]).resolve()
 
 
@@ -35,4 +37,16 @@ def in_empty_folder(tmp_path, monkeypatch):
 @pytest.fixture(params=["numpy", "kernels"])
 def engine(request, monkeypatch):
     monkeypatch.setenv("HARPLUG_KERNELS", "1" if request.param == "kernels" else "0")
-    assert bool(kernels()) == (request.param == "kernels"), "the tests need a C compiler at installation"
+    if request.param == "kernels" and not (kernels() or shutil.which("cc")):
+        pytest.skip("there was no C compiler to build the kernels")
+    assert bool(kernels()) == (request.param == "kernels"), "the kernels were not built"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """A test that runs a program which this machine lacks is skipped."""
+    report = yield
+    missing = call.excinfo and call.excinfo.errisinstance(FileNotFoundError) and call.excinfo.value.filename
+    if missing in PROGRAMS and not shutil.which(missing):
+        report.outcome, report.longrepr = "skipped", (str(item.path), 0, f"Skipped: it needs {missing}")
+    return report

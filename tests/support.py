@@ -1,6 +1,7 @@
 """What the tests share: made-up recordings, and running the command."""
 
 import csv
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -8,6 +9,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 from click.testing import CliRunner
 
 import harplug
@@ -211,3 +213,6 @@ def every_builtin(window, step=None):
             },
         ],
     }
+
+
+needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="it needs a C compiler")

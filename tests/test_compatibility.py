@@ -17,7 +17,7 @@ import harplug
 from harplug.cli import main
 from harplug.sklearn import HarFeatures
 
-from support import ROOT, expected, motion, write
+from support import ROOT, expected, motion, needs_compiler, write
 
 PROMISED = json.loads((ROOT / "tests/stored/0.1-interface.json").read_text())
 
@@ -141,6 +141,7 @@ def test_a_running_stream_can_be_copied(copy_of, engine):
     assert np.array_equal(twin.push(acc[200:], gyro[200:]).values, stream.push(acc[200:], gyro[200:]).values)
 
 
+@needs_compiler
 def test_a_running_stream_goes_on_or_is_refused_clearly():
     samples = np.random.default_rng(0).normal([1, 0, 0], 0.1, (900, 3))
     stored, fresh = ROOT / "tests/stored", harplug.Stream(rate=100)

@@ -56,6 +56,7 @@ def test_it_installs_and_works_away_from_the_checkout(repository, way, compiler,
         shell(*harplug, *command.split())
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="it needs git")
 def test_the_pre_commit_hooks_pass_and_fail(monkeypatch):
     """As hooks of this machine, for pre-commit would otherwise install everything anew."""
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")

@@ -11,7 +11,7 @@ import pytest
 
 import harplug
 
-from support import ROOT, Output, files_in, recording, run, shell, write, write_rms
+from support import ROOT, Output, files_in, needs_compiler, recording, run, shell, write, write_rms
 
 MAGIC = {"manylinux": b"\x7fELF", "win": b"MZ", "macosx": b"\xcf\xfa\xed\xfe"}
 TAGS = [
@@ -115,6 +115,7 @@ assert not os.path.exists("held.recipe.json")
 """
 
 
+@needs_compiler
 def test_a_long_run_without_kernels_says_so_once(monkeypatch):
     recordings = [recording(f"{name}.csv", 64 * 1100) for name in "abcd"]
     options = ["-o", "out.csv", "--select", "1"]

@@ -17,6 +17,8 @@ from harplug.engine.planning import make_plan
 from support import HARPLUG, RMS_SPEC, ROOT, every_builtin, expected, motion, refused, shell, write, write_rms
 
 pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
+if not (kernels() or shutil.which("cc")):
+    pytest.skip("there was no C compiler to build the kernels", allow_module_level=True)
 SETS = kernels().module.SETS.split()[kernels().module.FIRST_USABLE :]
 
 

@@ -13,7 +13,19 @@ from numpy.testing import assert_allclose
 
 import harplug
 
-from support import RMS, ROOT, every_builtin, motion, recording, refused, run, shell, write, write_rms
+from support import (
+    RMS,
+    ROOT,
+    every_builtin,
+    motion,
+    needs_compiler,
+    recording,
+    refused,
+    run,
+    shell,
+    write,
+    write_rms,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
 EXTRAS = ROOT / "examples/harplug-extras"
@@ -149,6 +161,7 @@ def test_what_cannot_be_exported_is_refused():
     assert [path.name for path in Path("c").iterdir()] == ["README.md"]
 
 
+@needs_compiler
 def test_single_precision_names_what_it_ruins():
     said = run("export", "-o", "c", "--float").stderr
     ruined, at_rest = said.splitlines()[:2]
@@ -173,6 +186,7 @@ def test_plugins_bring_their_own_c():
 @pytest.mark.parametrize(
     ("wrong", "message"), [("x[0] * y[1];", "its C gives"), ("x[0] * z;", "does not compile cleanly")]
 )
+@needs_compiler
 def test_the_check_holds_a_plugins_c_to_its_numpy(wrong, message):
     write("soft.py", SMOOTHING.replace("x[0] * y[0];", wrong))
     assert re.search(
@@ -180,6 +194,7 @@ def test_the_check_holds_a_plugins_c_to_its_numpy(wrong, message):
     )
 
 
+@needs_compiler
 def test_a_linear_model_predicts_the_same_in_c():
     assert "the same in all" in shell(sys.executable, ROOT / "examples/device/linear_model.py", "model")
 

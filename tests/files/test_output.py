@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from harplug import limits
-from harplug.files.output import portable_name
+from harplug.files.output import portable_name, spreadsheet_cell
 
 from support import HARPLUG, HELD_PLUGIN, RMS, files_in, recording, refused, run, wait_for, write, write_rms
 
@@ -93,3 +93,19 @@ def test_names_are_visible_and_windows_accepts_them(text, name):
 
 def test_a_line_just_over_the_limit_is_refused():
     assert "line" in refused("validate", write("long.txt", b"a" * (limits.LINE_BYTES + 1) + b"\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("a", "a"),
+        ("-1.5", "-1.5"),
+        ("=A1", "'=A1"),
+        ("a;b", '"a;b"'),
+        ("#a", '"#a"'),
+        ('a"b', '"a""b"'),
+        ("a,b", '"a,b"'),
+    ],
+)
+def test_a_cell_stays_one_cell_of_text(text, cell):
+    assert spreadsheet_cell(text) == cell

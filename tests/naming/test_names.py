@@ -240,3 +240,8 @@ def test_any_list_gives_a_verdict_or_the_projects_error(data):
     with contextlib.suppress(harplug.HarplugError):
         assert not harplug.validate(path).valid
         assert harplug.rename(path, path.with_name("out.txt"))
+
+
+def test_a_labels_heading_is_set_aside_but_a_misspelt_name_is_not():
+    verdict = harplug.validate(["activity", "tbodyaccmaenx", "tBodyAcc-mean()-Y"], subset=True)
+    assert (verdict.set_aside, [finding.kind for finding in verdict.findings]) == (("activity",), ["unknown"])

@@ -22,6 +22,7 @@ from support import (
     extracted,
     install,
     motion,
+    needs_compiler,
     recording,
     refused,
     run,
@@ -209,6 +210,7 @@ def test_a_new_plugin_passes_its_own_tests_before_and_after_it_is_installed(monk
     assert shell(*HARPLUG, "list", "--spec", "harplug-gait/spec.yaml").endswith("tBodyGyroMag-gaitRange()\n")
 
 
+@needs_compiler
 def test_the_example_is_found_by_its_entry_point(monkeypatch):
     example = ROOT / "examples/harplug-extras"
     install(example, monkeypatch)
