@@ -8,6 +8,11 @@ from functools import reduce
 
 import numpy as np
 
+from harplug.files.sources import Source
+from harplug.formats.opening import open_sheet
+
+from support import motion
+
 START = int(datetime(2024, 3, 30, 22, tzinfo=UTC).timestamp())
 
 
@@ -76,3 +81,21 @@ def geneactiv(counts, rate):
         lines += ["Recorded Data", f"Page Time:{moment:%Y-%m-%d %H:%M:%S}:{moment.microsecond // 1000:03}"]
         lines += [f"Measurement Frequency:{rate}", twelve_bits(np.pad(page, [(0, 0), (0, 1)]).ravel()).hex()]
     return "\r\n".join([*lines, ""]).encode()
+
+
+ACC, GYRO = motion(6000, rate=98.5)
+COUNTS = (ACC * 256).round().astype(int)
+FILES = {
+    "ax6.cwa": cwa_header() + cwa_packets(ACC, np.degrees(GYRO), 98.5),
+    "twelve.gt3x": gt3x(COUNTS, 75, 0),
+    "sixteen.gt3x": gt3x(COUNTS, 75, 26, zipfile.ZIP_DEFLATED),
+    "oldest.gt3x": gt3x(COUNTS, 100, None),
+    "pages.bin": geneactiv(COUNTS, 75),
+}
+RATES = {"ax6.cwa": 98.5, "oldest.gt3x": 100}
+
+
+def decoded(path):
+    blocks = list(open_sheet(Source(path)))
+    columns = {name: np.concatenate([np.asarray(block[name]) for block in blocks]) for name in blocks[0]}
+    return columns.pop("time").astype(np.int64), np.column_stack(list(columns.values()))

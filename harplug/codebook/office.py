@@ -115,7 +115,7 @@ def _table(document: Any, block: SyntaxTreeNode, docx: Any) -> None:
 def _widths(rows: Sequence[Sequence[SyntaxTreeNode]]) -> list[float]:
     """In cm. Each column is as wide as its longest word, and those with sentences share the rest."""
     columns = [[_text(cell) for cell in cells] for cells in zip(*rows, strict=True)]
-    least = [0.45 + CHARACTER_CM * max(map(len, " ".join(texts).split()), default=0) for texts in columns]
+    least = [0.6 + CHARACTER_CM * max(map(len, " ".join(texts).split()), default=0) for texts in columns]
     wanted = [
         max(len(text) for text in texts) * any(" " in text for text in texts) + 0.01 for texts in columns
     ]

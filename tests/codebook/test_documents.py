@@ -151,6 +151,8 @@ def test_check_writes_nothing_and_shows_what_is_stale():
     shown = run("generate", "-o", "book", "--check", status=1).stdout
     assert shown.count(" is stale") == 1
     assert "-1 STROLLING\n  +1 WALKING" in shown
+    write("book/features.txt", Path("book/features.txt").read_bytes().replace(b"\n", b"\r\n"))
+    assert harplug.generate("book", check=True)["features.txt"] == ["only the line endings differ"]
 
 
 def test_templates_are_replaced_one_by_one():

@@ -14,6 +14,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
 import harplug
+from harplug.evaluation.models import classifier
 from harplug.sklearn import HarFeatures
 
 from support import (
@@ -124,3 +125,9 @@ def test_specs_without_friction():
     assert "estimators: [rms]" in run("list", "--plugin", "rms.py").stderr
     run("generate", "-o", "book", "--spec", ROOT / "examples/wrist.yaml")
     assert "activity_labels.txt" not in files_in("book")
+
+
+def test_the_models_are_those_that_the_docs_name():
+    svm, logistic = classifier("svm", 0), classifier("logistic", 0)
+    assert (type(svm[-1]).__name__, svm[-1].C, svm[-2].feature_range) == ("LinearSVC", 1, (-1, 1))
+    assert (type(logistic[-1]).__name__, logistic[-1].C) == ("LogisticRegression", 0.1)

@@ -67,3 +67,15 @@ def test_a_set_without_bands_is_not_warned_of_them(spec):
         fact for fact in account["facts"].get("up", ()) if "data set" in fact
     ]
     assert account["windows"]
+
+
+@pytest.mark.parametrize(("late", "untouched"), [(0.2, True), (0.3, False)])
+def test_a_sensor_within_a_quarter_of_a_step_of_the_other_is_not_interpolated(late, untouched):
+    (acc, gyro), times = motion(), np.arange(640) / 50
+    write("in/acc.csv", table_text(np.column_stack([times[5:], acc[5:]]).round(6), ["time (s)", *"xyz"]))
+    write(
+        "in/gyro.csv", table_text(np.column_stack([times + late / 50, gyro]).round(6), ["time (s)", *"xyz"])
+    )
+    found = harplug.extract("in", gyro_unit="rad/s", select=[4, 124]).values
+    exact = harplug.extract(acc[5:], gyro[5:], rate=50, select=[4, 124]).values
+    assert np.array_equal(found[:3], exact[:3]) == untouched

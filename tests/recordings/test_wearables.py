@@ -3,10 +3,8 @@
 import contextlib
 import json
 import warnings
-import zipfile
 from pathlib import Path
 
-import actfast
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,52 +13,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import harplug
-from harplug.files.sources import Source
-from harplug.formats.opening import open_sheet
-from harplug.formats.wearables import pieces
 
-import wearable_files
-from support import extracted, motion, refused, run, table_text, write
-
-ACC, GYRO = motion(6000, rate=98.5)
-COUNTS = (ACC * 256).round().astype(int)
-FILES = {
-    "ax6.cwa": wearable_files.cwa_header() + wearable_files.cwa_packets(ACC, np.degrees(GYRO), 98.5),
-    "twelve.gt3x": wearable_files.gt3x(COUNTS, 75, 0),
-    "sixteen.gt3x": wearable_files.gt3x(COUNTS, 75, 26, zipfile.ZIP_DEFLATED),
-    "oldest.gt3x": wearable_files.gt3x(COUNTS, 100, None),
-    "pages.bin": wearable_files.geneactiv(COUNTS, 75),
-}
-RATES = {"ax6.cwa": 98.5, "oldest.gt3x": 100}
-
-
-def decoded(path):
-    blocks = list(open_sheet(Source(path)))
-    columns = {name: np.concatenate([np.asarray(block[name]) for block in blocks]) for name in blocks[0]}
-    return columns.pop("time").astype(np.int64), np.column_stack(list(columns.values()))
-
-
-@pytest.mark.parametrize("piece", [1 << 20, 2048])
-@pytest.mark.parametrize("name", FILES)
-def test_each_format_gives_its_samples_at_even_times_wherever_it_is_cut(name, piece, monkeypatch):
-    monkeypatch.setattr(pieces, "PIECE_BYTES", piece)
-    times, values = decoded(write(name, FILES[name]))
-    assert_allclose(values[:, :3], ACC, atol=0.002)
-    assert_allclose(
-        (times - wearable_files.START * 10**9) / 1e9, np.arange(6000) / RATES.get(name, 75), atol=1e-4
-    )
-
-
-@pytest.mark.parametrize("name", ["ax3.cwa", "ax6.cwa", "actigraph.gt3x", "geneactiv.bin"])
-def test_real_files_agree_with_a_second_reader(shared, name):
-    times, values = decoded(path := shared / "exports" / name)
-    other = next(group for group in actfast.read(path)["timeseries"].values() if "acceleration" in group)
-    assert_allclose(
-        values, np.hstack([other[key] for key in ("acceleration", "gyroscope") if key in other]), atol=2e-7
-    )
-    assert np.abs(times - other["datetime"]).max() < 20e6
-    steps = np.diff(times)[np.diff(times) < 1e8]
-    assert np.ptp(steps) < 0.002 * steps.mean()
+from support import extracted, refused, run, table_text, write
+from wearable_files import ACC, FILES
 
 
 def test_a_damaged_block_is_a_gap_and_a_cut_is_a_warning(shared):
