@@ -225,3 +225,28 @@ def test_the_example_is_found_by_its_entry_point(monkeypatch):
     assert last["t_body_acc_zero_crossings_x"] == pytest.approx(2 * 5 * 50 / 128, rel=0.11)
     assert last["t_body_acc_ecdf_x_95"] == pytest.approx(0.3 * np.sin(0.45 * np.pi), rel=0.05)
     assert last["f_body_acc_spectral_entropy_x"] < 0.05
+
+
+@pytest.mark.filterwarnings("ignore:no feature uses plugin")
+def test_a_users_estimator_keeps_a_built_ins_name_but_not_in_shipped_specs():
+    write("rms.py", RMS_PLUGIN.replace("return np.sqrt", "return 2 * np.sqrt"))
+    added = {"signals": ["tBodyAccMag"], "estimators": ["rms", {"theirs": {"use": "builtin:rms"}}]}
+    mine, built_in = expected(spec={"extends": "uci-har", "add": [added]}, plugins=["rms.py"])[:, -2:].T
+    assert np.allclose(mine, 2 * built_in)
+    assert np.array_equal(
+        expected(spec="tsfresh-minimal", plugins=["rms.py"]), expected(spec="tsfresh-minimal")
+    )
+    assert "that of plugin rms is in force" in run("plugins", "list", "--plugin", "rms.py").stdout
+
+
+def test_an_estimator_that_needs_much_memory_gets_smaller_batches():
+    sizes = []
+
+    @harplug.estimator(description="Mean distance", unit="{unit}")
+    def distance(x):
+        sizes.append(x.size * x.shape[-1] * 8)
+        return np.abs(x[..., None] - x[..., None, :]).mean(axis=(-2, -1))
+
+    spec = {"extends": "uci-har", "add": [{"signals": ["tBodyAcc"], "estimators": ["distance"]}]}
+    assert expected(64_000, spec=spec, plugins=[distance], select="*distance*").shape == (999, 3)
+    assert max(sizes) < 64 << 20

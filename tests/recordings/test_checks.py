@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 import harplug
+from harplug.motion.turning import Turning
 
 from support import HEADER, extracted, refused, run, table_text, write
 
@@ -194,3 +195,14 @@ def test_the_sensors_clock_beats_the_arrival_time_and_takes_its_date():
     found = extracted("walk", "--clock", "--select", "mean-std")
     assert "repairs" not in found.said and found.columns["clock"][0] == "2024-06-01T09:00:02.000"
     assert_allclose(found.values, harplug.extract(ACC[100:], GYRO[100:], rate=50, select="mean-std").values)
+
+
+def test_a_gyroscope_is_confirmed_only_by_enough_turning():
+    def correlation(acc, gyro):
+        return Turning(50, [(acc, gyro)]).agreement().correlation
+
+    assert correlation(ACC[:150], GYRO[:150]) == 0  # 3 s are too few
+    assert correlation(ACC[:1000], GYRO[:1000]) > 0.9
+    tilts = np.clip(np.arange(3000) - 1500, 0, 5) / 5  # it tips over once
+    acc = np.column_stack([np.cos(tilts), -np.sin(tilts), 0 * tilts])
+    assert correlation(acc, np.gradient(tilts)[:, None] * [0, 0, 50]) == 0
