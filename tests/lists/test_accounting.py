@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import harplug
+from harplug.lists.markup import markdown_rows
 
 from support import files_in, refused, run, write
 
@@ -97,3 +98,7 @@ def test_the_fault_tables(shared, file, kinds):
         shared / f"faults/lists/{file}.csv", against=shared / "faults/lists/reference.csv"
     )
     assert [finding.kind for finding in verdict.findings] == kinds and verdict.numbers == (1, 2, 4)
+
+
+def test_markdown_tells_its_headings_from_its_lines():
+    assert [row.kind for row in markdown_rows(["## A", "", "b", "", "- c"])] == ["h2", "line", "item"]

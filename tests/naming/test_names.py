@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import harplug
+from harplug.naming.labels import role_of
 
 from support import SNAKE, files_in, recording, refused, run, write
 
@@ -245,3 +246,8 @@ def test_any_list_gives_a_verdict_or_the_projects_error(data):
 def test_a_labels_heading_is_set_aside_but_a_misspelt_name_is_not():
     verdict = harplug.validate(["activity", "tbodyaccmaenx", "tBodyAcc-mean()-Y"], subset=True)
     assert (verdict.set_aside, [finding.kind for finding in verdict.findings]) == (("activity",), ["unknown"])
+
+
+def test_a_heading_tells_a_labels_role():
+    headings = ["Subject ID", "activity_name", "site", "what the subject said then"]
+    assert list(map(role_of, headings)) == ["subject", "activity", None, None]

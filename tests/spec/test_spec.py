@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import harplug
 
-from support import ROOT, SNAKE, expected, extracted, files_in, motion, refused, run, table_text, write
+from support import RAW, ROOT, SNAKE, expected, extracted, files_in, motion, refused, run, table_text, write
 
 BASE = "extends: uci-har\n"
 
@@ -194,3 +194,16 @@ def test_a_damaged_spec_gives_a_spec_or_the_projects_error(edits):
         words[index] = word + words[index][len(words[index].rstrip(",}]\n")) :]
     with contextlib.suppress(harplug.HarplugError):
         assert harplug.names(write("damaged.yaml", " ".join(words)))
+
+
+def test_at_most_64_transforms_may_follow_one_another():
+    def chain(length):
+        signals = {
+            f"s{n}": {"transform": "size", "of": f"s{n - 1}" if n else "acc", "label": "s"}
+            for n in range(length)
+        }
+        return RAW | {"signals": signals}
+
+    assert len(harplug.load_spec(chain(64)).signals) == 65
+    with pytest.raises(harplug.SpecError, match="at most 64"):
+        harplug.load_spec(chain(65))

@@ -166,3 +166,11 @@ def test_a_unit_that_contradicts_the_trace_fails_the_check(function, right, wron
     harplug.check_plugin(declared(function, unit=right))
     with pytest.raises(harplug.PluginError, match=f"{function.__name__}' fails unit-fits-trace"):
         harplug.check_plugin(declared(function, unit=wrong))
+
+
+def test_each_output_has_a_unit_of_its_own():
+    def both(x):
+        return np.stack([x.var(-1), x.mean(-1)], axis=-1)[..., ::-1]
+
+    with pytest.raises(harplug.PluginError, match=r"output second .* has unit=.\{unit\}²"):
+        harplug.check_plugin(declared(both, unit="{unit}", outputs=["first", "second"]))
