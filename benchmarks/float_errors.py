@@ -10,11 +10,12 @@ import warnings
 from pathlib import Path
 
 import data
-import device
 import numpy as np
 
 import harplug
 from harplug.exports.precision import ERRORS_FILE
+
+import device
 
 
 def errors(spec: str, recordings: list[np.ndarray], scratch: Path) -> np.ndarray:

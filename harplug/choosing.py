@@ -86,10 +86,7 @@ class Choice:
         return list(self.spelled or names_of(self.spec, self.features, self.style))
 
     def resolve(self, entries: Sequence[Entry]) -> tuple[list[Resolved], list[Entry]]:
-        """As `resolution.resolve`.
-
-        Names that are exactly a recipe's are its features, even if they repeat.
-        """
+        """Ties names to features. The exact names of a recipe are its features, even if they repeat."""
         first = len(entries) - len(self.features)
         if not self.spelled or [entry.name for entry in entries[first:]] != self.names:
             return resolve(entries, self.lookup)
@@ -117,10 +114,7 @@ def by_numbers(
 
 @dataclass(frozen=True)
 class FeatureOptions:
-    """What the user asked for.
-
-    None is what they left open, which a table's recipe or a default may settle.
-    """
+    """Which features the user asked for. A field that is None is left to a recipe or a default."""
 
     spec: SpecLike | None = None
     plugins: Plugins = field(default=())
@@ -134,7 +128,7 @@ class FeatureOptions:
         return {option.name: getattr(self, option.name) for option in fields(self)}
 
     def for_names_in(self, source: Source | Sequence[str], encoding: str | None = None) -> "FeatureOptions":
-        """If no spec was asked for, these wishes with the registered spec that some names belong to."""
+        """If no spec was asked for, these options with the registered spec that some names belong to."""
         from harplug.lists.reading import read_names
 
         def share_and_count(name: str) -> tuple[float, int, float]:
@@ -173,7 +167,8 @@ class FeatureOptions:
         return self.choose_from(spec, default_style)
 
     def choose_from(self, spec: Spec, default_style: str) -> Choice:
-        style, lookup = self.style or spec.document.get("style", default_style), lookup_for(spec)
+        style = self.style or spec.document.get("style", default_style)
+        lookup = lookup_for(spec)
         find_style(spec, style)  # an unknown style is refused before any work
         if self.order not in (None, *ORDERS):
             raise InputError(f"order is {self.order!r}; choose from {', '.join(ORDERS)}")

@@ -119,8 +119,8 @@ def _document(spec: Any) -> dict[str, Any]:
 
 def _signal(signal: Any) -> dict[str, Any]:
     sources = dict(zip(("of", "other"), (source.name for source in signal.sources), strict=False))
-    told = {"label": signal.label, "quirk": signal.quirk}
-    return {"transform": signal.transform.record.name, **sources, **signal.transform.parameters, **told}
+    wording = {"label": signal.label, "quirk": signal.quirk}
+    return {"transform": signal.transform.record.name, **sources, **signal.transform.parameters, **wording}
 
 
 def _style(style: Any) -> dict[str, Any]:

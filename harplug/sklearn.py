@@ -108,10 +108,8 @@ class HarFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     def _request(self, X: ArrayLike) -> tuple[Request, Array]:
         # The defaults stand for "not given", so that `like` can settle them.
-        spec, style = (
-            None if self.spec == DEFAULT else self.spec,
-            None if self.style == "snake" else self.style,
-        )
+        spec = None if self.spec == DEFAULT else self.spec
+        style = None if self.style == "snake" else self.style
         request = make_request(
             FeatureOptions(spec, self.plugins, self.select, style, self.order), self.like, self.scale, None
         )

@@ -26,7 +26,7 @@ def parse_unit(text: str, quantity: str) -> str | None:
 
 
 def known_unit(text: str, quantity: str) -> str:
-    """Like `parse_unit`, for a unit that the user gave."""
+    """Parses a unit that the user gave, and refuses one that is not known."""
     unit = parse_unit(text, quantity)
     if unit is None:
         raise InputError(f"unknown {quantity} unit {text!r}; choose from {', '.join(UNITS[quantity])}")

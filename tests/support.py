@@ -91,6 +91,11 @@ def table_text(rows, header=HEADER, separator=",", ending="\n"):
     )
 
 
+def columns_in(name, header, *columns):
+    """A CSV file of some arrays side by side."""
+    return write(name, table_text(np.column_stack([np.array(one, object) for one in columns]), header))
+
+
 def recording(name="walk.csv", samples=640, seed=0):
     return write(name, table_text(rows_of(samples, seed=seed)).encode())
 

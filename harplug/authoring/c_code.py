@@ -33,9 +33,7 @@ def c_failure(trial: Trial) -> str:
 
 
 def _is_noise_when_constant(trial: Trial, inputs: list[np.ndarray], expected: np.ndarray) -> bool:
-    """Whether a traced function's value on a constant window is made of rounding errors, as a
-    spectrum's peak is.
-    """
+    """Whether a function's value on a constant window is only rounding error, as a spectrum's peak is."""
     if trial.bound.record.c:
         return False
     nudged = [x[-1:] + 1e-15 * np.random.default_rng(0).normal(size=x[-1:].shape) for x in inputs]

@@ -108,7 +108,10 @@ def _checked(record: Step, trials: Sequence[Trial], built_in: bool) -> Report:
 
 
 def _trials_in_own_specs(record: Step, plugin: Plugin, spec: Spec) -> Sequence[Trial]:
-    """In the first of the plugin's own specs that uses it. The shipped ones are the built-in plugin's."""
+    """Tries a function as the first of its plugin's own specs uses it.
+
+    The shipped specs count as the built-in plugin's own.
+    """
     if not record.parameters.keys() - record.defaults.keys():
         return []
     paths = [REGISTRY / f"{name}.yaml" for name in shipped()] if plugin.built_in else plugin.specs

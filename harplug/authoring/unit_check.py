@@ -15,8 +15,9 @@ UNIT_CHECK = "unit-fits-trace"
 
 
 def unit_failure(trial: Trial) -> str:
-    """Nothing is said where the trace cannot tell, or where the declared unit has a word that is
-    not known.
+    """Says how a declared unit contradicts the trace.
+
+    Nothing is said where the trace cannot tell, or where the unit has a word that is not known.
     """
     bound, record = trial.bound, trial.bound.record
     if not isinstance(record, Estimator) or record.unit is None:

@@ -26,7 +26,7 @@ def _check_order(order: int, samples: int) -> None:
     c=Kernel("estimate_burg", settings=lambda order: [order]),
 )
 def burg(x: Array, order: int = 4) -> Array:
-    """On the prediction errors themselves. Going through the autocorrelation would lose a smooth signal."""
+    """Works on the prediction errors themselves, for the autocorrelation would lose a smooth signal."""
     noise = ROUNDING**2 * x.shape[-1] * power(x)
     forward, backward = x[..., 1:], x[..., :-1]
     a = np.empty((*x.shape[:-1], 0))

@@ -9,7 +9,7 @@ import numpy as np
 import harplug
 from harplug.aliases import Array
 from harplug.builtin.intermediates import is_list_of, one_of
-from harplug.builtin.recursive import HIGHEST_ORDER, Filter, how_it_runs
+from harplug.builtin.recursive import HIGHEST_ORDER, Cascade, how_it_runs
 from harplug.plugins.declarations import Kernel
 
 
@@ -79,7 +79,7 @@ def _is_plain(kind: str, start: str, zero_phase: bool, within: str) -> bool:
 
 
 @cache
-def _butterworth(order: int, corner: float, rate: float, kind: str, upper: float) -> Filter:
+def _butterworth(order: int, corner: float, rate: float, kind: str, upper: float) -> Cascade:
     """The filter that `scipy.signal.butter` designs. Importing SciPy takes longer than most whole jobs."""
     poles = -np.exp(1j * np.pi * np.arange(1 - order, order, 2) / (2 * order))
     low, high = np.tan(np.pi * np.array([corner, upper]) / rate)
@@ -93,10 +93,11 @@ def _butterworth(order: int, corner: float, rate: float, kind: str, upper: float
     centre = np.exp(2j * np.arctan(np.sqrt(low * high)))
     passed, sections = {"low": 1, "high": -1, "band": centre}[kind], []  # where its gain is 1
     for group in sorted(groups, key=lambda group: np.abs(group).max()):
-        b, a = np.poly([1, -1] if kind == "band" else [-passed] * len(group)), np.poly(group).real
+        b = np.poly([1, -1] if kind == "band" else [-passed] * len(group))
+        a = np.poly(group).real
         b = b * abs(np.polyval(a, passed) / np.polyval(b, passed))
         sections.append((np.pad(b, (0, 3 - len(b))), np.pad(a, (0, 3 - len(a)))))
-    return Filter(tuple(sections), 3 * (len(poles) + 1))
+    return Cascade(tuple(sections), 3 * (len(poles) + 1))
 
 
 def _sections(order: int, corner: float, rate: float) -> list[float]:
@@ -178,10 +179,10 @@ Coefficients = tuple[float, ...]
 
 
 @cache
-def _given(numerator: Coefficients, denominator: Coefficients) -> Filter:
+def _given(numerator: Coefficients, denominator: Coefficients) -> Cascade:
     size = max(2, len(numerator), len(denominator))
     b, a = (np.pad(side, (0, size - len(side))) / denominator[0] for side in (numerator, denominator))
-    return Filter(((b, a),), 3 * size)
+    return Cascade(((b, a),), 3 * size)
 
 
 def _check_given(

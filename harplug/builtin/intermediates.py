@@ -60,7 +60,7 @@ def unless_constant(x: Array, value: Array, otherwise: float = np.nan) -> Array:
 
 
 def lagged_correlation(x: Array, y: Array, lag: int = 0) -> Array:
-    """Of x with y, `lag` samples later. The sum is divided by n at any lag."""
+    """The correlation of x with y, `lag` samples later. The sum is divided by n at any lag."""
     n = x.shape[-1]
     covariance = dot(deviations(x)[..., : n - lag], deviations(y)[..., lag:]) / n
     scale = np.sqrt(variance(x)) * np.sqrt(variance(y))
@@ -68,7 +68,7 @@ def lagged_correlation(x: Array, y: Array, lag: int = 0) -> Array:
 
 
 def is_list_of(values: object, kind: type | UnionType) -> bool:
-    """For checking a spec's parameter. An empty list does not count."""
+    """Whether a spec's parameter is a list of items of one kind, and is not empty."""
     return isinstance(values, list | tuple) and bool(values) and all(isinstance(v, kind) for v in values)
 
 

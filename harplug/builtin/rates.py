@@ -43,7 +43,7 @@ def _check(method: str, to: float, rate: float, spec_rate: float) -> None:
 
 
 def _one_pole(up: int) -> tuple[float, float]:
-    """Its gain and its pole."""
+    """The gain and the pole of the filter that smooths a signal after its rate is raised `up` times."""
     return (np.pi / (np.pi + 2 * up) * up, (np.pi - 2 * up) / (np.pi + 2 * up)) if up > 1 else (0.0, 0.0)
 
 
@@ -94,7 +94,8 @@ def _thinned(x: Array, up: int, down: int, state: Any) -> tuple[Array, Any]:
     if up > 1 and x.size:
         from scipy.signal import lfilter
 
-        (gain, pole), spread = _one_pole(up), np.zeros((*x.shape[:-1], x.shape[-1] * up))
+        (gain, pole) = _one_pole(up)
+        spread = np.zeros((*x.shape[:-1], x.shape[-1] * up))
         spread[..., ::up] = x
         x, carried = lfilter([gain, gain], [1, pole], spread, zi=carried)
     return x[..., -seen % down :: down], (seen + x.shape[-1], carried)
@@ -108,7 +109,8 @@ def _along_spline(x: Array, up: int, down: int, state: Any, last: bool) -> tuple
         return held[..., :0], (held, 0, 0)
     samples, ends = first + held.shape[-1], (0 if made else reach, reach * last)
     held = np.pad(held, [*[(0, 0)] * (held.ndim - 1), ends], "reflect", reflect_type="odd")
-    first, stop = first - ends[0], max(made, -((reach * (not last) - samples) * up // down))
+    first = first - ends[0]
+    stop = max(made, -((reach * (not last) - samples) * up // down))
     result = np.empty((*held.shape[:-1], stop - made))
     for at in range(made, min(made + up, stop)):
         (place, phase), out = divmod(at * down, up), result[..., at - made :: up]

@@ -22,7 +22,7 @@ check_running = one_of(start=list(STARTS), within=["recording", "window"])
 
 
 @dataclass(frozen=True)
-class Filter:
+class Cascade:
     """Sections that follow one another, each with its numerator and its denominator, which begins with 1."""
 
     sections: tuple[tuple[Array, Array], ...]
@@ -50,7 +50,7 @@ class Filter:
         return np.correlate(response, response, "full")
 
     def state_after(self, level: Array) -> list[Array]:
-        """For a constant input, which is given as one sample."""
+        """The state that the filter settles in on a constant input, which is given as one sample."""
         states = []
         for state, gain in self.settled:
             states.append(level * state)
@@ -67,7 +67,10 @@ class Filter:
         return x, [after]
 
     def run(self, x: Array, state: Any, start: str, zero_phase: bool, within: str) -> tuple[Array, Any]:
-        """As a transform with a state does. A filter that waits for its first sample has the state ()."""
+        """Filters some samples, and returns them with the new state.
+
+        A filter that still waits for its first sample has the state ().
+        """
         if zero_phase:
             return self._both_ways_within(x) if within == "window" else self._both_ways_along(x), ()
         if state is None and within == "recording" and start != "settled":
@@ -101,7 +104,7 @@ class Filter:
             raise ValueError(f"a window of {samples} samples is too short for it to run in both directions")
 
     def settings(self, start: str, zero_phase: bool, within: str) -> list[float]:
-        """For `transform_filter`."""
+        """The numbers that the kernel `transform_filter` is called with."""
         order, padding = len(self.sections[0][0]) - 1, self.padding * zero_phase
         rows = (
             [*b, *a, *state, gain] for (b, a), (state, gain) in zip(self.sections, self.settled, strict=True)

@@ -27,7 +27,7 @@ def _printable(message: object) -> str:
 
 
 def show(result: object) -> None:
-    """For standard output."""
+    """Prints a command's result on standard output."""
     click.echo(_printable(result))
 
 

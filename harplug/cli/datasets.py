@@ -43,14 +43,14 @@ if TYPE_CHECKING:
 @rows_option
 @encoding_option
 @choosing("snake")
-def tidy(source: Path, output: Path, wishes: "FeatureOptions", **options: Any) -> None:
+def tidy(source: Path, output: Path, feature_options: "FeatureOptions", **options: Any) -> None:
     """Average features by subject and activity, and write that table's codebook.
 
     Unless others are selected, the features are those of mean-std that the table has.
     """
     from harplug.codebook import tidy
 
-    table = tidy.tidy(source, output, **options, **wishes.as_arguments())
+    table = tidy.tidy(source, output, **options, **feature_options.as_arguments())
     note(
         f"{output}: the means of {count(len(table.names), 'feature')} for {count(len(table), 'pair')} "
         "of subject and activity"
@@ -82,7 +82,7 @@ def reproduce(
     ranges: Path | None,
     edition: str,
     jobs: int | None,
-    wishes: "FeatureOptions",
+    feature_options: "FeatureOptions",
 ) -> None:
     """Rebuild the UCI HAR data set, or its successor's features, from the raw HAPT recordings.
 
@@ -101,7 +101,7 @@ def reproduce(
             edition=edition,
             jobs=jobs,
             progress=bar.update,
-            **wishes.as_arguments(),
+            **feature_options.as_arguments(),
         )
     if output:
         note(f"{output}: {result.windows:,} windows × {count(len(result.names), 'feature')}")

@@ -38,11 +38,11 @@ DIFF_LINES, DIFF_WIDTH = 9, 200
 @only_option
 @click.option("--check", is_flag=True, help="Write nothing; show what is stale, and exit with 1 if any is.")
 @choosing("original")
-def generate(output: Path, check: bool, wishes: "FeatureOptions", **options: Any) -> None:
+def generate(output: Path, check: bool, feature_options: "FeatureOptions", **options: Any) -> None:
     """Write features.txt, renames.csv, the codebooks, the dictionary and the data packages."""
     from harplug.codebook import documents
 
-    found = documents.generate(output, check=check, **options, **wishes.as_arguments())
+    found = documents.generate(output, check=check, **options, **feature_options.as_arguments())
     if not check:
         note(f"{output}: wrote {', '.join(found)}")
         return
@@ -60,11 +60,11 @@ def generate(output: Path, check: bool, wishes: "FeatureOptions", **options: Any
 @click.argument("name", metavar="NAME|NUMBER")
 @scaled_option
 @choosing("original")
-def explain(name: str, scale: str | None, wishes: "FeatureOptions") -> None:
+def explain(name: str, scale: str | None, feature_options: "FeatureOptions") -> None:
     """Print one feature's codebook entry, however its name is spelled."""
     from harplug.codebook import documents
 
-    entry = documents.explain(name, scale=scale, **wishes.as_arguments())
+    entry = documents.explain(name, scale=scale, **feature_options.as_arguments())
     if entry.features > 1:
         note(f"note: this name is ambiguous: it fits {entry.features} features")
     click.echo(entry, nl=False)

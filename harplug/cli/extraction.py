@@ -64,7 +64,7 @@ def extract(
     scheduler: str | None,
     skip_bad: bool,
     quiet: bool,
-    wishes: "FeatureOptions",
+    feature_options: "FeatureOptions",
 ) -> None:
     """Compute features from recordings.
 
@@ -79,11 +79,15 @@ def extract(
     from harplug.tables.ranges import ranges_path
     from harplug.tables.writers import named_for
 
-    target, request = Path(output), make_request(wishes, like, scale, filter_start, clock)
-    named = named_for(kind or target.suffix.lower().removeprefix("."), request.choice, bool(wishes.style))
+    target = Path(output)
+    request = make_request(feature_options, like, scale, filter_start, clock)
+    named = named_for(
+        kind or target.suffix.lower().removeprefix("."), request.choice, bool(feature_options.style)
+    )
     request = replace(request, choice=named)
     if scheduler:  # the workers have other working directories
-        inputs, gyro = tuple(path.absolute() for path in inputs), gyro and gyro.absolute()
+        inputs = tuple(path.absolute() for path in inputs)
+        gyro = gyro and gyro.absolute()
     found = find_inputs(inputs, gyro, make_options(request.choice.spec.plugins, **reading), labels, target)
     reporter = Reporter(len(found), quiet)
     others = [labels, ranges_path(scale), *(Path(path) for path in (reading["devices"], like) if path)]
@@ -119,7 +123,7 @@ def inspect(
     reading: dict[str, Any],
     plot: Path | None,
     as_json: bool,
-    wishes: "FeatureOptions",
+    feature_options: "FeatureOptions",
 ) -> None:
     """Say how recordings would be read.
 
@@ -128,7 +132,7 @@ def inspect(
     from harplug.extraction.inspection import accounts_of
 
     failed = False
-    for account in accounts_of(inputs, gyro, labels, wishes, plot, reading):
+    for account in accounts_of(inputs, gyro, labels, feature_options, plot, reading):
         if as_json or account.facts:
             show(json.dumps(account.as_data()) if as_json else account.summary())
         for warning in account.warnings:

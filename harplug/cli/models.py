@@ -130,13 +130,13 @@ def export(
     like: str | None,
     scale: str | None,
     filter_start: str | None,
-    wishes: "FeatureOptions",
+    feature_options: "FeatureOptions",
 ) -> None:
     """Write the features as C99 for a device, with a self-test and a README."""
     from harplug.exports.exporting import write_export
     from harplug.extraction.request import make_request
 
-    request = make_request(wishes, like, scale, filter_start)
+    request = make_request(feature_options, like, scale, filter_start)
     written = ", ".join(path.name for path in write_export(request, output, name, single, rate))
     features = count(len(request.choice.features), "feature")
     note(f"{output}: {features} at {rate or request.choice.spec.rate:g} Hz in {written}")

@@ -37,9 +37,9 @@ def specs(as_json: bool, plugins: tuple[str, ...]) -> None:
     "--json", "as_json", is_flag=True, help="Each feature's number, name, parts, unit and description."
 )
 @choosing("original")
-def list_names(as_json: bool, wishes: "FeatureOptions") -> None:
+def list_names(as_json: bool, feature_options: "FeatureOptions") -> None:
     """Print the features' names, one a line."""
-    choice = wishes.choose()
+    choice = feature_options.choose()
     if not as_json:
         click.echo("\n".join(choice.names))
         return
@@ -78,7 +78,7 @@ def validate(
     repeats: bool,
     as_json: bool,
     encoding: str | None,
-    wishes: "FeatureOptions",
+    feature_options: "FeatureOptions",
 ) -> None:
     """Check a list of features against the spec, and a table's values against a reference.
 
@@ -89,7 +89,12 @@ def validate(
     valid = True
     for file in files:
         verdict = validating.validate(
-            file, subset=subset, strict=strict, against=against, encoding=encoding, **wishes.as_arguments()
+            file,
+            subset=subset,
+            strict=strict,
+            against=against,
+            encoding=encoding,
+            **feature_options.as_arguments(),
         )
         valid &= verdict.valid
         if as_json:
@@ -104,7 +109,8 @@ def _report(file: Path, verdict: "Verdict", repeats: bool) -> None:
     if not verdict.numbers and verdict.findings[0].kind == "no-names":
         show(f"{file}: not valid: {verdict.findings[0].message}")
         return
-    everything, shown = list(dict.fromkeys([*verdict.findings, *verdict.doubts])), Counter[str]()
+    everything = list(dict.fromkeys([*verdict.findings, *verdict.doubts]))
+    shown = Counter[str]()
     for finding in everything:
         shown[finding.kind] += 1
         if len(everything) <= LONG_REPORT or shown[finding.kind] <= OF_EACH_KIND:
@@ -127,15 +133,16 @@ def _report(file: Path, verdict: "Verdict", repeats: bool) -> None:
 @click.option("-o", "--output", required=True, type=PATH, metavar="FILE", help="The copy to write.")
 @encoding_option
 @choosing("snake")
-def rename(file: Path, output: Path, encoding: str | None, wishes: "FeatureOptions") -> None:
+def rename(file: Path, output: Path, encoding: str | None, feature_options: "FeatureOptions") -> None:
     """Copy a list or a table with its features named in another style.
 
     Every other byte stays as it is.
     """
     from harplug.validation import renaming
 
-    names = renaming.rename(file, output, encoding=encoding, **wishes.as_arguments())
-    note(f"{output}: {count(names, 'name')} renamed{f' to style {wishes.style}' if wishes.style else ''}")
+    names = renaming.rename(file, output, encoding=encoding, **feature_options.as_arguments())
+    style = f" to style {feature_options.style}" if feature_options.style else ""
+    note(f"{output}: {count(names, 'name')} renamed{style}")
 
 
 @click.command()

@@ -67,7 +67,7 @@ def expanded(context: click.Context, parameter: click.Parameter, paths: tuple[Pa
 
 
 def choosing(default_style: str) -> Callable[[Command], Command]:
-    """Adds the flags that choose features, and gives them to the command as `wishes`."""
+    """Adds the flags that choose features, and gives them to the command as `feature_options`."""
 
     def decorate(command: Command) -> Command:
         @spec_option
@@ -105,7 +105,8 @@ def choosing(default_style: str) -> Callable[[Command], Command]:
             from harplug.choosing import FeatureOptions
 
             return command(
-                wishes=FeatureOptions(spec, plugins, select or None, style, order, window, step), **others
+                feature_options=FeatureOptions(spec, plugins, select or None, style, order, window, step),
+                **others,
             )
 
         return chosen

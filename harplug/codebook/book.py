@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from harplug.choosing import Choice
 from harplug.codebook import contents, narrative
 from harplug.codebook.contents import OtherColumn
-from harplug.codebook.diagram import Diagram, draw
+from harplug.codebook.diagram import Diagram, diagram_of
 from harplug.codebook.dictionary import DictionaryRow, dictionary_of
 from harplug.codebook.study import Study
 from harplug.codebook.variables import (
@@ -149,7 +149,7 @@ def describe(
         departures=narrative.departures(spec, features, signals),
         key=narrative.key(spec, features, [variable.column for variable in variables]),
         signals=[_signal_entry(signal) for signal in signals],
-        diagram=draw(signals, set(signals_of(features))),
+        diagram=diagram_of(signals, set(signals_of(features))),
         glossary=glossary_of(variables),
         variables=variables,
         groups=groups_of(variables),
@@ -185,7 +185,7 @@ def _sizes(table: "StoredTable | None") -> dict[str, Any]:
 
 
 def _in_table(variables: Sequence[Variable], table: "StoredTable | None", about: Study) -> list[Variable]:
-    """With each one's column, and the user's own words for it."""
+    """Adds to each variable its column number and the user's own description."""
     places = {feature: at for at, (_, feature) in enumerate(table.contents.header if table else (), 1)}
     return [
         replace(

@@ -10,7 +10,7 @@ BOX_HEIGHT, ROW_HEIGHT = 34, 44
 
 
 @dataclass(frozen=True)
-class Node:
+class Box:
     name: str
     transform: str
     measured: bool  # an estimator reads it
@@ -30,13 +30,13 @@ class Edge:
 
 @dataclass(frozen=True)
 class Diagram:
-    nodes: Sequence[Node]
+    nodes: Sequence[Box]
     edges: Sequence[Edge]
     width: int
     height: int
 
 
-def draw(signals: Sequence[Signal], measured: set[Signal]) -> Diagram:
+def diagram_of(signals: Sequence[Signal], measured: set[Signal]) -> Diagram:
     """`signals` come each after its sources."""
     depths: dict[Signal, int] = {}
     branches: dict[Signal | None, list[Signal]] = {}
@@ -64,15 +64,17 @@ def draw(signals: Sequence[Signal], measured: set[Signal]) -> Diagram:
         )
     lefts = [sum(widths[:depth]) + GUTTER * depth + 1 for depth in range(len(widths))]
     nodes = {
-        s: Node(s.name, transforms[s], s in measured, lefts[depth], rows[s] * ROW_HEIGHT + 1, widths[depth])
+        s: Box(s.name, transforms[s], s in measured, lefts[depth], rows[s] * ROW_HEIGHT + 1, widths[depth])
         for s, depth in depths.items()
     }
     edges = [_edge(nodes[source], nodes[s], bool(at)) for s in signals for at, source in enumerate(s.sources)]
     return Diagram(list(nodes.values()), edges, lefts[-1] + widths[-1] + 1, height * ROW_HEIGHT)
 
 
-def _edge(source: Node, target: Node, second: bool) -> Edge:
+def _edge(source: Box, target: Box, second: bool) -> Edge:
     # The two edges into one box turn at different places and arrive at different heights.
-    left, turn = source.x + source.width, source.x + source.width + GUTTER // (2 if second else 4)
-    leaves, arrives = source.y + BOX_HEIGHT // 2, target.y + BOX_HEIGHT // (4 if second else 2)
+    left = source.x + source.width
+    turn = source.x + source.width + GUTTER // (2 if second else 4)
+    leaves = source.y + BOX_HEIGHT // 2
+    arrives = target.y + BOX_HEIGHT // (4 if second else 2)
     return Edge(source.name, target.name, second, f"M{left} {leaves}H{turn}V{arrives}H{target.x}")

@@ -107,19 +107,19 @@ def generate(
         >>> harplug.generate(select="mean-std")["features.txt"].splitlines()[0]
         '1 tBodyAcc-mean()-X'
     """
-    folder, wishes = (
-        None if output is None else Path(output),
-        FeatureOptions(spec, plugins, select, style, order, window, step),
-    )
+    folder = None if output is None else Path(output)
+    feature_options = FeatureOptions(spec, plugins, select, style, order, window, step)
     writer = DocumentWriter(folder, templates, about, only)
     if data is not None:
-        documents = _of_table(writer, wishes, data, scale, rows, encoding, against)
+        documents = _of_table(writer, feature_options, data, scale, rows, encoding, against)
     elif against is not None:
         raise InputError("--against compares a table's values, so it needs --data")
     else:
-        choice = wishes.choose()
+        choice = feature_options.choose()
         book = describe(choice, scale_for(choice, scale), about=writer.study)
-        documents = writer.render(book, _expected(book, choice, wishes), inputs_of(choice, None, scale))
+        documents = writer.render(
+            book, _expected(book, choice, feature_options), inputs_of(choice, None, scale)
+        )
     if check:
         return documents.stale(folder or Path())
     if folder:
@@ -144,8 +144,10 @@ class DocumentWriter:
             )
         if STUDY in self.only and folder and (folder / STUDY).exists():
             raise InputError(f"{folder / STUDY}: it is there already, and may hold your words")
-        self._renderer, path = Renderer(Path(templates) if templates else None), study_path(about, folder)
-        self.study, self._inputs = read_study(path), [*self._renderer.files, *filter(None, [path])]
+        self._renderer = Renderer(Path(templates) if templates else None)
+        path = study_path(about, folder)
+        self.study = read_study(path)
+        self._inputs = [*self._renderer.files, *filter(None, [path])]
 
     def wants(self, name: str) -> bool:
         return name in (self.only or DOCUMENTS)
@@ -174,8 +176,8 @@ class DocumentWriter:
         return office.word_document(render("CodeBook.md"), book.title, book.about.authors)
 
 
-def _expected(book: Book, choice: Choice, wishes: FeatureOptions) -> dict[str, Package | None]:
-    style = wishes.style or choice.spec.document.get("style", "snake")
+def _expected(book: Book, choice: Choice, feature_options: FeatureOptions) -> dict[str, Package | None]:
+    style = feature_options.style or choice.spec.document.get("style", "snake")
     return dict.fromkeys(
         PACKAGES, expected_package(book, replace(choice, style=style).names, choice.features)
     )
@@ -183,7 +185,7 @@ def _expected(book: Book, choice: Choice, wishes: FeatureOptions) -> dict[str, P
 
 def _of_table(
     writer: DocumentWriter,
-    wishes: FeatureOptions,
+    feature_options: FeatureOptions,
     data: "PathLike | Table",
     scale: PathLike | None,
     rows: str | None,
@@ -195,22 +197,20 @@ def _of_table(
     from harplug.tables.contents import TableOptions
     from harplug.tables.table import table_or_path
 
-    table, origin = (
-        open_table(table_or_path(data, "data="), TableOptions(wishes, scale, rows, encoding)),
-        None,
-    )
-    style = wishes.style or table.choice.spec.document.get("style", "original")
+    table = open_table(table_or_path(data, "data="), TableOptions(feature_options, scale, rows, encoding))
+    origin = None
+    style = feature_options.style or table.choice.spec.document.get("style", "original")
     choice = table.choice if table.contents.header else replace(table.choice, style=style)
     find_style(choice.spec, style)
     inputs = inputs_of(choice, table, scale)
     if against is not None:
-        reference = open_reference(table_or_path(against, "against="), wishes)
+        reference = open_reference(table_or_path(against, "against="), feature_options)
         table, origin = trace_origin(table, reference)
         inputs += reference.files
     review(table)
     book = describe(choice, table.scale, table, style, writer.study, origin)
     if not table.contents.header:
-        return writer.render(book, _expected(book, choice, wishes), inputs)
+        return writer.render(book, _expected(book, choice, feature_options), inputs)
     own = table_package(book, table, writer.folder)
     packages = {"datapackage.json": own, "croissant.json": own if own and own.media_type else None}
     lacking = [name for name in PACKAGES if writer.wants(name) and not packages[name]]
@@ -252,7 +252,7 @@ def inputs_of(choice: Choice, table: "StoredTable | None", scale: PathLike | Non
     return [*choice.files, *(table.files if table else ()), *filter(None, [ranges_path(scale)])]
 
 
-class Entry(str):
+class Explanation(str):
     """Text that a notebook shows as it is printed."""
 
     features = 1  # how many the name fits
@@ -273,7 +273,7 @@ def explain(
     plugins: Plugins = (),
     window: int | str | None = None,
     step: int | str | None = None,
-) -> Entry:
+) -> Explanation:
     """Give one feature's codebook entry.
 
     Args:
@@ -293,7 +293,7 @@ def explain(
     if not (features := choice.lookup.find(str(name).strip())):
         raise InputError(f"no feature is called {name!r}{choice.lookup.hint(str(name))}")
     choice = replace(choice, features=features)
-    entry = Entry(Renderer(None).render("entry.txt", describe(choice, scale_for(choice, scale))))
+    entry = Explanation(Renderer(None).render("entry.txt", describe(choice, scale_for(choice, scale))))
     entry.features = len(features)
     return entry
 

@@ -63,7 +63,7 @@ def _kind(signal: Signal) -> str:
 
 
 def departures(spec: Spec, features: Sequence[Feature], signals: Sequence[Signal]) -> list[str]:
-    """Those that bear on these features."""
+    """The spec's departures from its publication that bear on these features."""
     used = {"signals": {signal.name for signal in signals}, "estimators": {f.estimator for f in features}}
     return [
         entry["text"]
@@ -86,7 +86,8 @@ def key(spec: Spec, features: Sequence[Feature], names: Sequence[str]) -> Mappin
                 rest = [other for other in rest if other[0] != spelled[0]]
         # What is left of a name, once the key's words are taken out, stands for its estimator.
         if rest and set(parts[:-1]) <= meanings.keys() and not (feature.other or feature.output):
-            spelled_so, meaning = name[rest[0].start() : rest[-1].end()], prose.meaning(feature)
+            spelled_so = name[rest[0].start() : rest[-1].end()]
+            meaning = prose.meaning(feature)
             if len(rest) <= 3 and len(_WORD.findall(spelled_so)) == len(rest):
                 estimators.setdefault(spelled_so, meaning.replace("{signal}", "the signal").rstrip(",") + ".")
     words = {spelled: meanings[word] for word in found for spelled in found[word].values()}

@@ -32,7 +32,8 @@ def workbook(rows: Sequence[DictionaryRow], about: str) -> bytes:
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[object]], styles: Any) -> None:
-    wrapped, bold = styles.Alignment(wrap_text=True, vertical="top"), styles.Font(bold=True)
+    wrapped = styles.Alignment(wrap_text=True, vertical="top")
+    bold = styles.Font(bold=True)
     for column, values in enumerate(zip(*rows, strict=True), 1):
         for row, value in enumerate(values, 1):
             cell = sheet.cell(row, column, _NOT_IN_XML.sub(" ", value) if isinstance(value, str) else value)
@@ -113,7 +114,7 @@ def _table(document: Any, block: SyntaxTreeNode, docx: Any) -> None:
 
 
 def _widths(rows: Sequence[Sequence[SyntaxTreeNode]]) -> list[float]:
-    """In cm. Each column is as wide as its longest word, and those with sentences share the rest."""
+    """Each column's width in cm. It holds the longest word, and columns of sentences share the rest."""
     columns = [[_text(cell) for cell in cells] for cells in zip(*rows, strict=True)]
     least = [0.6 + CHARACTER_CM * max(map(len, " ".join(texts).split()), default=0) for texts in columns]
     wanted = [
@@ -128,7 +129,7 @@ def _widths(rows: Sequence[Sequence[SyntaxTreeNode]]) -> list[float]:
 
 
 def _saved(document: Any) -> bytes:
-    """Without the time of saving, so that the same input gives the same bytes."""
+    """The file's bytes. The time of saving is left out, so that the same input gives the same bytes."""
     document.save(first := io.BytesIO())
     with zipfile.ZipFile(first) as source, zipfile.ZipFile(second := io.BytesIO(), "w") as target:
         for name in source.namelist():

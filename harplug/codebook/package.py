@@ -43,7 +43,7 @@ class Package:
 
 
 def expected_package(book: Book, names: Sequence[str], features: Sequence[Feature]) -> Package:
-    """For the unlabelled table that `extract` would write."""
+    """Describes the unlabelled table that `extract` would write."""
     columns, fits = _columns(book, [("recording", None), ("start", None), *zip(names, features, strict=True)])
     return Package("features.csv", "csv", ",", columns, fits)
 
@@ -113,7 +113,7 @@ def _is_utf8(path: Path) -> bool:
 def text_package(
     book: Book, name: str, text: str, header: Sequence[tuple[str, Feature | None]], values: str = ""
 ) -> Package:
-    """For a CSV file that is written together with the documents."""
+    """Describes a CSV file that is written together with the documents."""
     sha256 = hashlib.sha256(as_bytes(text)).hexdigest()
     return Package(name, "csv", ",", *_columns(book, header, values), sha256=sha256, location=name)
 

@@ -20,7 +20,7 @@ __all__ = ["TOLERANCE", "Reproduction", "reproduce"]
 
 @dataclass(frozen=True, repr=False)
 class Reproduction(Brief):
-    """It is true unless a comparison found a difference."""
+    """What `reproduce` rebuilt. It is true unless a comparison found a difference."""
 
     windows: int
     numbers: Sequence[int]

@@ -72,18 +72,17 @@ def tidy(
         >>> harplug.tidy(harplug.extract("walk.csv")).shape
         (3, 66)
     """
-    wishes, path = (
-        FeatureOptions(spec, plugins, select, style, order, window, step),
-        None if output is None else Path(output),
-    )
+    feature_options = FeatureOptions(spec, plugins, select, style, order, window, step)
+    path = None if output is None else Path(output)
     alone = path is not None and path.suffix.lower() in (".dta", ".sav")
     if alone and long:
         raise InputError(f"{path}: --long is written only as CSV; give a folder")
     writer = DocumentWriter(path, templates, about, only)
     table = open_table(
-        table_or_path(source, "tidy"), TableOptions(wishes, scale, rows, encoding, _means_and_deviations)
+        table_or_path(source, "tidy"),
+        TableOptions(feature_options, scale, rows, encoding, _means_and_deviations),
     )
-    means, result = _averaged(table, wishes, long, real_units)
+    means, result = _averaged(table, feature_options, long, real_units)
     inputs = inputs_of(result.choice, table, scale)
     if path and alone:
         protect([path], inputs)
@@ -99,7 +98,7 @@ def tidy(
 
 
 def _averaged(
-    table: StoredTable, wishes: FeatureOptions, long: bool, real_units: bool
+    table: StoredTable, feature_options: FeatureOptions, long: bool, real_units: bool
 ) -> tuple[Means, StoredTable]:
     path = table.origin
     subject, activity, scale = table.subject, table.activity_names(), table.scale
@@ -117,10 +116,13 @@ def _averaged(
             raise InputError(
                 f"{path}: --real-units needs --scale none, published or FILE, to undo any scaling"
             )
-        means, scale = replace(means, values=scale.ranges.unscale(means.values)), Scale()
+        means = replace(means, values=scale.ranges.unscale(means.values))
+        scale = Scale()
 
     choice = replace(
-        table.choice, style=wishes.style or table.choice.spec.document.get("style", "snake"), spelled=None
+        table.choice,
+        style=feature_options.style or table.choice.spec.document.get("style", "snake"),
+        spelled=None,
     )
     recipe = _recipe(table, choice, scale, means, long, unscaled)
     return means, replace(_as_table(means, choice, table, long), scale=scale, recipe=recipe)
@@ -129,7 +131,7 @@ def _averaged(
 def _recipe(
     table: StoredTable, choice: Choice, scale: Scale, means: Means, long: bool, unscaled: bool
 ) -> Recipe:
-    """Of the averages of `table`."""
+    """Makes the recipe for the averages of `table`."""
     levels = [list(labels.levels) for labels in (table.activity, table.activity_names()) if labels]
     steps = {
         "merged": table.published,
@@ -143,7 +145,8 @@ def _recipe(
     facts: dict[str, Any] = {key: (table.recipe or {}).get(key, "") for key in ("source", "filter_start")}
     facts |= {"reading": (table.recipe or {}).get("reading", {}), "spec_known": table.spec_known}
     recipe = make_recipe(choice, scale, rows="mean", layout="long" if long else "wide", steps=steps, **facts)
-    fingerprint, before = Fingerprint(len(choice.features)), (table.recipe or {}).get("table", {})
+    fingerprint = Fingerprint(len(choice.features))
+    before = (table.recipe or {}).get("table", {})
     fingerprint.add(means.values)
     recipe["table"] = fingerprint.as_data() | {
         key: before[key] for key in ("calibrations",) if before.get(key)
@@ -153,10 +156,8 @@ def _recipe(
 
 def _means_and_deviations(present: Choice) -> Sequence[Feature]:
     """Those of the selection mean-std that the table has, or else all that it has."""
-    features, selection = (
-        sorted(present.features, key=lambda f: f.number),
-        present.spec.selections.get("mean-std"),
-    )
+    features = sorted(present.features, key=lambda f: f.number)
+    selection = present.spec.selections.get("mean-std")
     return list(filter(selection.matches, features) if selection else ()) or features
 
 

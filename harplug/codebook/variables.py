@@ -114,7 +114,10 @@ def _scaling(variable: Variable, scale: Scale) -> str:
 
 
 def sections_of(variables: Sequence[Variable]) -> list[Group]:
-    """In the table's order. If that seldom keeps a signal's variables together, they are all one section."""
+    """Groups the variables by signal, in the table's order.
+
+    If that order seldom keeps a signal's variables together, they are all one section.
+    """
     runs = _runs(sorted(variables, key=lambda variable: variable.place))
     if len(runs) > 2 * len({variable.signal for variable in variables}):
         return [Group("", "All variables", [v for run in runs for v in run], (), None)]
@@ -128,7 +131,7 @@ def sections_of(variables: Sequence[Variable]) -> list[Group]:
 
 
 def groups_of(variables: Sequence[Variable]) -> list[Group]:
-    """In the spec's order."""
+    """Groups the variables by signal, in the spec's order."""
     return [_group(run) for run in _runs(sorted(variables, key=lambda variable: variable.number))]
 
 
@@ -190,8 +193,10 @@ def glossary_of(variables: Sequence[Variable]) -> list[Term]:
         wording = re.sub(r"\d[\d.]*", "", prose.meaning(variable._feature))
         firsts.setdefault((variable._feature.call, wording), variable)
     for variable in firsts.values():
-        feature, own = variable._feature, [v for v in variables if v.estimator == variable.estimator]
-        bound, example = feature.call.estimator, feature.output if len(feature.call.outputs) > 1 else ""
+        feature = variable._feature
+        own = [v for v in variables if v.estimator == variable.estimator]
+        bound = feature.call.estimator
+        example = feature.output if len(feature.call.outputs) > 1 else ""
         meaning = (
             prose.meaning(feature)
             .replace("{signal}", "the signal")

@@ -19,7 +19,7 @@ class Window:
 
 
 def published_windows() -> list[Window]:
-    """Those of UCI HAR, in published order."""
+    """The windows of UCI HAR, in published order."""
     step = published_spec().step
     with (REGISTRY / "segments.csv").open(newline="") as file:
         return [
@@ -30,8 +30,12 @@ def published_windows() -> list[Window]:
 
 
 def hapt_windows(folder: Folder) -> list[Window]:
-    """Those of HAPT: as many as fit in each labelled run, from its first sample. The split is UCI HAR's."""
-    spec, splits = published_spec(), {window.subject: window.split for window in published_windows()}
+    """The windows of HAPT: as many as fit in each labelled run, from its first sample.
+
+    The split into training and test subjects is UCI HAR's.
+    """
+    spec = published_spec()
+    splits = {window.subject: window.split for window in published_windows()}
     runs = read_matrix(folder.need("labels.txt", "HAPT"), 5).astype(int).tolist()
     return [
         Window(splits.get(str(subject), "train"), experiment, str(subject), str(activity), start)

@@ -24,7 +24,7 @@ Lists = Callable[[Choice, Scale, Mapping[str, str]], dict[str, str]]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RebuiltDataSet:
     windows: int
     differences: Array | None = None  # each column's largest, if it was compared
     mislabelled: int = 0  # rows
@@ -41,7 +41,7 @@ def reproduce(
     lists: Lists,
     jobs: int | None,
     tick: Callable[[int], object],
-) -> Outcome:
+) -> RebuiltDataSet:
     raw, published = open_folder(hapt), open_folder(against) if against else None
     if published:  # refused now, and not after the work
         published.need("X_train.txt", "UCI HAR")
@@ -64,4 +64,4 @@ def reproduce(
     inputs = {source.path for folder in (raw, published) if folder for source in folder.sources}
     protect(map(Path, files), [*inputs, *choice.files])
     write_files(Path(), files)
-    return Outcome(len(windows), *comparison)
+    return RebuiltDataSet(len(windows), *comparison)

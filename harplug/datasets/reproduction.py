@@ -61,7 +61,8 @@ def rebuild(
     ranges, splits = fit_ranges([values]), {}
     for name in SPLITS:
         own = [row for row, window in enumerate(windows) if window.split == name]
-        subjects, activities = [windows[row].subject for row in own], [windows[row].activity for row in own]
+        subjects = [windows[row].subject for row in own]
+        activities = [windows[row].activity for row in own]
         splits[name] = Split(ranges.scale(values[own]), subjects, activities)
     return splits, ranges
 

@@ -61,19 +61,20 @@ def read_table(
     ).as_table()
 
 
-def open_table(path: Path | Table, told: TableOptions) -> StoredTable:
+def open_table(path: Path | Table, options: TableOptions) -> StoredTable:
     folder = _data_set_at(path)
-    return _data_set(folder, told) if folder else reading.read_table(path, told)
+    return _data_set(folder, options) if folder else reading.read_stored(path, options)
 
 
-def open_reference(path: Path | Table, wishes: FeatureOptions) -> StoredTable:
-    """A table to compare with.
-
-    Of what the user asked for, only the spec counts, and only if it has no recipe.
-    """
+def open_reference(path: Path | Table, feature_options: FeatureOptions) -> StoredTable:
+    """Opens a table to compare with. The user's spec applies to it only if it has no recipe."""
     return open_table(
         path,
-        TableOptions(FeatureOptions() if recipe_of(path) else FeatureOptions(wishes.spec, wishes.plugins)),
+        TableOptions(
+            FeatureOptions()
+            if recipe_of(path)
+            else FeatureOptions(feature_options.spec, feature_options.plugins)
+        ),
     )
 
 
@@ -117,21 +118,21 @@ def _folder_recipe(folder: Folder) -> Recipe:
     return published_recipe()
 
 
-def _data_set(folder: Folder, told: TableOptions) -> StoredTable:
-    recipe, wishes = _folder_recipe(folder), told.wishes
+def _data_set(folder: Folder, options: TableOptions) -> StoredTable:
+    recipe, feature_options = _folder_recipe(folder), options.features
     whole = described_by(recipe, folder.path)
-    if wishes.spec is not None and not folder.find(
+    if feature_options.spec is not None and not folder.find(
         RECIPE
     ):  # a spec of one's own may select from the published ones
-        chosen = wishes.choose("snake")
-        features = chosen.features if wishes.terms else told.by_default(chosen)
+        chosen = feature_options.choose("snake")
+        features = chosen.features if feature_options.terms else options.by_default(chosen)
         choice = replace(chosen, features=features)
         columns = published_columns(features, choice.names, same_definition=True)
     else:
-        whole = described_by(recipe, folder.path, wishes)
-        features = wanted_features(folder.path, whole, whole.features, told)
+        whole = described_by(recipe, folder.path, feature_options)
+        features = wanted_features(folder.path, whole, whole.features, options)
         columns = [whole.features.index(feature) for feature in features]
-        choice = Choice(whole.spec, features, wishes.style or whole.style, wishes.terms)
+        choice = Choice(whole.spec, features, feature_options.style or whole.style, feature_options.terms)
     values, names = Values(len(columns)), folder.activities()
     subject, activity, split = Labels("subject"), Labels("activity"), Labels(SPLIT)
     for name in SPLITS:
@@ -141,7 +142,7 @@ def _data_set(folder: Folder, told: TableOptions) -> StoredTable:
         subject.extend(subjects)
         activity.extend(names.get(code, code) for code in codes)
         split.extend([name] * len(matrix))
-    scale = check_scale(scale_in(recipe, folder.path).of(columns), choice, told.scale, folder.path)
+    scale = check_scale(scale_in(recipe, folder.path).of(columns), choice, options.scale, folder.path)
     contents = Contents(list(features), choice.names, values, [subject, activity, split], header=[])
     files = list({source.path: None for source in folder.sources})
     return StoredTable(

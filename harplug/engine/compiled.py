@@ -49,8 +49,8 @@ def how_to_get_kernels() -> str:
 
 
 @cache
-def _load(wish: str) -> Kernels | None:
-    if wish == "0":
+def _load(asked: str) -> Kernels | None:
+    if asked == "0":
         return None
     try:
         module = import_module("harplug.engine._native")
@@ -58,9 +58,9 @@ def _load(wish: str) -> Kernels | None:
         return None
     sets = module.SETS.split()
     usable = sets[module.FIRST_USABLE :]
-    name = usable[0] if wish in ("", "1") else wish
+    name = usable[0] if asked in ("", "1") else asked
     if name not in usable:
-        raise InputError(f"HARPLUG_KERNELS is {wish!r}; on this machine it can be 0, 1, {', '.join(usable)}")
+        raise InputError(f"HARPLUG_KERNELS is {asked!r}; on this machine it can be 0, 1, {', '.join(usable)}")
     numbers = {function: at for at, function in enumerate(module.KERNELS.split())}
     return Kernels(module, name, sets.index(name), numbers, list(map(int, module.ROOMS.split())))
 
@@ -87,7 +87,7 @@ def works_sample_by_sample(bound: Bound[Step]) -> bool:
 
 
 def generated_name(bound: Bound[Step]) -> str:
-    """Of the kernel that the build generates for a built-in. It holds for these settings and sizes alone."""
+    """Names the kernel that the build generates for a built-in with exactly these settings and sizes."""
     record, facts = bound.record, bound.facts
     sizes = [facts[name] for name in ("rate", "frequencies", "axes") if name in record.arguments]
     sizes += [] if works_sample_by_sample(bound) else [facts["samples"]]
@@ -182,7 +182,8 @@ class CompiledTransform:
 
     def __init__(self, using: Kernels, signal: Signal) -> None:
         assert signal.transform
-        (function, settings), kernel = kernel_of(signal.transform), signal.transform.kernel
+        (function, settings) = kernel_of(signal.transform)
+        kernel = signal.transform.kernel
         self._using, self._width = using, signal.width
         self._arguments = using.set_number, using.numbers[function], np.array(settings).tobytes()
         self._state_size = signal.transform.ask(kernel.state if kernel else 0) * signal.sources[0].width

@@ -21,7 +21,7 @@ def compute(plan: Plan, batch: Batch, out: Array | None = None) -> Array:
         plan.compiled(batch, values)
         return values
     with sharing() as memo, np.errstate(all="ignore"):
-        windows = _Windows(batch, memo)
+        windows = _SignalCache(batch, memo)
         made = {signal.key: windows[signal] for signal in plan.unsure}
         if plan.compiled:
             plan.compiled({**batch, **made}, values)
@@ -34,7 +34,7 @@ def compute(plan: Plan, batch: Batch, out: Array | None = None) -> Array:
     return values
 
 
-def _with_numpy(plan: Plan, windows: "_Windows", memo: Memo, values: Array) -> None:
+def _with_numpy(plan: Plan, windows: "_SignalCache", memo: Memo, values: Array) -> None:
     for group in plan.calls:
         x = windows[group[0].signal]
         for call in group:
@@ -66,7 +66,7 @@ def _keep_freed_memory() -> None:
     np.empty(31 << 20, dtype=np.uint8)
 
 
-class _Windows:
+class _SignalCache:
     """Each signal's windows, made when first asked for."""
 
     def __init__(self, batch: Batch, memo: Memo) -> None:

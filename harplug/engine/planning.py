@@ -24,9 +24,8 @@ class Plan:
     running: tuple[Signal, ...]  # made along the recording, each after its sources
     cut: tuple[str, ...]  # keys of the signals that are cut into windows
     compiled: CompiledFeatures | None  # what the kernels compute
-    calls: tuple[
-        tuple[Call, ...], ...
-    ]  # what NumPy computes, grouped by signal, so that they find it in the cache
+    # What NumPy computes. The calls are grouped by signal, so that they find it in the cache.
+    calls: tuple[tuple[Call, ...], ...]
     # For each call's key: which of its values go to which features.
     places: Mapping[str, list[tuple[slice, slice]]]
     width: int  # how many features
@@ -60,16 +59,15 @@ def make_plan(
     using = kernels() if use_kernels else None
     fast = _for_kernels(features, spec.window) if using else {}
     plain = {at: feature for at, feature in enumerate(features) if at not in fast}
-    unsure = tuple({s.key: s for s in signals_of(fast.values()) if not covers(needed[s.key])}.values())
+    unsure = _made_by_numpy(signals_of(fast.values()), needed)
+    supplied = [*cut, *(signal.key for signal in unsure)]
     return Plan(
         window=spec.window,
         step=spec.step,
         leaves=tuple(leaves),
         running=tuple(signal for signal in derived if not signal.windowed),
         cut=cut,
-        compiled=CompiledFeatures(using, fast, [*cut, *(s.key for s in unsure)], spec.window)
-        if using and fast
-        else None,
+        compiled=CompiledFeatures(using, fast, supplied, spec.window) if using and fast else None,
         calls=_calls_by_signal(plain.values(), needed),
         places=_places(plain),
         width=len(features),
@@ -77,6 +75,11 @@ def make_plan(
         plain=make_plan(spec, features, ready, use_kernels=False) if unsure else None,
         ratios=tuple((key, needed[key].ratio) for key in cut if needed[key].ratio != 1),
     )
+
+
+def _made_by_numpy(signals: Iterable[Signal], needed: Mapping[str, Signal]) -> tuple[Signal, ...]:
+    """Those of some signals, each once, that the kernels cannot make by themselves."""
+    return tuple({signal.key: signal for signal in signals if not covers(needed[signal.key])}.values())
 
 
 def _for_kernels(features: Sequence[Feature], window: int) -> dict[int, Feature]:
@@ -126,6 +129,7 @@ def _places(columns: Mapping[int, Feature]) -> dict[str, list[tuple[slice, slice
         source, target = slice(feature.column, feature.column + 1), slice(at, at + 1)
         if runs and (runs[-1][0].stop, runs[-1][1].stop) == (feature.column, at):
             earlier = runs.pop()
-            source, target = slice(earlier[0].start, source.stop), slice(earlier[1].start, target.stop)
+            source = slice(earlier[0].start, source.stop)
+            target = slice(earlier[1].start, target.stop)
         runs.append((source, target))
     return places

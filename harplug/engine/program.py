@@ -61,7 +61,7 @@ def _estimates(wanted: Sequence[int], columns: Mapping[int, Feature]) -> Iterato
 
 
 def _arguments(call: Call) -> list[tuple[int, int, tuple[Signal, int] | None]]:
-    """In the order of the call's values."""
+    """Lists the axes that an estimator is called on, in the order of the call's values."""
     signal, other = call.signal, call.other
     if call.estimator.record.axes == "pairs":
         return [(first, 1, (signal, second)) for first, second in combinations(range(signal.width), 2)]

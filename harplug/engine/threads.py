@@ -27,7 +27,10 @@ def job_count(jobs: int | None, most: int | None = MOST_THREADS) -> int:
 
 
 def for_each(function: Callable[[T], object], items: Iterable[T], jobs: int) -> None:
-    """In any order. The threads take turns at making the next item, so each finds its own in its cache."""
+    """Works on the items in any order.
+
+    The threads take turns at making the next item, so that each finds its own in its cache.
+    """
     source, turn, over = iter(items), threading.Lock(), threading.Event()
 
     def work() -> None:

@@ -25,7 +25,7 @@ def window_count(samples: int, window: int, step: int) -> int:
 
 
 def window_starts(spec: Spec, first: int, stop: int) -> Array:
-    """In seconds, for consecutive windows."""
+    """When each of some consecutive windows begins, in seconds."""
     return np.arange(first, stop) * spec.step / spec.rate
 
 
@@ -79,10 +79,7 @@ class Cutter:
 
 
 def _windows_of(x: Array, count: int, skip: int, window: int, step: int) -> Array:
-    """A view of (axes, samples) as (windows, axes, samples).
-
-    `sliding_window_view` takes ten times as long.
-    """
+    """Views (axes, samples) as (windows, axes, samples), in a tenth of the time of `sliding_window_view`."""
     x = np.ascontiguousarray(x)
     strides = (step * x.itemsize, x.shape[1] * x.itemsize, x.itemsize)
     return np.ndarray((count, len(x), window), x.dtype, x, skip * x.itemsize, strides)

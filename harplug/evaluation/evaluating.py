@@ -13,7 +13,7 @@ from harplug.choosing import FeatureOptions, Select
 from harplug.errors import InputError, require, warn
 from harplug.evaluation import leaks
 from harplug.evaluation.results import Evaluation, Score, draw
-from harplug.evaluation.studies import Fold, Study, Texts, folds_of, joined, read_study
+from harplug.evaluation.studies import Fold, LabelledWindows, Texts, folds_of, joined, read_labelled
 from harplug.files.output import protect, write_files
 from harplug.files.pictures import new_figure, save_figure
 from harplug.naming.styles import names_of
@@ -65,11 +65,9 @@ def evaluate(
         '3 folds of 3 subjects'
     """
     require("sklearn", "sklearn")
-    given, tests, wishes = (
-        _listed(tables),
-        _listed([] if test is None else [test]),
-        FeatureOptions(spec, plugins, select),
-    )
+    given = _listed(tables)
+    tests = _listed([] if test is None else [test])
+    feature_options = FeatureOptions(spec, plugins, select)
     if model not in MODELS:
         raise InputError(f"model is {model!r}; choose from {', '.join(MODELS)}")
     if not given or len(tests) not in (0, 1, len(given)):
@@ -78,11 +76,12 @@ def evaluate(
         raise InputError("-o writes the features that --keep N picks, and N must be at least 1")
     figure = new_figure(Path(plot)) if plot else None
     studies = [
-        leaks.with_one_spelling(read_study(one, wishes, classes or {}, f"table {at}"))
+        leaks.with_one_spelling(read_labelled(one, feature_options, classes or {}, f"table {at}"))
         for at, one in enumerate(given, 1)
     ]
     others = [
-        leaks.with_one_spelling(read_study(one, wishes, classes or {}, "the test table")) for one in tests
+        leaks.with_one_spelling(read_labelled(one, feature_options, classes or {}, "the test table"))
+        for one in tests
     ]
     protect(
         map(Path, filter(None, [output, plot])),
@@ -99,11 +98,12 @@ def evaluate(
 
 
 def _split(
-    studies: list[Study], others: list[Study], folds: int | None, seed: int
-) -> tuple[list[Study], list[Fold], str]:
+    studies: list[LabelledWindows], others: list[LabelledWindows], folds: int | None, seed: int
+) -> tuple[list[LabelledWindows], list[Fold], str]:
     """The studies with any test rows joined to them, their splits, and those in words. Leaks are refused."""
     if others:
-        trained, pairs = studies[0], [joined(one, others[at % len(others)]) for at, one in enumerate(studies)]
+        trained = studies[0]
+        pairs = [joined(one, others[at % len(others)]) for at, one in enumerate(studies)]
         studies, splits = [both for both, _ in pairs], [pairs[0][1]]
         split = f"all of its subjects, tested on {others[0].name}"
     else:
@@ -125,7 +125,7 @@ def _listed(items: Sequence[Any]) -> list[Given]:
     return listed
 
 
-def _check_alike(studies: Sequence[Study], splits: Sequence[Fold]) -> None:
+def _check_alike(studies: Sequence[LabelledWindows], splits: Sequence[Fold]) -> None:
     first = studies[0]
     for study in studies[1:]:
         if not (
@@ -143,7 +143,12 @@ def _check_alike(studies: Sequence[Study], splits: Sequence[Fold]) -> None:
 
 
 def _scored(
-    studies: Sequence[Study], splits: Sequence[Fold], split: str, model: str, seed: int, keep: int | None
+    studies: Sequence[LabelledWindows],
+    splits: Sequence[Fold],
+    split: str,
+    model: str,
+    seed: int,
+    keep: int | None,
 ) -> Evaluation:
     first, last = studies[0], studies[-1]
     tested = first.only(np.concatenate([np.flatnonzero(test) for _, test in splits]))
@@ -168,7 +173,7 @@ def _scored(
 
 
 def _guesses(
-    study: Study, splits: Sequence[Fold], columns: Sequence[np.ndarray], model: str, seed: int
+    study: LabelledWindows, splits: Sequence[Fold], columns: Sequence[np.ndarray], model: str, seed: int
 ) -> Texts:
     """The predicted activity of each test row, fold after fold. Each fold has its own columns."""
     from harplug.evaluation.models import predict
@@ -183,7 +188,7 @@ def _guesses(
 
 
 def _best(
-    study: Study, splits: Sequence[Fold], model: str, seed: int, keep: int
+    study: LabelledWindows, splits: Sequence[Fold], model: str, seed: int, keep: int
 ) -> tuple[list[np.ndarray], list[str]]:
     """The columns that each fold's training rows pick, and the names of the features to keep."""
     from harplug.evaluation.models import best_columns
@@ -199,13 +204,13 @@ def _best(
     return picks, names_of(study.choice.spec, features, "snake")
 
 
-def _score(name: str, features: int, tested: Study, guesses: Texts, activities: Texts, seed: int) -> Score:
+def _score(
+    name: str, features: int, tested: LabelledWindows, guesses: Texts, activities: Texts, seed: int
+) -> Score:
     from sklearn.metrics import confusion_matrix
 
-    counts, right = (
-        confusion_matrix(tested.activities, guesses, labels=activities),
-        tested.activities == guesses,
-    )
+    counts = confusion_matrix(tested.activities, guesses, labels=activities)
+    right = tested.activities == guesses
     present = counts.sum(axis=1) > 0
     subjects = sorted(set(tested.subjects.tolist()), key=lambda text: (len(text), text))
     return Score(
@@ -230,7 +235,7 @@ def _interval(gains: np.ndarray, subjects: Texts, seed: int) -> tuple[float, flo
     return float(low), float(high)
 
 
-def _added(first: Study, study: Study, splits: Sequence[Fold]) -> dict[str, float]:
+def _added(first: LabelledWindows, study: LabelledWindows, splits: Sequence[Fold]) -> dict[str, float]:
     from harplug.evaluation import models
 
     known = {feature.definition for feature in first.choice.features}

@@ -7,7 +7,7 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.errors import InputError, count, some, warn
-from harplug.evaluation.studies import Fold, Study
+from harplug.evaluation.studies import Fold, LabelledWindows
 from harplug.tables.evidence import label_key
 from harplug.tables.fingerprint import printed_precision
 
@@ -15,7 +15,7 @@ PROBES = 16  # columns by which a row is recognised
 FEWEST_SUBJECTS, FEWEST_WINDOWS, FEWEST_OF_AN_ACTIVITY = 5, 100, 10  # that are tested
 
 
-def with_one_spelling(study: Study) -> Study:
+def with_one_spelling(study: LabelledWindows) -> LabelledWindows:
     """Subjects such as 1, 01 and 1.0 are one person, who must not be on both sides of a split."""
     spellings: dict[str, list[str]] = {}
     for text in dict.fromkeys(study.subjects.tolist()):
@@ -32,7 +32,7 @@ def with_one_spelling(study: Study) -> Study:
     )
 
 
-def check_subjects(train: Study, test: Study) -> None:
+def check_subjects(train: LabelledWindows, test: LabelledWindows) -> None:
     known = {label_key("subject", text) for text in set(train.subjects.tolist())}
     if shared := [
         text for text in dict.fromkeys(test.subjects.tolist()) if label_key("subject", text) in known
@@ -43,7 +43,7 @@ def check_subjects(train: Study, test: Study) -> None:
         )
 
 
-def check_rows(study: Study, folds: Sequence[Fold], origin: str) -> None:
+def check_rows(study: LabelledWindows, folds: Sequence[Fold], origin: str) -> None:
     """Refuses to test on a row that was trained on, whatever its labels and however it was rounded."""
     if shared := sum(_shared_rows(study.values[train], study.values[test]) for train, test in folds):
         raise InputError(

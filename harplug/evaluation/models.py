@@ -43,7 +43,7 @@ def predict(model: str, seed: int, train: Array, labels: Texts, test: Array) -> 
 
 
 def best_columns(model: str, seed: int, values: Array, labels: Texts, keep: int) -> NDArray[np.intp]:
-    """By recursive elimination, in steps that shrink as the features do."""
+    """Picks `keep` columns by recursive elimination, in steps that shrink as the features do."""
     columns = np.arange(values.shape[1])
     while len(columns) > keep:
         with _quietly():

@@ -133,7 +133,7 @@ def compare(
 
 
 def _seconds_for_an_hour(spec: Spec) -> float:
-    """On made-up motion at the spec's rate, so that reading files plays no part."""
+    """Times a spec on an hour of made-up motion at its own rate, so that reading files plays no part."""
     acc, gyro, _ = synthetic_motion(np.arange(TIMED_SECONDS * spec.rate) / spec.rate)
     arrays = {
         name: (gyro if s.kind == "gyro" else acc)[:, np.arange(s.width) % 3]

@@ -121,7 +121,8 @@ class Evaluation(Brief):
 
 def draw(evaluation: Evaluation, figure: Any) -> None:
     """Each confusion matrix, shaded by the share of its row."""
-    names, side = list(evaluation.activities), 2.6 + 0.45 * len(evaluation.activities)
+    names = list(evaluation.activities)
+    side = 2.6 + 0.45 * len(evaluation.activities)
     figure.set_size_inches((side + 0.6) * len(evaluation.scores), side)
     for panel, score in zip(
         figure.subplots(1, len(evaluation.scores), squeeze=False)[0], evaluation.scores, strict=True

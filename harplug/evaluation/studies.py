@@ -22,7 +22,7 @@ Fold = tuple[NDArray[np.bool_], NDArray[np.bool_]]  # the rows to train on, and 
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class LabelledWindows:
     name: str
     choice: Choice
     scale: Scale
@@ -32,17 +32,17 @@ class Study:
     test_subjects: frozenset[str] = frozenset()  # of its own split, if it has one
     files: Sequence[Path] = ()
 
-    def only(self, rows: np.ndarray) -> "Study":
+    def only(self, rows: np.ndarray) -> "LabelledWindows":
         return replace(
             self, values=self.values[rows], subjects=self.subjects[rows], activities=self.activities[rows]
         )
 
 
-def read_study(
-    given: PathLike | Table, wishes: FeatureOptions, classes: Mapping[str, Sequence[str]], name: str
-) -> Study:
+def read_labelled(
+    given: PathLike | Table, feature_options: FeatureOptions, classes: Mapping[str, Sequence[str]], name: str
+) -> LabelledWindows:
     """Rows without a subject or an activity, or outside `classes`, are left out."""
-    study = _whole(table_or_path(given, "evaluate"), wishes, name)
+    study = _whole(table_or_path(given, "evaluate"), feature_options, name)
     if classes:
         merged = {activity: name for name, activities in classes.items() for activity in activities}
         if not set(merged) & (present := set(study.activities.tolist())):
@@ -66,8 +66,9 @@ def read_study(
     return study.only(labelled)
 
 
-def _whole(given: Path | Table, wishes: FeatureOptions, name: str) -> Study:
-    table, name = open_table(given, TableOptions(wishes)), str(given) if isinstance(given, Path) else name
+def _whole(given: Path | Table, feature_options: FeatureOptions, name: str) -> LabelledWindows:
+    table = open_table(given, TableOptions(feature_options))
+    name = str(given) if isinstance(given, Path) else name
     subject, activity = table.subject, table.activity_names()
     if not (subject and activity):
         raise InputError(
@@ -81,12 +82,15 @@ def _whole(given: Path | Table, wishes: FeatureOptions, name: str) -> Study:
     if split and set(split.levels) == {"train", "test"}:
         tested = frozenset(subject.texts[split.texts == "test"])
     texts = subject.texts.astype(str), activity.texts.astype(str)
-    return Study(name, table.choice, table.scale, table.values.matrix(), *texts, tested, table.files)
+    return LabelledWindows(
+        name, table.choice, table.scale, table.values.matrix(), *texts, tested, table.files
+    )
 
 
-def folds_of(study: Study, folds: int | None, seed: int) -> tuple[list[Fold], str]:
+def folds_of(study: LabelledWindows, folds: int | None, seed: int) -> tuple[list[Fold], str]:
     """No subject is ever on both sides, for overlapping windows would leak. Also says what the split is."""
-    subjects, tested = np.unique(study.subjects), np.isin(study.subjects, list(study.test_subjects))
+    subjects = np.unique(study.subjects)
+    tested = np.isin(study.subjects, list(study.test_subjects))
     if folds is None and tested.any() and not tested.all():
         sizes = [len(np.unique(study.subjects[rows])) for rows in (~tested, tested)]
         return [
@@ -104,7 +108,7 @@ def folds_of(study: Study, folds: int | None, seed: int) -> tuple[list[Fold], st
     return [(~mask, mask) for mask in masks], f"{len(groups)} folds of {len(subjects)} subjects"
 
 
-def joined(train: Study, test: Study) -> tuple[Study, Fold]:
+def joined(train: LabelledWindows, test: LabelledWindows) -> tuple[LabelledWindows, Fold]:
     """One study of both, with the test table's columns in the training table's order and on its scale."""
     places = {(f.identity, f.definition): at for at, f in enumerate(test.choice.features)}
     wanted = {

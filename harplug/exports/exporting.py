@@ -14,7 +14,7 @@ from harplug.errors import InputError, count, some, warn
 from harplug.exports import text
 from harplug.exports.formulas import Formulas
 from harplug.exports.layout import DeviceMemory
-from harplug.exports.precision import RUINED_ABOVE, Errors, float_errors
+from harplug.exports.precision import RUINED_ABOVE, FloatErrors, float_errors
 from harplug.exports.selftest import make_self_test
 from harplug.extraction.like import Like
 from harplug.extraction.request import Request, make_request
@@ -101,9 +101,13 @@ def write_export(request: Request, folder: Path, name: str, single: bool, rate: 
             f"a device does not resample, and spec {spec.name} needs {spec.rate:g} Hz, not {rate:g}"
         )
     _require_c(request)
-    recipe, source, environment = request.recipe(), folder / f"{name}.c", _environment(single)
+    recipe = request.recipe()
+    source = folder / f"{name}.c"
+    environment = _environment(single)
     context = _context(request, recipe, name, single)
-    errors = _measured_errors(request, context, environment) if single else [Errors(0)] * request.plan.width
+    errors = (
+        _measured_errors(request, context, environment) if single else [FloatErrors(0)] * request.plan.width
+    )
     test = make_self_test(request, context["layout"].lag, single, [error.is_ruined for error in errors])
     context |= {"errors": errors, "test": test, "recipe_file": sidecar_for(source).name}
     files = {
@@ -118,7 +122,9 @@ def write_export(request: Request, folder: Path, name: str, single: bool, rate: 
 
 def _require_c(request: Request) -> None:
     """Refuses, all at once, whatever cannot be written as C."""
-    features, causes, formulas = request.choice.features, dict[object, str](), Formulas(single=False)
+    features = request.choice.features
+    causes = dict[object, str]()
+    formulas = Formulas(single=False)
     signals = lineage(signals_of(features))
     if any(signal.ratio != 1 for signal in signals) and any(s.context[1] or _looks_ahead(s) for s in signals):
         raise InputError(
@@ -140,9 +146,9 @@ def _require_c(request: Request) -> None:
         for cause in filter(None, map(causes.get, steps_of([feature]))):
             lacking.setdefault(cause, {})[name] = None
     if lacking:
-        told = " ".join(f"{cause}. It makes {some(names, 3)}." for cause, names in lacking.items())
+        reasons = " ".join(f"{cause}. It makes {some(names, 3)}." for cause, names in lacking.items())
         raise InputError(
-            f"{told} Write it with the NumPy that docs/plugins.md lists, give it c=, or leave those "
+            f"{reasons} Write it with the NumPy that docs/plugins.md lists, give it c=, or leave those "
             "features out "
             "with --select"
         )
@@ -156,7 +162,9 @@ def _looks_ahead(signal: Signal) -> bool:
     )
 
 
-def _measured_errors(request: Request, context: dict[str, Any], environment: Environment) -> list[Errors]:
+def _measured_errors(
+    request: Request, context: dict[str, Any], environment: Environment
+) -> list[FloatErrors]:
     unscaled = context | {"name": "har", "NAME": "HAR", "ranges": None}
     files = {file: environment.get_template(f"{file}.j2").render(unscaled) for file in ("har.h", "har.c")}
     named = list(zip(request.choice.names, float_errors(request, files), strict=True))

@@ -45,7 +45,8 @@ class Formulas:
 
     def _generated(self, bound: Bound[Step], has_other: bool, running: bool) -> str:
         before, after = bound.ask(getattr(bound.record, "context", None)) or (0, 0)
-        span, each_sample = before + 1 + after, not running and works_sample_by_sample(bound)
+        span = before + 1 + after
+        each_sample = not running and works_sample_by_sample(bound)
         found = trace(bound, has_other, span if running or each_sample else None)
         kept = range(before, found.result.size, span) if running else None
         function = c_function(found, finite=bound.plugin == "builtin", each_sample=each_sample, kept=kept)
@@ -73,7 +74,7 @@ class Formulas:
 
 
 def state_size(bound: Bound[Step]) -> int:
-    """For each axis of a transform's input."""
+    """How many numbers a transform's state has for each axis of its input."""
     return (
         int(bound.ask(bound.kernel.state))
         if bound.kernel

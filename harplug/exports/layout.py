@@ -96,7 +96,8 @@ class DeviceMemory:
                     self._row(signal.transform, called, numbers, f"{signal.name}: {signal.method}")
                 )
                 room = max(room, span * signal.width)
-        self.stage_out, self.stage_spare = self._reserve(room), self._reserve(self._formulas.room)
+        self.stage_out = self._reserve(room)
+        self.stage_spare = self._reserve(self._formulas.room)
         self.stages_need_room, self._formulas.room = bool(self._formulas.room), 0
 
     def _list_steps(self, program: Sequence[Signal | Estimate], features: int) -> None:

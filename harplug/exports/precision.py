@@ -30,7 +30,7 @@ POSES = ((0.6, 0.64, 0.48), (0.02, -0.03, 1.0))
 
 
 @dataclass(frozen=True)
-class Errors:
+class FloatErrors:
     """What 99% of windows stay within, as a share of the feature's range. None where it was not measured."""
 
     moving: float | None
@@ -57,16 +57,16 @@ def _rounded_up(error: float) -> str:
     return f"{10 ** np.ceil(np.log10(error)):.0e}" if error else "0"
 
 
-def float_errors(request: Request, files: Mapping[str, str]) -> list[Errors]:
+def float_errors(request: Request, files: Mapping[str, str]) -> list[FloatErrors]:
     """`files` are the request's `har.c` and `har.h`, with no scaling."""
     with ERRORS_FILE.open(newline="") as file:
         known = {row["definition"]: float(row["error"]) for row in csv.DictReader(file)}
     on_real_data = [known.get(feature.definition) for feature in request.choice.features]
     if not compiler():
-        return [Errors(error) for error in on_real_data]
+        return [FloatErrors(error) for error in on_real_data]
     measured = _measured(request, files).T.tolist()
     return [
-        Errors(max(real or 0, moving), *rest)
+        FloatErrors(max(real or 0, moving), *rest)
         for real, (moving, *rest) in zip(on_real_data, measured, strict=True)
     ]
 
@@ -93,7 +93,8 @@ def _measured(request: Request, files: Mapping[str, str]) -> Array:
     driver = {"driver.c": (TEMPLATES / "export/driver.c.j2").read_text("utf-8")}
     rough = run_c({**files, **driver}, samples.astype(np.float32), "-std=c99 -O1 -ffp-contract=off")
     true = np.array(exact).reshape(1 + len(AT_REST), -1, plan.width)
-    rough, known = rough.reshape(true.shape), np.nan_to_num(true).reshape(-1, plan.width)
+    rough = rough.reshape(true.shape)
+    known = np.nan_to_num(true).reshape(-1, plan.width)
     spans = np.maximum(np.ptp(known, axis=0), 1e-3 * np.abs(known).max(axis=0)) + 1e-300
     errors = np.where(
         np.isnan(true) & np.isnan(rough), 0, np.nan_to_num(np.abs(rough - true) / spans, nan=np.inf)

@@ -46,7 +46,8 @@ def make_self_test(request: Request, lag: int, single: bool, ruined: Sequence[bo
 def _motion(samples: int, channels: int, window: int) -> NDArray[np.int16]:
     """A level, three waves and some noise in each channel."""
     random = np.random.default_rng(0)
-    cycles, phases = random.uniform(1, 12, (3, 1, channels)), random.uniform(0, 1, (3, 1, channels))
+    cycles = random.uniform(1, 12, (3, 1, channels))
+    phases = random.uniform(0, 1, (3, 1, channels))
     waves = np.sin(2 * np.pi * (cycles * np.arange(samples)[:, None] / window + phases)).sum(axis=0)
     motion = random.uniform(0.2, 0.8, channels) + 0.15 * waves + random.normal(0, 0.05, waves.shape)
     return np.asarray(np.round(motion * SelfTest.steps_per_unit), np.int16)

@@ -59,7 +59,7 @@ def axis_order(frame: Any) -> list[int] | None:
 
 
 class Conversion:
-    """From one sensor's values as they were given to the spec's unit and axes."""
+    """Converts one sensor's values, as they were given, to the spec's unit and axes."""
 
     def __init__(self, signal: Signal, options: Options) -> None:
         """Arrays are in the spec's units unless the caller says otherwise."""
@@ -72,7 +72,7 @@ class Conversion:
         self._turn = (order, np.array(signs)[:, None]) if turns else None
 
     def __call__(self, samples: Array) -> Array:
-        """Of (..., axes, samples)."""
+        """Takes and returns samples as (..., axes, samples)."""
         if self._turn:
             samples = samples[..., self._turn[0], :] * self._turn[1]
         return samples if self._size == 1 else samples / self._size

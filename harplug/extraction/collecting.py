@@ -28,10 +28,8 @@ def collect(inputs: Sequence[Input], request: Request, threads: int) -> tuple[Ta
     blocks = list(
         computed(all_windows(jobs, _Warner(), skip_bad=False), request, threads, lambda block: block)
     )
-    names, columns = (
-        list(request.choice.names),
-        dict.fromkeys(name for block in blocks for name in block.labels),
-    )
+    names = list(request.choice.names)
+    columns = dict.fromkeys(name for block in blocks for name in block.labels)
     return Table(
         values=np.concatenate([np.empty((0, len(names))), *(block.values for block in blocks)]),
         names=names,

@@ -75,7 +75,7 @@ def extract_windows(
 
 
 def as_windows(windows: ArrayLike, channels_first: bool) -> Array:
-    """As (windows, samples, channels)."""
+    """Checks the windows, and returns them as (windows, samples, channels)."""
     array = as_numbers(windows, "windows")
     return array.swapaxes(1, 2) if channels_first and array.ndim == 3 else array
 
@@ -84,11 +84,13 @@ def window_values(
     request: Request, array: Array, channels: Sequence[str] | None, options: Options, jobs: int
 ) -> Array:
     request = for_windows(request, array.shape)
-    spec, signals = request.choice.spec, channel_signals(request, array.shape, channels)
+    spec = request.choice.spec
+    signals = channel_signals(request, array.shape, channels)
     given, first = {}, 0
     for signal in signals:
         stop = first + signal.width
-        samples, first = Conversion(signal, options)(array[:, :, first:stop].swapaxes(1, 2)), stop
+        samples = Conversion(signal, options)(array[:, :, first:stop].swapaxes(1, 2))
+        first = stop
         some = samples[:: max(1, len(samples) // 32)].swapaxes(1, 2).reshape(-1, signal.width)
         doubt_values(signal, some, spec.rate, request, options)
         given[signal.key] = np.ascontiguousarray(samples)
@@ -111,7 +113,7 @@ def window_values(
 
 
 def for_windows(request: Request, shape: tuple[int, ...]) -> Request:
-    """With `rate: native`, the length of the windows tells their rate."""
+    """Sets the rate of a spec with `rate: native` from the length of the windows."""
     spec = request.choice.spec
     return request.at_rate(shape[1] * spec.rate / spec.window) if len(shape) == 3 and shape[1] else request
 

@@ -32,26 +32,16 @@ def find_inputs(
     contents = [(path, _files_in(path, options)) for path in paths]
     containers = [(path, sources) for path, sources in contents if sources is not None]
     files = [Source(path) for path, sources in contents if sources is None]
+    recordings = (
+        [_paired([] if containers else files, gyro, options)] if gyro else _in_named_files(files, options)
+    )
     splits: list[InertialSplit] = []
-    if gyro:
-        recordings = [_paired([] if containers else files, gyro, options)]
-    else:
-        recordings = group_files(files, None, options)
-        if files and not recordings:  # as in a workbook whose sheets are all notes
-            raise InputError(f"{files[0]}: there is no recording in it")
-    for path, everything in containers:
-        sources = _without(everything, path, labels, output)
-        folder = Folder(path, sources)
-        if experiments(folder):
-            recordings += hapt_recordings(folder, options)
-        elif published := inertial_splits(folder):
-            splits += published
-        elif found := group_files(sources, Source(path), options):
-            recordings += found
-        else:
-            raise InputError(
-                f"{path}: there is no recording in it, only {some(s.name for s in sources) or 'nothing'}"
-            )
+    for path, sources in containers:
+        for found in _in_container(Folder(path, _without(sources, path, labels, output)), options):
+            if isinstance(found, Recording):
+                recordings.append(found)
+            else:
+                splits.append(found)
     if splits and (recordings or labels or len(containers) > 1 or options != Options()):
         raise InputError(
             f"{splits[0].folder.path}: the published windows are read alone, with no options for reading"
@@ -60,8 +50,25 @@ def find_inputs(
     return [*splits, *(with_labels(recordings, labels, options) if labels else recordings)]
 
 
+def _in_named_files(files: Sequence[Source], options: Options) -> list[Recording]:
+    recordings = group_files(files, None, options)
+    if files and not recordings:  # as in a workbook whose sheets are all notes
+        raise InputError(f"{files[0]}: there is no recording in it")
+    return recordings
+
+
+def _in_container(folder: Folder, options: Options) -> Sequence[Input]:
+    """What a folder or an archive holds: one of the two published data sets, or anyone's recordings."""
+    if experiments(folder):
+        return hapt_recordings(folder, options)
+    if found := inertial_splits(folder) or group_files(folder.sources, Source(folder.path), options):
+        return found
+    held = some(source.name for source in folder.sources) or "nothing"
+    raise InputError(f"{folder.path}: there is no recording in it, only {held}")
+
+
 def _in_given_order(recordings: list[Recording], paths: Sequence[Path]) -> list[Recording]:
-    """Each with a name of its own."""
+    """Sorts recordings as their paths were given, and gives each a name of its own."""
     places = {path: place for place, path in enumerate(paths)}
     recordings.sort(
         key=lambda r: next(places[p] for p in (r.sources[0].path, *r.sources[0].path.parents) if p in places)
@@ -80,7 +87,10 @@ def _paired(files: Sequence[Source], gyro: Path, options: Options) -> Recording:
 
 
 def _files_in(path: Path, options: Options) -> list[Source] | None:
-    """None for a single file, as a zip is if a plugin's reader claims it."""
+    """The files in a folder or an archive.
+
+    It is None for a single file, as for a zip that a plugin's reader claims.
+    """
     if path.is_dir():
         return walk(Source(path))
     members = members_of(source := Source(path))
@@ -105,7 +115,7 @@ def frames_as_input(frames: dict[str, Any], options: Options, labels: Path | Non
 
 
 def source_of(inputs: Sequence[Input]) -> str:
-    """For a recipe: whether the rows are the study's own."""
+    """Says for a recipe whether the rows are from a published data set or from anyone's recordings."""
     if not isinstance(inputs[0], Recording):
         return "uci-har windows"
     return (

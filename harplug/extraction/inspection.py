@@ -56,10 +56,10 @@ def inspect(
         [<Account of walk: 45 windows>]
     """
     gyro_file, label_file, picture = (None if path is None else Path(path) for path in (gyro, labels, plot))
-    wishes = FeatureOptions(spec, plugins, select, window=window, step=step)
+    feature_options = FeatureOptions(spec, plugins, select, window=window, step=step)
     return [
         account.as_data()
-        for account in accounts_of(paths_in(inputs), gyro_file, label_file, wishes, picture, reading)
+        for account in accounts_of(paths_in(inputs), gyro_file, label_file, feature_options, picture, reading)
     ]
 
 
@@ -67,14 +67,14 @@ def accounts_of(
     paths: Sequence[Path],
     gyro: Path | None,
     labels: Path | None,
-    wishes: FeatureOptions,
+    feature_options: FeatureOptions,
     plot: Path | None,
     reading: Mapping[str, Any],
 ) -> Iterator[Account]:
     """A bad recording's account holds its failure, after whatever was understood up to there."""
     if not paths:
         raise InputError("give the path of a recording, or a list of such paths")
-    choice = wishes.choose("snake")
+    choice = feature_options.choose("snake")
     inputs = find_inputs(paths, gyro, make_options(choice.spec.plugins, **reading), labels)
     request, quiet = Request(choice, Scale()), Watcher()
     if plot:

@@ -101,7 +101,9 @@ class Stream:
         values = (
             blocks[0] if len(blocks) == 1 else np.concatenate([np.empty((0, len(choice.names))), *blocks])
         )
-        first, self._windows, self._closed = self._windows, self._windows + len(values), arrays is None
+        first = self._windows
+        self._windows = self._windows + len(values)
+        self._closed = arrays is None
         warn_undefined(choice.names, values)
         return Table(
             values, list(choice.names), window_starts(choice.spec, first, self._windows), _recipe=self._recipe

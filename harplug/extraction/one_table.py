@@ -47,14 +47,17 @@ def write_table(
     threads: int,
     scratch: Path | None = None,
 ) -> Written:
-    """`facts` are for the recipe, and so are `accounts`, which are complete once the blocks are.
+    """Writes the blocks to one table, with its recipe.
 
-    Only a table in a folder has a `scratch`."""
+    `facts` go into the recipe, and so do `accounts`, which are complete once the blocks are. Only a table in
+    a folder has a `scratch`.
+    """
     beside, kind = dict[Path, str | bytes](), format_of(output)
     if request.fit:
         blocks, request = _fitted(blocks, request, watcher)
         assert request.scale.ranges
-        beside[ranges_file(output)], watcher = ranges_text(request.choice, request.scale.ranges), Watcher()
+        beside[ranges_file(output)] = ranges_text(request.choice, request.scale.ranges)
+        watcher = Watcher()
     recipe, names = request.recipe(**facts), request.choice.names
     undefined, fingerprint = Undefined(names), Fingerprint(len(names))
     with saving(output, scratch=scratch) as draft:
@@ -67,7 +70,8 @@ def write_table(
             _require_windows(fingerprint.rows)
             writer.recipe = owned_by(output, recipe, **fingerprint.as_data(), **facts_of(accounts))
         draft.file.flush()
-        draft.recipe, draft.others = writer.recipe if scratch or kind != "parquet" else None, beside
+        draft.recipe = writer.recipe if scratch or kind != "parquet" else None
+        draft.others = beside
         return Written(undefined.message(), os.fstat(draft.file.fileno()), writer.recipe)
 
 

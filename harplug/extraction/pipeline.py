@@ -33,7 +33,7 @@ CLOCK = "clock"  # the column that --clock adds
 
 
 class Watcher:
-    """Is told how the work goes. This one is silent."""
+    """Hears how the work goes. This base class does nothing about it."""
 
     def read(self, rows: int) -> None:
         """More rows of a file were parsed."""
@@ -57,10 +57,7 @@ class Windows:
 
 
 class Job:
-    """One recording on its way.
-
-    What its files' heads show is worked out once, for the header and the rows.
-    """
+    """One recording on its way to windows. Its layout is worked out once, for the header and the rows."""
 
     def __init__(self, given: Input, request: Request, threads: int = 1) -> None:
         self.given, self.request, self.threads = given, request, threads
@@ -105,7 +102,7 @@ class Job:
         return with_wear_and_calibration(samples, account, self.threads)
 
     def _warn_of_slowness(self, samples: Samples) -> None:
-        """By its slowest sensor. If only some subjects or sessions are slow, they are named."""
+        """Warns if the slowest sensor is too slow. If only some subjects or sessions are, they are named."""
         runs: dict[tuple[Track, tuple[str, ...]], list[Run]] = {}
         for lane in (lane for stretch in samples.stretches for lane in stretch.lanes):
             runs.setdefault((lane.track, lane.run.group), []).append(lane.run)
@@ -142,7 +139,9 @@ class Job:
             yield Windows(split.name, window_starts(spec, rows.start, rows.stop), labels, plan, batch)
 
     def _recorded(self, samples: Samples) -> Iterator[Windows]:
-        request, plan, labeller = self.request, self.request.plan, Labeller(samples.layout.recording)
+        request = self.request
+        plan = self.request.plan
+        labeller = Labeller(samples.layout.recording)
         checks = Checks(samples, self.threads)
         for stretch in samples.stretches:
             cutter, steps, done = Cutter(plan, request.settled), samples.labels(stretch), 0

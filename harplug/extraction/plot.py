@@ -20,7 +20,8 @@ PIECE = 1 << 16
 
 def plot_samples(samples: Samples, spec: Spec, features: Sequence[Feature], path: Path) -> None:
     figure = new_figure(path)
-    plan, read = make_plan(spec, features), [s for s in signals_of(features) if not s.windowed]
+    plan = make_plan(spec, features)
+    read = [s for s in signals_of(features) if not s.windowed]
     # The first signals that estimators read: body and gravity, but not their jerks and magnitudes.
     first = [s for s in read if not set(read).intersection(lineage(s.sources[:1]))]
     shown = list(dict.fromkeys([*plan.leaves, *first]))[:MOST_PANELS]

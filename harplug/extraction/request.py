@@ -41,7 +41,10 @@ class Request:
         return make_plan(self.choice.spec, self.choice.features)
 
     def at_rate(self, rate: float) -> "Request":
-        """For a recording at this rate. Only a spec with `rate: native` depends on that."""
+        """Returns the request for a recording at this rate.
+
+        It changes only if the spec has `rate: native`.
+        """
         choice = self.choice
         if (spec := at_rate(choice.spec, native_rate(choice.spec, rate))) is choice.spec:
             return self
@@ -86,19 +89,23 @@ class Request:
         return flag.format(others[0]), f"gives the {count(len(named[others[0]]), 'feature')} that remain"
 
     def advice_without(self, sensor: str) -> str:
-        """The same for a caller in Python, as the end of a message."""
+        """Words `way_without` for a caller in Python, as the end of a message."""
         argument, result = self.way_without(sensor, "select={!r}")
         return argument and f"; without it, {argument} {result}"
 
 
 def make_request(
-    wishes: FeatureOptions, like: Like, scale: PathLike | None, filter_start: str | None, clock: bool = False
+    feature_options: FeatureOptions,
+    like: Like,
+    scale: PathLike | None,
+    filter_start: str | None,
+    clock: bool = False,
 ) -> Request:
     is_settled(filter_start or "settled")
     if like is not None:
-        request = Request(*follow(like, wishes, scale, filter_start), clock=clock)
+        request = Request(*follow(like, feature_options, scale, filter_start), clock=clock)
     else:
-        choice, fit = wishes.choose("snake"), scale == "fit"
+        choice, fit = feature_options.choose("snake"), scale == "fit"
         request = Request(
             choice, Scale() if fit else scale_for(choice, scale), filter_start or "settled", fit, clock
         )
@@ -115,7 +122,9 @@ class Undefined:
     """Counts the values that are NaN, for one warning at the end."""
 
     def __init__(self, names: list[str]) -> None:
-        self.names, self.columns, self.windows = names, np.zeros(len(names), dtype=int), 0
+        self.names = names
+        self.columns = np.zeros(len(names), dtype=int)
+        self.windows = 0
 
     def add(self, values: Array) -> None:
         if len(values) and np.isnan(values.min()):

@@ -65,11 +65,12 @@ def _errors(request: Request, rate: float) -> Array:
 
 
 def _motion(random: np.random.Generator, axes: int, times: Array, highest: float, kept: float) -> Array:
-    """Tones that are strongest at the pace of walking, and that come and go.
+    """Makes up motion from tones that come and go, and are strongest at the pace of walking.
 
-    Those above `kept` are left out.
+    The tones above `kept` Hz are left out.
     """
-    tones, phases = np.geomspace(0.1, highest, TONES + 1)[:-1], random.uniform(0, 2 * np.pi, (TONES, axes))
+    tones = np.geomspace(0.1, highest, TONES + 1)[:-1]
+    phases = random.uniform(0, 2 * np.pi, (TONES, axes))
     sizes = (
         0.08
         * np.minimum(tones / 2, 2 / tones)[:, None]

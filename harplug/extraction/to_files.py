@@ -78,7 +78,7 @@ class Extraction:
             warn(written.warning)
 
     def to_folder(self, folder: Path, kind: str) -> None:
-        """Only recordings whose table is missing or stale are read."""
+        """Writes a table for each recording. Only those whose table is missing or stale are read."""
         if self.request.fit:
             raise InputError(
                 "--scale fit needs one table, for all recordings must share its ranges; "

@@ -118,7 +118,9 @@ def _in_processes(tasks: Sequence[Task], request: bytes, processes: int) -> Gene
     """A thread waits on each worker. `ProcessPoolExecutor` cannot stop a task, and hangs under Wine."""
     import multiprocessing
 
-    context, idle, workers = multiprocessing.get_context("spawn"), SimpleQueue[Any](), []
+    context = multiprocessing.get_context("spawn")
+    idle = SimpleQueue[Any]()
+    workers = []
 
     def delegate(task: Task) -> Account:
         connection = idle.get()

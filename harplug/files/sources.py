@@ -95,7 +95,7 @@ class Source:
         return next(self.chunks(OPENING_BYTES), b"")
 
     def contents(self) -> bytes:
-        """For formats that must be parsed whole."""
+        """Reads all the bytes at once, for a format that must be parsed whole."""
         with self.open() as file, reading(self):
             data = bytearray()
             while chunk := file.read(1 << 24):
@@ -187,7 +187,7 @@ def _archive(source: Source) -> zipfile.ZipFile:
     return _open_archive(source, (status.st_ino, status.st_size, status.st_mtime_ns, os.getpid()))
 
 
-class _Unheld(io.RawIOBase):
+class _ReopeningFile(io.RawIOBase):
     """A file that is open only while it is read. Windows cannot remove or replace one that is held open."""
 
     def __init__(self, path: Path) -> None:
@@ -214,7 +214,7 @@ class _Unheld(io.RawIOBase):
 @lru_cache(maxsize=8)
 def _open_archive(source: Source, version: tuple[int, ...]) -> zipfile.ZipFile:
     if not source.members:
-        return zipfile.ZipFile(_Unheld(source.path))
+        return zipfile.ZipFile(_ReopeningFile(source.path))
     # Seeking backwards in a compressed member would inflate it again from its start.
     copy = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the cached archive)
     with source.open() as member:

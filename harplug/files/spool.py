@@ -46,7 +46,8 @@ class Spool:
         return np.frombuffer(data, np.float64).reshape(-1, self.width)
 
     def pieces(self, first: int = 0, stop: int | None = None) -> Iterator[Array]:
-        stop, size = len(self) if stop is None else stop, max(1, PIECE_BYTES // (self.width * 8))
+        stop = len(self) if stop is None else stop
+        size = max(1, PIECE_BYTES // (self.width * 8))
         for at in range(first, stop, size):
             yield self.read(at, min(at + size, stop))
 

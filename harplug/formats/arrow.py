@@ -63,7 +63,8 @@ class FrameSheet(Sheet):
             self.table = pa.table(frame)
         except (pa.ArrowException, TypeError, ValueError) as error:
             raise InputError(f"{name}: its columns cannot be read ({error})") from error
-        self.names, self.width = _as_in_csv(self.table.schema.names), self.table.num_columns
+        self.names = _as_in_csv(self.table.schema.names)
+        self.width = self.table.num_columns
         if self.names == [str(index) for index in range(self.width)]:  # pandas' stand-in for a header
             self.names = None
 

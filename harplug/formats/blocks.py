@@ -14,7 +14,7 @@ from harplug.formats.cells import Rows, from_numpy
 from harplug.formats.sheet import HEAD_ROWS, Sheet
 from harplug.plugins.declarations import Reader
 
-Block = dict[str, pa.Array]
+NamedColumns = dict[str, pa.Array]
 
 
 @contextmanager
@@ -38,7 +38,7 @@ class BlockSheet(Sheet):
         rest = self._blocks()
         if (first := next(rest, None)) is None:
             raise InputError(f"{source}: it has no rows")
-        self._waiting: tuple[Block, Generator[Block, None, None]] | None = first, rest
+        self._waiting: tuple[NamedColumns, Generator[NamedColumns, None, None]] | None = first, rest
         self._keys, self.width, self.preamble = list(first), len(first), self._stated
         self.names = None if self._keys == [str(index) for index in range(self.width)] else self._keys
 
@@ -60,7 +60,7 @@ class BlockSheet(Sheet):
         waiting, self._waiting = self._waiting, None
         return self._cut(chain(waiting[:1], waiting[1]) if waiting else self._blocks(), columns, size)
 
-    def _cut(self, blocks: Iterable[Block], columns: Sequence[int], size: int) -> Iterator[Rows]:
+    def _cut(self, blocks: Iterable[NamedColumns], columns: Sequence[int], size: int) -> Iterator[Rows]:
         row = 1
         for block in blocks:
             self._check_names(block)
@@ -69,7 +69,7 @@ class BlockSheet(Sheet):
                 lines = np.arange(row, row := row + min(size, _length(block) - first))
                 yield Rows(str(self.source), self.titles, lines, arrays, counted_in="row")
 
-    def _joined(self, blocks: list[Block]) -> Block:
+    def _joined(self, blocks: list[NamedColumns]) -> NamedColumns:
         for block in blocks:
             self._check_names(block)
         if len(blocks) == 1:
@@ -78,11 +78,11 @@ class BlockSheet(Sheet):
             table = pa.concat_tables(map(pa.table, blocks), promote_options="permissive")
         return {name: table[name].combine_chunks() for name in self._keys}
 
-    def _check_names(self, block: Block) -> None:
+    def _check_names(self, block: NamedColumns) -> None:
         if block.keys() != set(self._keys):
             raise self._breach(f"a block with the columns {list(block)} after one with {self._keys}")
 
-    def _blocks(self) -> Generator[Block, None, None]:
+    def _blocks(self) -> Generator[NamedColumns, None, None]:
         size = 0
         with self.source.open() as file, blaming(self._reader.name, self.source):
             result = self._call(file)
@@ -95,7 +95,7 @@ class BlockSheet(Sheet):
                     check_size(self.source, size := size + sum(cells.nbytes for cells in block.values()))
                     yield block
 
-    def _block(self, item: Any) -> Block:
+    def _block(self, item: Any) -> NamedColumns:
         if isinstance(item, np.ndarray) and item.ndim == 2:
             item = dict(enumerate(item.T))
         if not hasattr(item, "items"):
@@ -113,7 +113,7 @@ class BlockSheet(Sheet):
         return PluginError(f"reader {self._reader.name!r} yielded {what}, for {self.source}")
 
 
-def _length(block: Block) -> int:
+def _length(block: NamedColumns) -> int:
     return len(next(iter(block.values()), ()))
 
 

@@ -40,7 +40,7 @@ class Rows:
         return InputError(f"{where}: {value!r} in {self.titles[column]} {problem}")
 
     def numbers(self, column: int) -> Array:
-        """Missing cells are NaN."""
+        """A column as numbers, in which missing cells are NaN. Any other text is refused."""
         cells = self.columns[column]
         try:
             values = to_numpy(cells if cells.type == pa.float64() else cells.cast(pa.float64(), safe=False))
@@ -59,7 +59,7 @@ class Rows:
         return np.flatnonzero(changes)
 
     def maybe_numbers(self, column: int) -> Array | None:
-        """None if the column holds anything else."""
+        """A column as numbers, or None if it holds anything else."""
         try:
             return self.numbers(column)
         except InputError:
@@ -69,11 +69,11 @@ class Rows:
         return np.stack([self.numbers(column) for column in columns], axis=1)
 
     def texts(self, column: int) -> NDArray[np.object_]:
-        """Missing cells are empty."""
+        """A column as texts, in which missing cells are empty."""
         return np.array([(cell or "").strip() for cell in self.strings(column).to_pylist()], dtype=object)
 
     def texts_at(self, column: int, rows: NDArray[np.intp]) -> list[str]:
-        """Like `texts`, for only some rows."""
+        """The texts of a column in only some rows."""
         return [(cell or "").strip() for cell in self.strings(column).take(from_numpy(rows)).to_pylist()]
 
     def strings(self, column: int) -> pa.Array:
@@ -113,14 +113,14 @@ class Rows:
 
 
 def to_numpy(array: pa.Array) -> Array:
-    """Without nulls, the buffer is read as it is: Arrow's own conversion imports pandas, which is slow."""
+    """Views Arrow's floats as an array. Arrow's own conversion, which imports pandas, is for nulls only."""
     if array.null_count or not len(array):
         return np.array(array.to_numpy(zero_copy_only=False), dtype=float)
     return np.frombuffer(array.buffers()[1], np.float64, len(array), array.offset * 8)
 
 
 def from_numpy(array: NDArray[np.generic]) -> pa.Array:
-    """Numbers are taken as they lie, for the same reason."""
+    """Wraps numbers for Arrow with no copy. Arrow's own conversion imports pandas, which is slow."""
     native = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
     if native.dtype.kind not in "fiu" and (native.dtype != "datetime64[ns]" or np.isnat(native).any()):
         return pa.array(native)
@@ -129,7 +129,10 @@ def from_numpy(array: NDArray[np.generic]) -> pa.Array:
 
 
 def from_texts(texts: Sequence[str | None]) -> pa.Array:
-    """Likewise. What is not Unicode, as a file's name may be, becomes a question mark."""
+    """Makes an Arrow array of texts, again without pandas.
+
+    What is not Unicode, as a file's name may be, becomes a question mark.
+    """
     encoded = {text: (text or "").encode(errors="replace") for text in set(texts)}
     cells = [encoded[text] for text in texts]
     offsets = np.cumsum([0, *map(len, cells)], dtype=np.int32)

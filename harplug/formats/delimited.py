@@ -40,7 +40,8 @@ class TextSheet(Sheet):
             dialect = sniff(lines[:SNIFFED_LINES], str(source))
         self.dialect = dialect
         self.names, self.units, self.preamble = dialect.names, dialect.units, dialect.preamble
-        self.separator, self.width = dialect.separator, len(self.names or ()) or dialect.width
+        self.separator = dialect.separator
+        self.width = len(self.names or ()) or dialect.width
         if self.names and not self.names[-1] and (dialect.last_is_empty or self.width > dialect.width):
             self.width -= 1  # a trailing separator
 

@@ -36,7 +36,8 @@ class Device:
     negated_acceleration: bool = False
 
     def fits(self, sheet: Sheet) -> bool:
-        signature, present = self.signature, {name.casefold() for name in sheet.names or ()}
+        signature = self.signature
+        present = {name.casefold() for name in sheet.names or ()}
         return (
             present.issuperset(name.casefold() for name in signature.get("columns", ()))
             and ("preamble" not in signature or bool(_search(signature["preamble"], sheet)))

@@ -30,7 +30,7 @@ class Sheet:
         self.remarks: list[str] = []  # the first comments and notes among, beside and below the rows
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        """Its blocks, as any reader yields them."""
+        """Yields the sheet in blocks of named columns, as any reader does."""
         names = self.names or [str(index + 1) for index in range(self.width)]
         for rows in self.read(range(self.width)):
             yield {names[index]: cells for index, cells in rows.columns.items() if index < self.width}

@@ -19,7 +19,8 @@ def statistical_blocks(file: IO[bytes], kind: str) -> Iterator[dict[str, Any]]:
         frame, facts = getattr(pyreadstat, f"read_{kind}")(str(path))
     block = {}
     for name in frame.columns:
-        cells, labels = frame[name].to_numpy(), facts.variable_value_labels.get(name, {})
+        cells = frame[name].to_numpy()
+        labels = facts.variable_value_labels.get(name, {})
         if labels or (cells.dtype.kind == "f" and name != "start" and not np.nan_to_num(cells % 1).any()):
             block[name] = [_text(cell, labels) for cell in cells.tolist()]
         else:

@@ -23,8 +23,8 @@ def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
     prefix, suffix = min(
         votes, key=lambda affix: (-votes[affix], len(name_key("".join(affix))), -len("".join(affix)))
     )
-    judge = NameMatcher(lookup, prefix, suffix)
-    found = [features for text in distinct if (features := judge.features(text))]
+    matcher = NameMatcher(lookup, prefix, suffix)
+    found = [features for text in distinct if (features := matcher.features(text))]
     if len(found) < max(2, 0.6 * len(distinct)):
         return None
     # Names of one estimator that all end alike may be misspelt alike, which is a near miss and no suffix.
@@ -32,7 +32,7 @@ def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
         len({features[0].estimator for features in found}) > 1
         or len({features[0].axes for features in found}) > 1
     )
-    return judge if not name_key(suffix) or (several and len(name_key(suffix)) > 1) else None
+    return matcher if not name_key(suffix) or (several and len(name_key(suffix)) > 1) else None
 
 
 def _affixes(text: str, lookup: Lookup) -> set[tuple[str, str]]:

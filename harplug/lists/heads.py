@@ -54,51 +54,51 @@ class Parsed:
         return [at for at, head in enumerate(self.heads) if head.features]
 
 
-def parse(row: Row, judge: NameMatcher, separator: str | None = None) -> Parsed:
+def parse(row: Row, matcher: NameMatcher, separator: str | None = None) -> Parsed:
     """`separator` is that of the rows around it, for a row that shows none by itself."""
     if row.kind in ("cell", "header"):
         counted = len(row.cells) > 1 and re.fullmatch(r"\d{1,6}\.?", row.cells[0])
         number = int(row.cells[0].rstrip(".")) if counted else None
-        return Parsed(row, [head_of(cell, judge) for cell in row.cells], number, False, "")
+        return Parsed(row, [head_of(cell, matcher) for cell in row.cells], number, False, "")
     lead = _LEAD.match(row.cells[0])
     assert lead  # every part of the pattern is optional
     text = _LIST_END.sub("", row.cells[0][lead.end() :].strip().strip(",;|"))
     if lead["number"] and '"' in lead[0][lead.end("number") :][1:]:
         text = f'"{text}'  # the quote that opens the name
     opening, _, listed = text.partition(": ")
-    if introduced := _introduces(opening, listed, judge):
+    if introduced := _introduces(opening, listed, matcher):
         text, separator = listed.removesuffix("."), ","
     if separator is None:
         separator = (
             ""
-            if names_in(text.strip(_EDGES), judge) or _is_one_cell(text, judge)
-            else _separator(text, judge)
+            if names_in(text.strip(_EDGES), matcher) or _is_one_cell(text, matcher)
+            else _separator(text, matcher)
         )
-    heads = [head_of(cell, judge) for cell in _split(text, separator, judge)]
+    heads = [head_of(cell, matcher) for cell in _split(text, separator, matcher)]
     if not separator and lead[0].rstrip('" ').endswith(","):
         separator = ","
     number = int(lead["number"]) if lead["number"] else row.number
     return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator, introduced)
 
 
-def _is_one_cell(text: str, judge: NameMatcher) -> bool:
+def _is_one_cell(text: str, matcher: NameMatcher) -> bool:
     """Whether the commas at its start are within folded axes, or between names that share a description."""
-    runs = opening_runs(text[:2000], judge)
+    runs = opening_runs(text[:2000], matcher)
     described = len(runs) > 1 and re.match(r"[`*\"]*(?::|\s+[-–—]\s)", text[runs[-1].end :])
     return bool(described) or any("," in run.text and run.names[1:] for run in runs)
 
 
-def _split(text: str, separator: str, judge: NameMatcher) -> list[str]:
+def _split(text: str, separator: str, matcher: NameMatcher) -> list[str]:
     if separator == ARROW:
         return _ARROW.split(text)
-    return [cell for cell, _ in split_cells(text, separator, judge)] if separator else [text]
+    return [cell for cell, _ in split_cells(text, separator, matcher)] if separator else [text]
 
 
-def _separator(text: str, judge: NameMatcher) -> str:
+def _separator(text: str, matcher: NameMatcher) -> str:
     def names_between(line: str, separator: str) -> int:
-        cells = [cell.strip(_EDGES) for cell in _split(line, separator, judge)]
-        cells = [head_of(cell, judge).text for cell in cells] if separator == ARROW else cells
-        known = sum(bool(names_in(cell, judge)) for cell in cells[:2000])
+        cells = [cell.strip(_EDGES) for cell in _split(line, separator, matcher)]
+        cells = [head_of(cell, matcher).text for cell in cells] if separator == ARROW else cells
+        known = sum(bool(names_in(cell, matcher)) for cell in cells[:2000])
         # Commas and spaces part the words of sentences too.
         in_prose = separator == " " or (separator == "," and any(len(cell.split()) > 3 for cell in cells[:1]))
         return known if len(cells) > 1 and not (in_prose and (known < 2 or known * 2 < len(cells))) else 0
@@ -106,25 +106,25 @@ def _separator(text: str, judge: NameMatcher) -> str:
     return find_separator([_ARROW.sub(ARROW, text)], names_between, (ARROW, *SEPARATORS))
 
 
-def head_of(cell: str, judge: NameMatcher) -> Head:
+def head_of(cell: str, matcher: NameMatcher) -> Head:
     """The name or names with which a cell begins, or else the words that stand where a name would."""
     text = cell.strip(_EDGES)
-    runs = [] if names_in(text, judge) else opening_runs(text, judge)
+    runs = [] if names_in(text, matcher) else opening_runs(text, matcher)
     if len(runs) > 1 or (runs and len(runs[0].names) > 1):
-        *others, last = (_first_head(text[run.start : run.end], judge) for run in runs)
+        *others, last = (_first_head(text[run.start : run.end], matcher) for run in runs)
         heads = [*others, replace(last, rest=text[runs[-1].end :].strip(_EDGES + "-–—:="))]
         features = next(filter(None, (head.features for head in heads)), ())
         return replace(heads[0], rest=heads[-1].rest, features=features, more=tuple(heads[1:]))
-    return _first_head(text, judge)
+    return _first_head(text, matcher)
 
 
-def with_closing_names(row: Parsed, judge: NameMatcher) -> Parsed:
-    """For a row that gives its description first and its names after that."""
+def with_closing_names(row: Parsed, matcher: NameMatcher) -> Parsed:
+    """Parses a row again, as one that gives its description first and its names after that."""
     text = "\t".join(row.row.cells)
-    runs = [] if row.known else list(find_runs(text, judge))
+    runs = [] if row.known else list(find_runs(text, matcher))
     if not any(run.names for run in runs) or len(text[runs[-1].end :].split()) > 1:
         return row
-    first, *more = (_first_head(run.text, judge) for run in runs)
+    first, *more = (_first_head(run.text, matcher) for run in runs)
     features = next(head.features for head in (first, *more) if head.features)
     head = replace(
         first, rest=text[: runs[0].start].strip(_EDGES + "(:"), features=features, more=tuple(more)
@@ -132,24 +132,24 @@ def with_closing_names(row: Parsed, judge: NameMatcher) -> Parsed:
     return replace(row, heads=[head], separator="", introduced=True)
 
 
-def _first_head(text: str, judge: NameMatcher) -> Head:
+def _first_head(text: str, matcher: NameMatcher) -> Head:
     """The whole text, what stands before a dash or a colon, or its first word: the first that is a name."""
-    skipped = len(judge.prefix) if text.startswith(judge.prefix) else 0
+    skipped = len(matcher.prefix) if text.startswith(matcher.prefix) else 0
     marks = [_DESCRIPTION.search(text, skipped), re.compile(r"\s").search(text, skipped)]
     described, word = (text[: mark.start()].rstrip(_EDGES) if mark else text for mark in marks)
     options = [text, described, word.rstrip(".:")]
-    chosen = next((option for option in options if names_in(option, judge)), None)
+    chosen = next((option for option in options if names_in(option, matcher)), None)
     if chosen is None:  # a name that is not known may have spaces in it, as a description has
-        chosen = word if len(described.split()) > 3 and judge.resembles(word) else described
-    names, rest = names_in(chosen, judge), text[len(chosen) :]
+        chosen = word if len(described.split()) > 3 and matcher.resembles(word) else described
+    names, rest = names_in(chosen, matcher), text[len(chosen) :]
     runs_on = bool(re.match(r"[`*\"]*,? [a-z]", rest))
-    features = judge.features(names[0]) if names else ()
+    features = matcher.features(names[0]) if names else ()
     return Head(chosen, rest.strip(_EDGES + "-–—:="), names or (chosen,), features, runs_on)
 
 
-def _introduces(opening: str, listed: str, judge: NameMatcher) -> bool:
+def _introduces(opening: str, listed: str, matcher: NameMatcher) -> bool:
     """Whether a line is some words, a colon, and several names."""
     is_prose = " " in opening and not (
-        head_of(opening, judge).features or judge.resembles(opening.split()[0])
+        head_of(opening, matcher).features or matcher.resembles(opening.split()[0])
     )
-    return is_prose and sum(bool(names_in(cell, judge)) for cell in _split(listed, ",", judge)) > 1
+    return is_prose and sum(bool(names_in(cell, matcher)) for cell in _split(listed, ",", matcher)) > 1

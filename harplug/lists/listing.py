@@ -63,7 +63,7 @@ def trim(text: str, start: int = 0, padding: str = PADDING) -> tuple[str, int]:
     return text.strip(padding), start + len(text) - len(text.lstrip(padding))
 
 
-def split_cells(line: str, separator: str, judge: NameMatcher) -> list[tuple[str, int]]:
+def split_cells(line: str, separator: str, matcher: NameMatcher) -> list[tuple[str, int]]:
     """Each cell, and where it starts. Names whose own commas were written without quotes stay whole."""
     token = r'"[^"]*"|\S+' if separator == " " else f'(?:^|(?<=[{separator}]))(?:"[^"]*"|[^{separator}])*'
     cells: list[tuple[str, int]] = []
@@ -73,7 +73,7 @@ def split_cells(line: str, separator: str, judge: NameMatcher) -> list[tuple[str
             and cells
             and cells[-1][0]
             and text
-            and _continues(cells[-1], text, start, line, judge)
+            and _continues(cells[-1], text, start, line, matcher)
         ):
             cells[-1] = line[cells[-1][1] : start + len(text)], cells[-1][1]
         else:
@@ -81,13 +81,13 @@ def split_cells(line: str, separator: str, judge: NameMatcher) -> list[tuple[str
     return cells
 
 
-def _continues(before: tuple[str, int], text: str, start: int, line: str, judge: NameMatcher) -> bool:
+def _continues(before: tuple[str, int], text: str, start: int, line: str, matcher: NameMatcher) -> bool:
     whole = line[before[1] : start + len(text)]
     if '"' in whole or len(whole) > 200 or before[0][0].isdigit():
         return False
-    if judge.features(whole):
-        return not judge.features(text) and judge.features(whole) != judge.features(before[0])
+    if matcher.features(whole):
+        return not matcher.features(text) and matcher.features(whole) != matcher.features(before[0])
     # A misspelt name is still one name, if its last part is as short as an axis or a band's edge.
     unfinished = before[0].count("(") > before[0].count(")") or before[0].count("{") > before[0].count("}")
     short = re.fullmatch(r"\d{1,3}(\.\d)?|[A-Z]", text) and re.search(r"[-)](\d+|[A-Z])$", before[0])
-    return bool(unfinished or short) and not judge.features(before[0]) and not judge.features(text)
+    return bool(unfinished or short) and not matcher.features(before[0]) and not matcher.features(text)

@@ -83,18 +83,25 @@ def markdown_rows(lines: Sequence[str]) -> Iterator[Row]:
         elif token.type == "inline" and row:
             row.cells.append(_without_latex("\t".join(text for _, text in _inline(token, 0))).strip())
         elif token.type == "inline":
-            kind, block = before.tag if before.type == "heading_open" else "line", next(blocks)
-            for place, text in _inline(token, line):
-                yield (
-                    Row(place, [text], "item", len(lists), lists[-1], number)
-                    if opened
-                    else Row(place, [text], kind, len(lists), block)
-                )
-                opened = False
+            kind = before.tag if before.type == "heading_open" else "line"
+            item = (lists[-1], number) if opened else None
+            found = _paragraph_rows(_inline(token, line), kind, len(lists), next(blocks), item)
+            opened = opened and not found
+            yield from found
         elif token.type in ("fence", "code_block") and token.info.strip() != "mermaid":
             yield from _code_rows(token.content, line + (token.type == "fence"), next(blocks))
         elif token.type == "html_block":
             yield from html_rows(token.content.split("\n"), line, blocks)
+
+
+def _paragraph_rows(
+    lines: Iterator[tuple[int, str]], kind: str, depth: int, block: int, item: tuple[int, int | None] | None
+) -> list[Row]:
+    """A row for each line. `item` is the list and the number of the item that the paragraph opens."""
+    return [
+        Row(line, [text], "item", depth, *item) if item and not at else Row(line, [text], kind, depth, block)
+        for at, (line, text) in enumerate(lines)
+    ]
 
 
 def _code_rows(code: str, first: int, block: int) -> Iterator[Row]:
@@ -102,7 +109,7 @@ def _code_rows(code: str, first: int, block: int) -> Iterator[Row]:
 
 
 def _inline(token: Any, line: int) -> Iterator[tuple[int, str]]:
-    """Its text, line by line."""
+    """Yields the text of a paragraph or a cell, line by line."""
     text = ""
     for child in token.children:
         breaks = child.type in ("softbreak", "hardbreak")

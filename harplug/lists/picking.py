@@ -29,33 +29,34 @@ _RULE_OR_COMMENT = re.compile(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*")
 _STATISTIC = re.compile(r"(?:^|\s\s)(?:Min\.|1st Qu\.|Median|Mean|3rd Qu\.|Max\.|NA's) *: *-?\d")
 
 
-def pick_names(rows: Iterable[Row], judge: NameMatcher) -> Listing:
-    kept = _unwrapped([row for row in rows if not _is_filler(row, judge)], judge)
-    parsed = _named_at_the_end(_parsed_alike([parse(row, judge) for row in kept], judge), judge)
+def pick_names(rows: Iterable[Row], matcher: NameMatcher) -> Listing:
+    kept = _unwrapped([row for row in rows if not _is_filler(row, matcher)], matcher)
+    parsed = _named_at_the_end(_parsed_alike([parse(row, matcher) for row in kept], matcher), matcher)
     parsed = _without_column_numbers(parsed)
-    neighbours, examples = _neighbours(parsed), _blocks_of_examples(parsed) | _glossaries(parsed)
+    neighbours = _neighbours(parsed)
+    examples = _blocks_of_examples(parsed) | _glossaries(parsed)
     places = [
-        [] if row.row.block in examples else _name_places(row, *neighbours[at], judge)
+        [] if row.row.block in examples else _name_places(row, *neighbours[at], matcher)
         for at, row in enumerate(parsed)
     ]
-    listing = _listed(parsed, places, judge)
-    _set_aside_second_lists(listing, judge)
-    _add_the_other_runs(listing, parsed, judge)
+    listing = _listed(parsed, places, matcher)
+    _set_aside_second_lists(listing, matcher)
+    _add_the_other_runs(listing, parsed, matcher)
     return listing
 
 
-def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: NameMatcher) -> Listing:
+def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], matcher: NameMatcher) -> Listing:
     """The names at the given places of each row, each as an entry or as another spelling of one."""
     side_by_side = _blocks_side_by_side(rows)
     spelling_blocks = _blocks_of_spellings(rows) - side_by_side
     listing, last, in_passing = Listing([]), None, set[Mention]()
     later_columns: dict[tuple[int, int], list[Mention]] = {}
     for at, row in ((at, row) for at, row in enumerate(rows) if places[at]):
-        cells = {place: list(_mentions(row, place, judge)) for place in places[at]}
+        cells = {place: list(_mentions(row, place, matcher)) for place in places[at]}
         if row.row.block in side_by_side:
             cells = _first_column(row, cells, later_columns)
         first, *others = cells.values() or [[]]
-        if first and last and _respells(row, first[0], *last, judge):
+        if first and last and _respells(row, first[0], *last, matcher):
             listing.echoes += [replace(mention, spells=last[1]) for mention in chain(first, *others)]
         elif first:
             spelled = row.separator == ARROW or row.row.block in spelling_blocks
@@ -65,21 +66,26 @@ def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], judge: NameMatc
             own[0] = replace(own[0], opens_list=not last or last[0].row.block != row.row.block)
             listing.entries += own
             in_passing.update(own if row.introduced else ())
-            for cell in others if spelled else ():
-                listing.echoes += [replace(m, spells=own[min(i, len(own) - 1)]) for i, m in enumerate(cell)]
+            listing.echoes += _other_spellings(others if spelled else [], own)
             last = row, own[-1]
     for (_, column), mentions in later_columns.items():
-        _add_column(listing, column, mentions, judge)
-    _prefer_proper_lists(listing, in_passing, judge)
+        _add_column(listing, column, mentions, matcher)
+    _prefer_proper_lists(listing, in_passing, matcher)
     return listing
+
+
+def _other_spellings(cells: Iterable[list[Mention]], names: Sequence[Mention]) -> Iterator[Mention]:
+    """The names in a row's further cells, each tied to the one of `names` that it spells."""
+    for cell in cells:
+        yield from (replace(other, spells=names[min(at, len(names) - 1)]) for at, other in enumerate(cell))
 
 
 def _first_column(
     row: Parsed, cells: dict[int, list[Mention]], later_columns: dict[tuple[int, int], list[Mention]]
 ) -> dict[int, list[Mention]]:
-    """Of lists that stand side by side.
+    """Keeps the first of a row's names, where lists stand side by side.
 
-    The other columns' names go to `later_columns`, with their numbers.
+    The names in the other columns go to `later_columns`, with their numbers.
     """
     cells = {place: cell for place, cell in cells.items() if not row.heads[place].text.isdecimal()}
     for column, place in enumerate(list(cells)[1:], 2):
@@ -90,21 +96,22 @@ def _first_column(
     return cells
 
 
-def _prefer_proper_lists(listing: Listing, in_passing: set[Mention], judge: NameMatcher) -> None:
+def _prefer_proper_lists(listing: Listing, in_passing: set[Mention], matcher: NameMatcher) -> None:
     """Names after a sentence are the list only if the document does not list them properly."""
-    proper = _features_of((entry for entry in listing.entries if entry not in in_passing), judge)
-    again = [e for e in listing.entries if e in in_passing and proper.intersection(judge.features(e.name))]
-    listing.entries, listing.echoes = [e for e in listing.entries if e not in again], listing.echoes + again
+    proper = _features_of((entry for entry in listing.entries if entry not in in_passing), matcher)
+    again = [e for e in listing.entries if e in in_passing and proper.intersection(matcher.features(e.name))]
+    listing.entries = [e for e in listing.entries if e not in again]
+    listing.echoes = listing.echoes + again
 
 
-def _features_of(mentions: Iterable[Mention], judge: NameMatcher) -> set[Feature]:
-    return {feature for mention in mentions for feature in judge.features(mention.name)}
+def _features_of(mentions: Iterable[Mention], matcher: NameMatcher) -> set[Feature]:
+    return {feature for mention in mentions for feature in matcher.features(mention.name)}
 
 
-def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: NameMatcher) -> None:
+def _add_column(listing: Listing, column: int, mentions: list[Mention], matcher: NameMatcher) -> None:
     """A further column of names continues the list, unless it repeats some of it and so is another list."""
-    sure = [mention for mention in mentions if len(judge.features(mention.name)) == 1]
-    if _features_of(listing.entries, judge).isdisjoint(_features_of(sure, judge)):
+    sure = [mention for mention in mentions if len(matcher.features(mention.name)) == 1]
+    if _features_of(listing.entries, matcher).isdisjoint(_features_of(sure, matcher)):
         listing.entries += mentions
         return
     listing.echoes += mentions
@@ -114,37 +121,40 @@ def _add_column(listing: Listing, column: int, mentions: list[Mention], judge: N
     )
 
 
-def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], judge: NameMatcher) -> None:
+def _add_the_other_runs(listing: Listing, rows: Sequence[Parsed], matcher: NameMatcher) -> None:
     """Names in sentences are no part of the list, but the verdict and `rename` must know of them."""
     placed = Counter((m.line, name_key(m.written or m.name)) for m in (*listing.entries, *listing.echoes))
     for row in (parsed.row for parsed in rows):
         for line, cell in zip(row.lines or [row.line] * len(row.cells), row.cells, strict=False):
-            for run in find_runs(cell, judge):
-                key, written = (line, name_key(text := judge.core(run.text))), text * (len(run.names) > 1)
+            for run in find_runs(cell, matcher):
+                key = (line, name_key(text := matcher.core(run.text)))
+                written = text * (len(run.names) > 1)
                 if placed[key] > 0:
                     placed[key] -= max(1, len(run.names))
                 elif not any(at == line and key[1] in name for at, name in placed if name != key[1]):
                     kind = listing.echoes if run.names else listing.look_alikes
-                    kind += [Mention(judge.core(name), line, written=written) for name in run.names or [text]]
+                    kind += [
+                        Mention(matcher.core(name), line, written=written) for name in run.names or [text]
+                    ]
 
 
-def _unwrapped(rows: list[Row], judge: NameMatcher) -> list[Row]:
+def _unwrapped(rows: list[Row], matcher: NameMatcher) -> list[Row]:
     """Joins a description that goes on in a further, indented line."""
     joined: list[Row] = []
     for row in rows:
         above = joined[-1] if joined and row.kind in ("line", "code") else None
         hangs = above and above.block == row.block and row.indent >= above.indent + HANGING_INDENT
-        if above and hangs and len(above.cells[0].split()) > 3 and not any(find_runs(row.cells[0], judge)):
+        if above and hangs and len(above.cells[0].split()) > 3 and not any(find_runs(row.cells[0], matcher)):
             above.cells[-1] += f" {row.cells[0]}"
         else:
             joined.append(row)
     return joined
 
 
-def _named_at_the_end(rows: list[Parsed], judge: NameMatcher) -> list[Parsed]:
+def _named_at_the_end(rows: list[Parsed], matcher: NameMatcher) -> list[Parsed]:
     """In a list or a table, names that close their rows count if most of its rows have them so."""
     turned = [
-        with_closing_names(r, judge) if r.bulleted or r.number or r.row.kind == "cell" else r for r in rows
+        with_closing_names(r, matcher) if r.bulleted or r.number or r.row.kind == "cell" else r for r in rows
     ]
     votes: Counter[int] = Counter()
     for row, other in zip(rows, turned, strict=True):
@@ -192,21 +202,21 @@ def _blocks_side_by_side(rows: Sequence[Parsed]) -> set[int]:
     return {block for block, lead in votes.items() if lead > 0}
 
 
-def _is_filler(row: Row, judge: NameMatcher) -> bool:
+def _is_filler(row: Row, matcher: NameMatcher) -> bool:
     """A line that only draws, a comment in plain text, or the statistics that R prints under names."""
     text = row.cells[0]
     draws = row.kind == "line" and _RULE_OR_COMMENT.fullmatch(text) and not text[-1:].isalnum()
-    return bool(draws or _STATISTIC.search(text)) and not judge.lookup.has_signal(" ".join(row.cells))
+    return bool(draws or _STATISTIC.search(text)) and not matcher.lookup.has_signal(" ".join(row.cells))
 
 
-def _parsed_alike(rows: list[Parsed], judge: NameMatcher) -> list[Parsed]:
+def _parsed_alike(rows: list[Parsed], matcher: NameMatcher) -> list[Parsed]:
     """A row with no known name is split as most rows of its block are."""
     votes: dict[int, Counter[str]] = {}
     for row in (row for row in rows if row.known):
         votes.setdefault(row.row.block, Counter())[row.separator if len(row.heads) > 1 else ""] += 1
     usual = {block: counted.most_common(1)[0][0] for block, counted in votes.items()}
     return [
-        parse(row.row, judge, usual[row.row.block])
+        parse(row.row, matcher, usual[row.row.block])
         if usual.get(row.row.block) and len(row.heads) == 1
         else row
         for row in rows
@@ -238,24 +248,24 @@ def _is_prose(head: Head) -> bool:
     return (len(words) > 3 and "()" not in head.text) or (len(words) > 1 and head.text.endswith((".", ":")))
 
 
-def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, judge: NameMatcher) -> list[int]:
+def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, matcher: NameMatcher) -> list[int]:
     """Which of a row's cells are names, right or wrong."""
-    heads, known = row.heads, row.known
-    across = len({heads[at].features for at in known}) > 1 and row.row.kind != "cell"
     places: list[int] = []
-    for at, head in enumerate(heads):
-        in_sentence = head.runs_on and not (row.bulleted or row.number or before or after)
-        if not head.text or in_sentence or (places and _describes(head, row)):
+    is_alone = not (row.bulleted or row.number or before or after)
+    for at, head in enumerate(row.heads):
+        if not head.text or (head.runs_on and is_alone) or (places and _describes(head, row)):
             continue
         beside = [other for other in (before, after) if other and at in other.known]
-        if (
-            head.features
-            or judge.resembles(head.text)
-            or (across and not _is_prose(head) and head.text != "and")
-            or _stands_as_name(row, at, beside, judge)
-        ):
+        if _reads_as_name(head, row, matcher) or _stands_as_name(row, at, beside, matcher):
             places.append(at)
     return places
+
+
+def _reads_as_name(head: Head, row: Parsed, matcher: NameMatcher) -> bool:
+    """Whether a cell is a name or looks like one, or is a word in a line that lists several features."""
+    lists_several = len({row.heads[at].features for at in row.known}) > 1 and row.row.kind != "cell"
+    is_word = not _is_prose(head) and head.text != "and"
+    return bool(head.features) or matcher.resembles(head.text) or (lists_several and is_word)
 
 
 def _describes(head: Head, row: Parsed) -> bool:
@@ -263,9 +273,9 @@ def _describes(head: Head, row: Parsed) -> bool:
     return bool(head.runs_on or (row.row.kind == "cell" and head.rest and not head.features))
 
 
-def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: NameMatcher) -> bool:
+def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], matcher: NameMatcher) -> bool:
     head = row.heads[at]
-    if any(_is_like(row, other) and _is_worded_alike(head, other.heads[at], judge) for other in beside):
+    if any(_is_like(row, other) and _is_worded_alike(head, other.heads[at], matcher) for other in beside):
         return True
     counted = bool(beside) and row.number is not None and all(other.number is not None for other in beside)
     if (
@@ -274,11 +284,13 @@ def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], judge: NameMatch
         or not re.search(r"[^\W\d]", head.text)
     ):
         return False
-    if row.row.cells[0].endswith(":") or (judge.lookup.is_signal(head.text) and not _is_like(row, beside[0])):
+    if row.row.cells[0].endswith(":") or (
+        matcher.lookup.is_signal(head.text) and not _is_like(row, beside[0])
+    ):
         return False
     if len(beside) == 2 and row.row.block in (beside[0].row.block, beside[1].row.block):
         return True
-    return (counted or " " not in judge.core(head.text)) and _ends_the_list(row, head, beside[0])
+    return (counted or " " not in matcher.core(head.text)) and _ends_the_list(row, head, beside[0])
 
 
 def _ends_the_list(row: Parsed, head: Head, neighbour: Parsed) -> bool:
@@ -298,12 +310,12 @@ def _ends_the_list(row: Parsed, head: Head, neighbour: Parsed) -> bool:
     return row.row.block == neighbour.row.block or not head.text.istitle()
 
 
-def _is_worded_alike(head: Head, name: Head, judge: NameMatcher) -> bool:
+def _is_worded_alike(head: Head, name: Head, matcher: NameMatcher) -> bool:
     """Where names are written as words, one that is misspelt must not pass for prose."""
-    words, known = (judge.core(text).lower().split() for text in (head.text, name.text))
-    if len(known) < 2 or judge.lookup.is_signal(head.text):
+    words, known = (matcher.core(text).lower().split() for text in (head.text, name.text))
+    if len(known) < 2 or matcher.lookup.is_signal(head.text):
         return False
-    return sum(word in known for word in words) * 2 > len(words) or bool(judge.lookup.nearest(head.text))
+    return sum(word in known for word in words) * 2 > len(words) or bool(matcher.lookup.nearest(head.text))
 
 
 def _is_like(row: Parsed, other: Parsed) -> bool:
@@ -328,20 +340,20 @@ def _blocks_of_spellings(rows: Sequence[Parsed]) -> set[int]:
     return {block for block, lead in votes.items() if lead > 0}
 
 
-def _mentions(row: Parsed, place: int, judge: NameMatcher) -> Iterator[Mention]:
+def _mentions(row: Parsed, place: int, matcher: NameMatcher) -> Iterator[Mention]:
     head, lines = row.heads[place], row.row.lines
     line = lines[place] if row.row.kind == "cell" and lines else row.row.line
     separator = "" if row.separator == ARROW else row.separator
     for one in (head, *head.more):
-        written = judge.core(one.text) if len(one.names) > 1 else ""
+        written = matcher.core(one.text) if len(one.names) > 1 else ""
         yield from (
-            Mention(judge.core(name), line, written=written, separator=separator) for name in one.names
+            Mention(matcher.core(name), line, written=written, separator=separator) for name in one.names
         )
 
 
-def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, judge: NameMatcher) -> bool:
+def _respells(row: Parsed, mention: Mention, above: Parsed, listed: Mention, matcher: NameMatcher) -> bool:
     """Whether a row under a name gives that name again, as a list of its other spellings does."""
-    same = set(judge.features(mention.name)) & set(judge.features(listed.name))
+    same = set(matcher.features(mention.name)) & set(matcher.features(listed.name))
     is_below = (row.row.kind, row.row.depth) != (above.row.kind, above.row.depth)
     is_beside = mention.line == listed.line and mention.name != listed.name
     return bool(same) and (is_below or is_beside)
@@ -367,18 +379,18 @@ def _description(rows: Sequence[Parsed], places: Sequence[list[int]], at: int) -
     return "\t".join(said)
 
 
-def _set_aside_second_lists(listing: Listing, judge: NameMatcher) -> None:
+def _set_aside_second_lists(listing: Listing, matcher: NameMatcher) -> None:
     """Codebooks often list all the features again, under their new names. That is no fault."""
     kept: list[Mention] = []
     seen: Counter[object] = Counter()
     at, entries = 0, listing.entries
     while at < len(entries):
         end = at
-        while end < len(entries) and entries[at].opens_list and _is_spent(entries[end], seen, judge):
+        while end < len(entries) and entries[at].opens_list and _is_spent(entries[end], seen, matcher):
             end += 1
-        again = sum(bool(judge.features(entry.name)) for entry in entries[at:end])
+        again = sum(bool(matcher.features(entry.name)) for entry in entries[at:end])
         if again > 1 and end - at >= 0.8 * seen.total():
-            unknown_before = {entry.name for entry in kept if not judge.features(entry.name)}
+            unknown_before = {entry.name for entry in kept if not matcher.features(entry.name)}
             listing.echoes += [entry for entry in entries[at:end] if entry.name not in unknown_before]
             listing.notes.append(
                 f"lines {entries[at].line} to {entries[end - 1].line} give {count(again, 'name')} again"
@@ -386,14 +398,14 @@ def _set_aside_second_lists(listing: Listing, judge: NameMatcher) -> None:
             at = end
             continue
         kept.append(entries[at])
-        seen.update(filter(None, [judge.features(entries[at].name)]))
+        seen.update(filter(None, [matcher.features(entries[at].name)]))
         at += 1
     listing.entries = kept
 
 
-def _is_spent(entry: Mention, seen: Counter[object], judge: NameMatcher) -> bool:
+def _is_spent(entry: Mention, seen: Counter[object], matcher: NameMatcher) -> bool:
     """Whether the list so far has had this name as often as it can. An unknown name goes along."""
-    features = judge.features(entry.name)
+    features = matcher.features(entry.name)
     if len(features) == 1:  # it may have been listed under a name that leaves out the axis
         return bool(seen[features]) or any(times > 1 and features[0] in key for key, times in seen.items())  # type: ignore[operator]
     return seen[features] >= len(features) or all(seen[(feature,)] for feature in features)

@@ -8,7 +8,7 @@ from harplug import formats, limits
 from harplug.errors import InputError, some
 from harplug.files.sources import Source
 from harplug.files.text import Text
-from harplug.formats.dialect import SEPARATORS, find_separator
+from harplug.formats.dialect import SEPARATORS, Line, find_separator
 from harplug.formats.opening import open_sheet, reader_for, sheets_in
 from harplug.lists import tabular
 from harplug.lists.affixes import shared_affix
@@ -32,12 +32,12 @@ def read_names(source: Source, lookup: Lookup, encoding: str | None = None) -> L
     """
     if reader_for(source) in formats.NAMED_COLUMNS:
         names = list(open_sheet(source).names or ())
-        judge = _judge_for(names, lookup) or NameMatcher(lookup)
-        return _with_affix(tabular.header_listing(1, [(name, 0) for name in names], "", judge), judge)
+        matcher = _matcher_for(names, lookup) or NameMatcher(lookup)
+        return _with_affix(tabular.header_listing(1, [(name, 0) for name in names], "", matcher), matcher)
     text = Text(as_text(source, lookup), encoding)
     listing = _scan(text, NameMatcher(lookup))
     few_known = known(listing, lookup) * 2 <= len(listing.entries)
-    if few_known and (other := _judge_for(_texts(text, listing, lookup), lookup)):
+    if few_known and (other := _matcher_for(_texts(text, listing, lookup), lookup)):
         again = _with_affix(_scan(text, other), other)
         listing = again if known(again, lookup) > known(listing, lookup) else listing
     if listing.layout == "header" and not listing.entries:
@@ -66,44 +66,44 @@ def as_text(source: Source, lookup: Lookup) -> Source:
     return (named or sheets)[0]
 
 
-def numbered_lines(text: Text) -> Iterator[tabular.Line]:
+def numbered_lines(text: Text) -> Iterator[Line]:
     return ((number, line) for number, line in enumerate(text.lines(), 1) if line.strip(PADDING + ",;"))
 
 
-def _scan(text: Text, judge: NameMatcher) -> Listing:
+def _scan(text: Text, matcher: NameMatcher) -> Listing:
     lines = numbered_lines(text)
     head = list(islice(lines, 2))
     if not head:
         raise InputError(f"{text.source}: there are no names in it")
     if text.source.suffix not in (*_MARKDOWN, *_HTML):
-        if not (wide := tabular.wide_header(head, judge)) or wide.header_line != head[0][0]:
+        if not (wide := tabular.wide_header(head, matcher)) or wide.header_line != head[0][0]:
             head += islice(lines, HEAD_LINES)
             wide = (
                 None
                 if _has_markup(text.source, dict(head[1:]).values())
-                else tabular.wide_header(head, judge)
+                else tabular.wide_header(head, matcher)
             )
         if wide and tabular.may_wrap(wide, dict(head)[wide.header_line]):
             later = (line for line in chain(head, lines) if line[0] > wide.header_line)
-            return tabular.with_wrapped_blocks(wide, later, judge)
-        if wide and not _names_follow(wide, chain(head, lines), judge):
+            return tabular.with_wrapped_blocks(wide, later, matcher)
+        if wide and not _names_follow(wide, chain(head, lines), matcher):
             return wide
-        if not wide and (long := tabular.long_table(head, judge)):
+        if not wide and (long := tabular.long_table(head, matcher)):
             long.entries = list(
-                tabular.first_mentions(tabular.down_the_column(long, chain(head, lines), judge), judge)
+                tabular.first_mentions(tabular.down_the_column(long, chain(head, lines), matcher), matcher)
             )
             return long
-        if foreign := tabular.foreign_header(head, judge):
+        if foreign := tabular.foreign_header(head, matcher):
             return foreign
     whole = list(islice(text.lines(), limits.LIST_LINES + 1))
     if len(whole) > limits.LIST_LINES:
         raise InputError(
             f"{text.source}: it has no header of feature names, and is too long for a list of them"
         )
-    return pick_names(_rows(text.source, whole), judge)
+    return pick_names(_rows(text.source, whole), matcher)
 
 
-def _names_follow(header: Listing, lines: Iterable[tabular.Line], judge: NameMatcher) -> bool:
+def _names_follow(header: Listing, lines: Iterable[Line], matcher: NameMatcher) -> bool:
     """Whether a line of names is only the first of several, with words and no numbers between them."""
     labelled = any(map(is_label, header.cells[:9]))
     for _, line in islice((pair for pair in lines if pair[0] > header.header_line), limits.LIST_LINES):
@@ -111,7 +111,7 @@ def _names_follow(header: Listing, lines: Iterable[tabular.Line], judge: NameMat
             labelled or line.count(header.separator) >= len(header.cells) - 1
         ):
             return False
-        if any(run.names for run in find_runs(line, judge)):
+        if any(run.names for run in find_runs(line, matcher)):
             return True
     return False
 
@@ -124,7 +124,7 @@ def _rows(source: Source, lines: Sequence[str]) -> Sequence[Row]:
 
 
 def _has_markup(source: Source, lines: Iterable[str]) -> bool:
-    """In a CSV file, a line that looks like a heading is a comment."""
+    """Whether some lines are Markdown or HTML. In a CSV file, what looks like a heading is a comment."""
     return source.suffix not in (".csv", ".tsv") and any(map(_MARKUP.match, lines))
 
 
@@ -141,7 +141,7 @@ def _texts(text: Text, listing: Listing, lookup: Lookup) -> list[str]:
     return found
 
 
-def _judge_for(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
+def _matcher_for(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
     named = [
         text
         for text in texts
@@ -151,8 +151,8 @@ def _judge_for(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
     return shared_affix(unknown, lookup) if len(unknown) * 2 > len(named) else None
 
 
-def _with_affix(listing: Listing, judge: NameMatcher) -> Listing:
-    listing.affix = judge.prefix, judge.suffix
+def _with_affix(listing: Listing, matcher: NameMatcher) -> Listing:
+    listing.affix = matcher.prefix, matcher.suffix
     shared = [
         f"{verb} {text!r}" for verb, text in zip(("begin with", "end in"), listing.affix, strict=True) if text
     ]

@@ -27,17 +27,17 @@ class NameRun:
         return self.start + len(self.text)
 
 
-def names_in(text: str, judge: NameMatcher) -> tuple[str, ...]:
+def names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
     """The known names that a whole text stands for."""
-    if judge.features(text):
+    if matcher.features(text):
         return (text,)
-    if len(text) < 200 and (folded := _FOLDED.fullmatch(judge.core(text))):
+    if len(text) < 200 and (folded := _FOLDED.fullmatch(matcher.core(text))):
         names = tuple(f"{folded[1]}{axis}{folded[3]}" for axis in folded[2] if axis in "XYZxyz")
-        return names if all(map(judge.features, names)) else ()
+        return names if all(map(matcher.features, names)) else ()
     return ()
 
 
-def find_runs(text: str, judge: NameMatcher) -> Iterator[NameRun]:
+def find_runs(text: str, matcher: NameMatcher) -> Iterator[NameRun]:
     """From left to right, the longest runs that are names, and the single words that are meant for one."""
     pieces, reached = list(_PIECE.finditer(text)), 0
     for at, piece in enumerate(pieces):
@@ -50,10 +50,10 @@ def find_runs(text: str, judge: NameMatcher) -> Iterator[NameRun]:
                 break
             ends.append(later.end())
         options = (_unwrapped(text[piece.start() : end]) for end in reversed(ends))
-        known = next((option for option in options if names_in(option, judge)), None)
+        known = next((option for option in options if names_in(option, matcher)), None)
         word = _unwrapped(piece[0])
-        if found := known or (judge.lookup.has_signal(word) and judge.resembles(word) and word):
-            run = NameRun(found, text.index(found, piece.start()), names_in(found, judge))
+        if found := known or (matcher.lookup.has_signal(word) and matcher.resembles(word) and word):
+            run = NameRun(found, text.index(found, piece.start()), names_in(found, matcher))
             reached = run.end
             yield run
 
@@ -65,10 +65,10 @@ def _unwrapped(text: str) -> str:
     return text[:-1].rstrip(PADDING + ".:!?") if spare else text
 
 
-def opening_runs(text: str, judge: NameMatcher) -> list[NameRun]:
+def opening_runs(text: str, matcher: NameMatcher) -> list[NameRun]:
     """The runs with which a text begins, if nothing but commas and the like stands between them."""
     runs: list[NameRun] = []
-    for run in find_runs(text, judge):
+    for run in find_runs(text, matcher):
         if not _BETWEEN_NAMES.fullmatch(text, runs[-1].end if runs else 0, run.start):
             break
         runs.append(run)

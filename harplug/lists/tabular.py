@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from harplug.formats.dialect import find_separator
+from harplug.formats.dialect import Line, find_separator
 from harplug.lists.listing import Listing, Mention, NameMatcher, split_cells, trim
 from harplug.naming.labels import is_label
 
@@ -12,48 +12,48 @@ _VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
 _MEASURED = re.compile(r"-?\d*[.,]\d[\deE+-]*")
 _CONSOLE_WIDTH = 1000
 
-Line = tuple[int, str]  # its number, and its text
 
-
-def wide_header(head: Sequence[Line], judge: NameMatcher) -> Listing | None:
+def wide_header(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     """The first line that has several features' names, if the line after it has none."""
     for at, (number, line) in enumerate(head):
-        separator, cells = _best_cells(line, judge)
-        features = {found for text, _ in cells[:2000] if (found := judge.features(text))}
+        separator, cells = _best_cells(line, matcher)
+        features = {found for text, _ in cells[:2000] if (found := matcher.features(text))}
         # With one name only, it takes label columns or numbers below to tell a header from an item of a list.
         labelled = len(cells) > 1 and all(
-            re.fullmatch(r"[A-Za-z][^ ]*|", text) or judge.features(text) for text, _ in cells
+            re.fullmatch(r"[A-Za-z][^ ]*|", text) or matcher.features(text) for text, _ in cells
         )
         over_numbers = at + 1 < len(head) and is_numbers(head[at + 1][1], least=1)
         if len(features) > 1 or (features and (over_numbers or (labelled and not at))):
             named_below = at + 1 < len(head) and any(
-                judge.features(text) for text, _ in _best_cells(head[at + 1][1], judge)[1][:50]
+                matcher.features(text) for text, _ in _best_cells(head[at + 1][1], matcher)[1][:50]
             )
             of_rows = (
                 named_below and sum(is_label(text) for text, _ in cells[:9]) > 1
             )  # a label may be any text
-            return None if named_below and not of_rows else header_listing(number, cells, separator, judge)
+            return None if named_below and not of_rows else header_listing(number, cells, separator, matcher)
         if features:
             return None
     return None
 
 
-def foreign_header(head: Sequence[Line], judge: NameMatcher) -> Listing | None:
+def foreign_header(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     """The header of a table of numbers in which no name is known. It may have none."""
     if len(head) < 2 or not all(is_numbers(line) for _, line in head[1:]):
         return None
     number, line = head[0]
     separator = find_separator([row for _, row in head[1:]]) or " "
     return header_listing(
-        number, [] if is_numbers(line) else split_cells(line, separator, judge), separator, judge
+        number, [] if is_numbers(line) else split_cells(line, separator, matcher), separator, matcher
     )
 
 
-def header_listing(number: int, cells: list[tuple[str, int]], separator: str, judge: NameMatcher) -> Listing:
+def header_listing(
+    number: int, cells: list[tuple[str, int]], separator: str, matcher: NameMatcher
+) -> Listing:
     while cells and not cells[-1][0]:
         cells.pop()
     mentions = [
-        mention_of(text, start, number, separator, judge, column)
+        mention_of(text, start, number, separator, matcher, column)
         for column, (text, start) in enumerate(cells, 1)
     ]
     return Listing(
@@ -62,9 +62,9 @@ def header_listing(number: int, cells: list[tuple[str, int]], separator: str, ju
 
 
 def mention_of(
-    text: str, start: int, line: int, separator: str, judge: NameMatcher, column: int | None = None
+    text: str, start: int, line: int, separator: str, matcher: NameMatcher, column: int | None = None
 ) -> Mention:
-    name = judge.core(text)
+    name = matcher.core(text)
     return Mention(name, line, column, start=start + text.find(name), separator=separator)
 
 
@@ -73,13 +73,13 @@ def may_wrap(listing: Listing, line: str) -> bool:
     return listing.separator == " " and line.startswith(" ") and len(line) < _CONSOLE_WIDTH
 
 
-def with_wrapped_blocks(first: Listing, later: Iterable[Line], judge: NameMatcher) -> Listing:
+def with_wrapped_blocks(first: Listing, later: Iterable[Line], matcher: NameMatcher) -> Listing:
     """A console prints a wide table as one block of columns after another."""
     for number, line in later:
         if line.startswith(" ") and not is_numbers(line, least=1) and not line.split()[0].isdecimal():
-            for text, start in split_cells(line.rstrip("\\ "), " ", judge):
+            for text, start in split_cells(line.rstrip("\\ "), " ", matcher):
                 first.cells.append(text)
-                first.entries.append(mention_of(text, start, number, " ", judge, len(first.cells)))
+                first.entries.append(mention_of(text, start, number, " ", matcher, len(first.cells)))
             first.layout = "console"
     return first
 
@@ -89,34 +89,34 @@ def is_numbers(line: str, least: int = 3) -> bool:
     return len(cells) >= least and sum(bool(_VALUE.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)
 
 
-def _best_cells(line: str, judge: NameMatcher) -> tuple[str, list[tuple[str, int]]]:
+def _best_cells(line: str, matcher: NameMatcher) -> tuple[str, list[tuple[str, int]]]:
     """Split by the separator that gives the most names."""
 
     def names_between(text: str, separator: str) -> int:
-        cells = [cell for cell, _ in split_cells(text, separator, judge)]
-        known = sum(bool(judge.features(cell)) for cell in cells[:2000])
+        cells = [cell for cell, _ in split_cells(text, separator, matcher)]
+        known = sum(bool(matcher.features(cell)) for cell in cells[:2000])
         prose = separator == " " and known * 2 < sum(not _VALUE.fullmatch(cell) for cell in cells) - 3
         return 0 if prose else known
 
     separator = find_separator([text := line.rstrip("\\ ")], names_between)
-    return (separator, split_cells(text, separator, judge)) if separator else (",", [trim(line)])
+    return (separator, split_cells(text, separator, matcher)) if separator else (",", [trim(line)])
 
 
-def long_table(head: Sequence[Line], judge: NameMatcher) -> Listing | None:
+def long_table(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     """A table with names down one column and measured values down another. It has no entries yet."""
 
     def cells_of(line: str, separator: str) -> list[str]:
-        return [text for text, _ in split_cells(line, separator, judge)]
+        return [text for text, _ in split_cells(line, separator, matcher)]
 
     def is_named_row(line: str, separator: str) -> bool:
-        return len(cells := cells_of(line, separator)) > 2 and any(map(judge.features, cells[:50]))
+        return len(cells := cells_of(line, separator)) > 2 and any(map(matcher.features, cells[:50]))
 
     if not (separator := find_separator([line for _, line in head], is_named_row)):
         return None
     wide = [(number, cells) for number, line in head if len(cells := cells_of(line, separator)) > 2]
-    votes = Counter(i for _, cells in wide for i, text in enumerate(cells[:50]) if judge.features(text))
+    votes = Counter(i for _, cells in wide for i, text in enumerate(cells[:50]) if matcher.features(text))
     column, known = votes.most_common(1)[0]
-    body = [(n, cells) for n, cells in wide if column < len(cells) and judge.features(cells[column])]
+    body = [(n, cells) for n, cells in wide if column < len(cells) and matcher.features(cells[column])]
 
     if known * 2 < len(head) or not _holds_values([cells for _, cells in body]) or votes.total() > known:
         return None
@@ -134,20 +134,20 @@ def _holds_values(rows: Sequence[list[str]]) -> bool:
     return measured >= len(rows) / 2 and not wordy
 
 
-def down_the_column(table: Listing, lines: Iterable[Line], judge: NameMatcher) -> Iterator[Mention]:
+def down_the_column(table: Listing, lines: Iterable[Line], matcher: NameMatcher) -> Iterator[Mention]:
     for number, line in (pair for pair in lines if pair[0] > table.header_line):
-        cells = split_cells(line, table.separator, judge)
+        cells = split_cells(line, table.separator, matcher)
         text, start = cells[table.name_column] if table.name_column < len(cells) else trim(line)
         if text.strip("-: "):
-            yield mention_of(text, start, number, table.separator, judge)
+            yield mention_of(text, start, number, table.separator, matcher)
 
 
-def first_mentions(mentions: Iterable[Mention], judge: NameMatcher) -> Iterator[Mention]:
+def first_mentions(mentions: Iterable[Mention], matcher: NameMatcher) -> Iterator[Mention]:
     """A long table's names until they begin to repeat, and after that only new ones."""
     seen: Counter[str] = Counter()
     repeating = False
     for mention in mentions:
         seen[mention.name] += 1
-        repeating = repeating or seen[mention.name] > max(1, len(judge.features(mention.name)))
+        repeating = repeating or seen[mention.name] > max(1, len(matcher.features(mention.name)))
         if seen[mention.name] == 1 or not repeating:
             yield mention

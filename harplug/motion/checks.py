@@ -24,7 +24,7 @@ SETTLING_SECONDS = 15.0  # for slow filters to forget impossible values
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of one check. It passed if it has no problem."""
+    """The result of one check. It passed if it has no problem."""
 
     check: str
     problem: str = ""  # what is wrong, and its likely cause
@@ -57,8 +57,11 @@ class Checker:
             )
 
         squares = acc * acc
-        mean, mean_square, force = means(acc), means(squares), means(np.sqrt(squares.sum(axis=0)))
-        size, spread = np.linalg.norm(mean, axis=0), np.maximum(mean_square - mean**2, 0).sum(axis=0)
+        mean = means(acc)
+        mean_square = means(squares)
+        force = means(np.sqrt(squares.sum(axis=0)))
+        size = np.linalg.norm(mean, axis=0)
+        spread = np.maximum(mean_square - mean**2, 0).sum(axis=0)
         of_length = mean_square.sum(axis=0) - force**2
         calm = (
             (spread < MOVING**2)
@@ -81,7 +84,8 @@ class Checker:
                 x[:, : epochs * self.epoch // self._half].reshape(3, epochs, -1).mean(axis=2)
                 for x in (mean, mean_square)
             )
-            seconds, spreads = self.epoch / self._rate, np.sqrt(np.maximum(second - first**2, 0))
+            seconds = self.epoch / self._rate
+            spreads = np.sqrt(np.maximum(second - first**2, 0))
             self.stillness.add(start + seconds * np.arange(epochs), seconds, first, spreads)
         if gyro is not None:
             self._turning.add(acc, gyro)

@@ -27,7 +27,8 @@ class _Extreme:
             self.size, self.rows, self.bouts = top, 0, 0
         if top == self.size:
             at = np.flatnonzero(values == top)
-            self.rows, self.bouts = self.rows + len(at), self.bouts + 1 + int((np.diff(at) > 1).sum())
+            self.rows = self.rows + len(at)
+            self.bouts = self.bouts + 1 + int((np.diff(at) > 1).sum())
 
     @property
     def is_flat(self) -> bool:
@@ -35,7 +36,7 @@ class _Extreme:
         return self.rows >= 6 and self.rows > self.bouts >= 3
 
 
-class Watch:
+class RawExtremes:
     def __init__(self, axes: int) -> None:
         self._extremes = [(_Extreme(), _Extreme()) for _ in range(axes)]
         self._stuck: dict[int, list[int]] = {}  # by axis: the first line, and how many rows

@@ -47,11 +47,9 @@ def measure_gravity(blocks: Sequence[Array], rate: float) -> Gravity:
     # Over four seconds the swings of a slow motion cancel too, but the directions of gravity do not.
     longer = [chunks(block, 8 * length).mean(axis=1) for block in blocks if len(block) >= 8 * length]
     lasting = quantiles(np.linalg.norm(np.concatenate(longer), axis=1), [0.5])[0] if longer else usual
-    spread, along, unit = (
-        halves.var(axis=1).sum(axis=1),
-        np.linalg.norm(halves, axis=2).var(axis=1),
-        usual or 1.0,
-    )
+    spread = halves.var(axis=1).sum(axis=1)
+    along = np.linalg.norm(halves, axis=2).var(axis=1)
+    unit = usual or 1.0
     return Gravity(
         float(usual),
         bool(low > 0.8 * usual and lasting > 0.5 * usual),
@@ -63,10 +61,7 @@ def measure_gravity(blocks: Sequence[Array], rate: float) -> Gravity:
 
 
 def keeps_length(variance: Array, variance_of_length: Array) -> np.ndarray:
-    """For each of some half seconds, whether the vector turns with no body acceleration.
-
-    It is about 1 long.
-    """
+    """Tells for each half second whether a vector of about length 1 turns with no body acceleration."""
     return np.asarray((variance > (STILL / 2) ** 2) & (variance_of_length < LEAST_BODY_SHARE**2 * variance))
 
 
@@ -96,5 +91,5 @@ def quantiles(values: Array, shares: Sequence[float]) -> Array:
 
 
 def chunks(values: Array, size: int) -> Array:
-    """As (chunks, size, 3). The samples that are left over are dropped."""
+    """Cuts samples into (chunks, size, 3). The samples that are left over are dropped."""
     return values[: len(values) // size * size].reshape(-1, size, 3)

@@ -50,18 +50,20 @@ class Turning:
 
     def add(self, acc: Array, gyro: Array) -> None:
         """Takes consecutive samples as (3, samples)."""
-        span, weights = max(2, round(self._rate / 2)), np.full(self._block, 1 / self._block)
+        span = max(2, round(self._rate / 2))
+        weights = np.full(self._block, 1 / self._block)
         if (length := acc.shape[1] // self._block) <= 6 * span:
             return
         acc, gyro = (x[:, : length * self._block].reshape(3, length, -1) @ weights for x in (acc, gyro))
         near = _smoothed(np.pad(acc, [(0, 0), (span // 2, (span - 1) // 2)], "edge"), span)
         size = quantiles(np.linalg.norm(near[:, ::span], axis=0), [0.5])[0] or 1.0
         turned = np.cumsum(near[:, None] * gyro, axis=-1) / (size * self._rate)
-        y, told = (np.diff(_smoothed(_smoothed(x, span), span)[..., ::span]) for x in (acc / size, turned))
-        told -= np.sort(told)[..., told.shape[-1] // 2, None]  # less the gyroscope's bias
-        x = np.einsum("ilk,ijm->ljkm", _CROSS, told).reshape(9, -1)
+        y, by_gyro = (np.diff(_smoothed(_smoothed(x, span), span)[..., ::span]) for x in (acc / size, turned))
+        by_gyro -= np.sort(by_gyro)[..., by_gyro.shape[-1] // 2, None]  # less the gyroscope's bias
+        x = np.einsum("ilk,ijm->ljkm", _CROSS, by_gyro).reshape(9, -1)
         squares = (y * y).sum(axis=0)
-        self._xx, self._xy = self._xx + np.einsum("im,jm->ij", x, x), self._xy + (x * y.ravel()).sum(axis=1)
+        self._xx = self._xx + np.einsum("im,jm->ij", x, x)
+        self._xy = self._xy + (x * y.ravel()).sum(axis=1)
         self._yy, self._fourth_powers = self._yy + squares.sum(), self._fourth_powers + (squares**2).sum()
         self._largest = max(self._largest, math.sqrt(squares.max()))
 
@@ -97,7 +99,8 @@ def turns_too_fast(values: Array) -> str:
 
 def shown_unit(pieces: list[tuple[Array, Array]], rate: float) -> tuple[str, str] | None:
     """The gyroscope's unit as acceleration in g bears it out, with the evidence. None if it does not."""
-    fit, whole = Turning(rate, pieces).agreement(), all(is_whole(gyro) for _, gyro in pieces)
+    fit = Turning(rate, pieces).agreement()
+    whole = all(is_whole(gyro) for _, gyro in pieces)
     if fit.correlation > AGREES:
         within = math.log(1.25 if whole else GAIN_WITHIN)  # counts may have any size
         units = [unit for unit, size in UNITS["gyro"].items() if abs(math.log(fit.gain * size)) < within]
@@ -108,7 +111,8 @@ def shown_unit(pieces: list[tuple[Array, Array]], rate: float) -> tuple[str, str
     if whole or len(acc) < 2:
         return None
     # A turn about gravity leaves no trace in acceleration, so only the rest of the reading counts.
-    down, shaking = acc.mean(axis=1, keepdims=True), np.linalg.norm(acc.std(axis=1), axis=1)
+    down = acc.mean(axis=1, keepdims=True)
+    shaking = np.linalg.norm(acc.std(axis=1), axis=1)
     across = np.cross(down / np.maximum(np.linalg.norm(down, axis=2, keepdims=True), 1e-9), gyro)
     while_still = np.linalg.norm(across[shaking < STILL], axis=2).mean(axis=1)
     if (

@@ -98,7 +98,10 @@ class Lookup:
 
     @cached_property
     def resembles_feature(self) -> Callable[[str], bool]:
-        """It remembers its answers, for a codebook repeats its phrases many times."""
+        """Whether a text looks like a feature's name.
+
+        Answers are kept, for a codebook repeats its phrases.
+        """
         return lru_cache(maxsize=1 << 14)(self._resembles_feature)
 
     def _resembles_feature(self, name: str) -> bool:
@@ -126,7 +129,7 @@ class Lookup:
 
     @cached_property
     def _turned_keys(self) -> dict[str, tuple[Feature, ...]]:
-        """For names that begin with their estimator, as MeanTimeBodyAccX does."""
+        """The keys of names that begin with their estimator, as MeanTimeBodyAccX does."""
         keys: dict[str, set[Feature]] = {}
         for f in (feature for feature in self.spec.features if not feature.other):
             doubled = f.signal.replace("Body", "BodyBody")

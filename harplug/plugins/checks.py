@@ -34,14 +34,18 @@ class Trial:
         record = self.bound.record
         with sharing() as memo, np.errstate(all="ignore"):
             if isinstance(record, Estimator):
-                x, other = memo.track(inputs[0]), memo.track(inputs[1]) if self.has_other else None
+                x = memo.track(inputs[0])
+                other = memo.track(inputs[1]) if self.has_other else None
                 outputs = len(self.bound.guard(lambda: list(self.bound.ask(record.outputs))))
                 return np.array(estimate(self.bound, outputs, x, other, memo))  # type: ignore[arg-type]
             return np.array(apply(self.bound, inputs)[0])  # type: ignore[arg-type]
 
 
 def default_trial(record: Step, plugin: str, rate: float, window: int) -> Trial | None:
-    """On three axes of acceleration, or on their spectrum. None if a parameter has no default."""
+    """Binds a function to three axes of acceleration, or to their spectrum.
+
+    It is None if a parameter has no default.
+    """
     if record.parameters.keys() - record.defaults.keys():
         return None
     bins = tuple(k * rate / window for k in range(1, window // 2 + 1))

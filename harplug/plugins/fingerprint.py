@@ -24,7 +24,8 @@ def code_hash(function: Callable[..., Any]) -> str:
     try:
         own, modules = _source(path), imported_modules(path)
     except OSError:  # it was typed in, or is no plain function
-        own, modules = _instructions(code) if code else type(function).__qualname__.encode(), {}
+        own = _instructions(code) if code else type(function).__qualname__.encode()
+        modules = {}
     rest = [_source(modules[name]) for name in sorted(modules)] + list(_held_by(function, 0))
     return "-".join(hashlib.sha256(part).hexdigest()[:16] for part in (own, b"\0".join(rest)) if part)
 

@@ -93,7 +93,8 @@ class Catalogue:
         With `built_in`, or `builtin:` before the name, a built-in record comes before a plugin's of the same
         name.
         """
-        built_in, name = built_in or name.startswith(BUILT_IN_MARK), name.removeprefix(BUILT_IN_MARK)
+        built_in = built_in or name.startswith(BUILT_IN_MARK)
+        name = name.removeprefix(BUILT_IN_MARK)
         offered = self.offers(kind)
         if name not in offered:
             broken = "".join(f" ({plugin.failure})" for plugin in self.plugins if plugin.failure)

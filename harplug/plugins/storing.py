@@ -22,12 +22,15 @@ class _Call:
 def as_decorated(
     decorator: Callable[..., Any], function: Callable[..., Any], settings: Mapping[str, Any] | None = None
 ) -> tuple[Any, ...]:
-    """For `__reduce__`. The function goes by value, so that it reaches a process that cannot import it."""
+    """Says how to pickle a declared function.
+
+    It goes by value, so that it reaches a process that cannot import it.
+    """
     return by_value(decorator if settings is None else _Call(partial(decorator, **settings)), function)
 
 
 def by_value(function: Any, *arguments: Any) -> tuple[Any, ...]:
-    """For `__reduce__`: a call whose arguments may hold lambdas."""
+    """Says how to pickle a call whose arguments may hold lambdas."""
     import cloudpickle
 
     return pickle.loads, (cloudpickle.dumps(_Call(function, arguments)),)

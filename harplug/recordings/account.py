@@ -10,7 +10,7 @@ from harplug.showing import AccountData
 
 @dataclass
 class Account:
-    """It is filled in as the work goes on."""
+    """One recording's account, which each step of the reading adds to."""
 
     name: str
     windows: int = 0

@@ -33,9 +33,9 @@ class Checks:
         self._gyro = next((signal for signal in samples.terms if quantity_of(signal) == "gyro"), None)
 
     def pieces(self, stretch: Stretch, size: int) -> Iterator[tuple[dict[str, Array], bool]]:
-        """As `Samples.pieces`.
+        """Yields a stretch's samples as `Samples.pieces` does, and checks them on the way.
 
-        Each is given once the next is checked too, so that `sound` knows its windows.
+        Each piece is held back until the next is checked too, so that `sound` knows of all its windows.
         """
         epoch = next((checker.epoch for checker in self.checkers.values()), 256)
         size = epoch * max(1, round(size / max(lane.factor for lane in stretch.lanes) / epoch))
@@ -63,7 +63,8 @@ class Checks:
 
     def report(self, account: Account) -> None:
         for signal, checker in self.checkers.items():
-            whose, outcomes = f"{signal.name}: " * (len(self.checkers) > 1), checker.outcomes()
+            whose = f"{signal.name}: " * (len(self.checkers) > 1)
+            outcomes = checker.outcomes()
             for outcome in (outcome for outcome in outcomes if outcome.problem):
                 where = f" ({some(map(self._lines, outcome.spans[:99]), 3)})" if outcome.spans else ""
                 fate = (

@@ -39,7 +39,9 @@ class Labeller:
     """Applies the rule for mixed windows along one recording, and keeps count."""
 
     def __init__(self, recording: Recording) -> None:
-        self._rule, self._mixed, self._unused = recording.options.mixed, 0, list(recording.intervals)
+        self._rule = recording.options.mixed
+        self._mixed = 0
+        self._unused = list(recording.intervals)
         self._dated = recording.dated
 
     def label(

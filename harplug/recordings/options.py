@@ -67,7 +67,7 @@ class Options(ReadOptions):
         return {"acc": self.counts_per_g, "gyro": self.counts_per_dps}.get(quantity)
 
     def given(self) -> dict[str, Any]:
-        """Those that differ from their defaults, as plain data."""
+        """The options that differ from their defaults, as plain data."""
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
         values = {
             name: float(value) if isinstance(value, Real) and not isinstance(value, bool) else value
@@ -78,7 +78,7 @@ class Options(ReadOptions):
 
 
 def make_options(plugins: Iterable[Plugin], **given: Any) -> Options:
-    """From flags or arguments, in which a list may be one text with commas. None is as good as absent."""
+    """Checks flags or arguments. A list may be one text with commas, and None is as good as absent."""
     if unknown := [name for name in given if name not in READING_DEFAULTS]:
         raise TypeError(
             f"got an unexpected keyword argument {unknown[0]!r}{suggest(unknown[0], READING_DEFAULTS)}"

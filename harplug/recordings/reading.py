@@ -72,7 +72,8 @@ class Samples:
                 edges, codes = lane.label_changes(stretch.samples)
                 table = list(lane.track.labels.codes)
                 changes[part] = edges, [table[code] for code in codes]
-            (edges, cells), at = changes[part], list(self.layout.labels[part]).index(heading)
+            (edges, cells) = changes[part]
+            at = list(self.layout.labels[part]).index(heading)
             found[name] = Steps(edges, [texts[at] for texts in cells])
         for name, intervals in recording.intervals.items():
             dated = self.epoch and name in recording.dated
@@ -139,7 +140,8 @@ def read_recording(
 
 def _check_lengths(recording: Recording, tracks: list[Track]) -> None:
     """With no times, only equal rates and equal durations tell that rows belong together."""
-    lengths, rates = [track.rows / track.ticks for track in tracks], {track.ticks for track in tracks}
+    lengths = [track.rows / track.ticks for track in tracks]
+    rates = {track.ticks for track in tracks}
     lenient = len(rates) > 1 or any(track.sensor.part.sheet.warnings for track in tracks)
     if max(lengths) - min(lengths) > (1.5 if lenient else 0.5) / min(rates):
         sizes = " and ".join(dict.fromkeys(f"{track.rows:,}" for track in tracks))
@@ -181,12 +183,15 @@ def _in_units(
     for signal in sorted(needed, key=lambda signal: signal.name != "acc"):
         sensors, quantity = layout.sensors[signal.name], quantity_of(signal)
         places = [at for at, track in enumerate(tracks) if track.sensor in sensors]
-        track, sizes, said = tracks[places[0]], [1.0], f"taken as {signal.unit or 'having no unit'}"
+        track = tracks[places[0]]
+        sizes = [1.0]
+        said = f"taken as {signal.unit or 'having no unit'}"
         if quantity == "acc":
             unit = units.acc_unit(track.sensor, [block[:, VALUES] for block in track.survey()], track.rate)
             stated = (units.stated_unit(sensor, "acc") for sensor in sensors[1:])
             each = [unit, *(other if other and other.basis < Basis.PROFILE else unit for other in stated)]
-            sizes, said = [one.value.size("acc", signal.unit) for one in each], units.described(unit)
+            sizes = [one.value.size("acc", signal.unit) for one in each]
+            said = units.described(unit)
             if signal.name == "acc":
                 in_g = survey(
                     [(at, one.value.size("acc", "g")) for at, one in zip(places, each, strict=True)]
@@ -200,11 +205,9 @@ def _in_units(
                 track.sensor, np.concatenate(track.survey())[:, VALUES], signal.unit, account
             )
         if quantity in ("acc", "gyro") and len(places) == 1:
-            per_unit, names = (
-                unit.value.size(quantity, "g" if quantity == "acc" else "rad/s"),
-                list(map(str, track.sensor.headings)),
-            )
-            account.warn(*track.watch.warnings(quantity, names, per_unit, track.counted_in))
+            per_unit = unit.value.size(quantity, "g" if quantity == "acc" else "rad/s")
+            names = list(map(str, track.sensor.headings))
+            account.warn(*track.extremes.warnings(quantity, names, per_unit, track.counted_in))
         account.note(signal.name, f"{_columns_of(sensors, several_files=len(layout.clocks) > 1)}; {said}")
         terms[signal] = list(zip(places, sizes, strict=True))
     if up := up_axis(in_g, rate):
@@ -223,10 +226,8 @@ def _surveyed(found: list[Stretch]) -> list[tuple[Stretch, int]]:
 def _note_up(up: str, spec: Spec, layout: Layout, account: Account) -> None:
     """Says which axis points up, and how to match the spec's if it has one."""
     wanted = spec.document.get("up")
-    account.up, account.matching_axes = (
-        up,
-        axes_to_match(up, layout.recording.options.axes, wanted or "X"),
-    )
+    account.up = up
+    account.matching_axes = axes_to_match(up, layout.recording.options.axes, wanted or "X")
     advice = {None: "", up: ", as in the data set"}.get(
         wanted, f", and {wanted} in the data set; --axes {account.matching_axes} matches that"
     )

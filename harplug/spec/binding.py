@@ -24,7 +24,7 @@ _TYPES = {
 }
 
 
-class Unworkable(SpecError):
+class RefusedSettings(SpecError):
     """A function's own check refused its settings. `setting` is the one to blame, if the check names any."""
 
     def __init__(self, place: Place, record: Step, setting: str, value: object, problem: str) -> None:
@@ -76,7 +76,7 @@ def bind(
     except ValueError as error:
         key = next((key for key in bound.parameters if key.rstrip("s") in str(error)), "")
         problem = f"{subject} on {signal.name}: {error}"
-        raise Unworkable(
+        raise RefusedSettings(
             settings.at(key) if key else place, record, key, settings.get(key), problem
         ) from error
     except Exception as error:

@@ -214,7 +214,7 @@ class _Builder:
 
 
 def _scalar(text: str) -> Any:
-    """By YAML 1.2's rules, under which `1e-3` is a number and `no` is a word."""
+    """Reads a value by YAML 1.2's rules, under which `1e-3` is a number and `no` is a word."""
     if text.lower() in _CONSTANTS:
         return _CONSTANTS[text.lower()]
     if _INTEGER.fullmatch(text):

@@ -46,7 +46,7 @@ class _Use:
         return math.comb(len(self.allowed), taken) * (len(self.call.outputs) or 1)
 
     def by_axis(self) -> Iterator[list[_Slot]]:
-        """Its features, in a list for each axis or group of axes."""
+        """Lists this estimator's features, with a list for each axis or group of axes."""
         outputs = self.call.outputs or ("",)
         for group, axes in enumerate(combinations(self.call.signal.axes, self.call.axes_taken)):
             wanted = enumerate(outputs if self.allowed.issuperset(axes) else (), group * len(outputs))
@@ -74,7 +74,8 @@ class Expansion:
         seen: dict[tuple[object, ...], dict[str, Place]] = {}
         positions: Counter[tuple[str, ...]] = Counter()
         for slot in chain.from_iterable(map(_slots, uses)):
-            signal, other = slot.call.signal.name, slot.call.other.name if slot.call.other else ""
+            signal = slot.call.signal.name
+            other = slot.call.other.name if slot.call.other else ""
             identity = (signal, slot.name, slot.axes, slot.output, other)
             if first := seen.setdefault(identity, {}).get(slot.part):
                 raise slot.place.error(

@@ -29,7 +29,8 @@ def flatten(
     files = [path] if path else []
     if "extends" not in document:
         return _overlay(read_document(REGISTRY / "styles.yaml"), document), files
-    place, chain = document.at("extends"), (*children, *(file.resolve() for file in files))
+    place = document.at("extends")
+    chain = (*children, *(file.resolve() for file in files))
     if len(chain) > limits.EXTENDS_DEPTH:
         raise place.error(f"at most {limits.EXTENDS_DEPTH} specs may extend one another")
     names, bases = document["extends"], {}
@@ -45,14 +46,16 @@ def flatten(
 
 
 def pin_built_ins(document: Map, catalogue: Catalogue) -> None:
-    """Marks where a shipped spec names a built-in that a plugin hides, so that a stored copy means
-    the same.
+    """Marks where a shipped spec names a built-in that a plugin hides.
+
+    A stored copy of the spec then means the same.
     """
     hidden = catalogue.hidden()
 
     def pinned(name: str, inline: Map, place: Place) -> Map:
         settings = inline if "use" in inline else document["estimators"].child(name).overlaid(inline)
-        at, use = settings.at("use") if "use" in settings else place, settings.get("use", name)
+        at = settings.at("use") if "use" in settings else place
+        use = settings.get("use", name)
         if not (at.built_in and ("estimator", use) in hidden):
             return inline
         settings = settings.overlaid(Map(place))

@@ -9,9 +9,10 @@ _TOLD = ("citation", "terms", "differences")  # texts, of which the joined spec 
 
 
 def joined(parts: Mapping[str, Map], child: Map) -> Map:
-    """`parts` have nothing left to inherit.
+    """Joins several specs' documents into one.
 
-    `child` is the spec that joins them, and may settle their timing.
+    The `parts` must have nothing left to inherit. `child` is the spec that joins them, and may settle their
+    timing.
     """
     place, (first_name, first) = child.at("extends"), next(iter(parts.items()))
     whole = first.overlaid(Map(place))
@@ -70,8 +71,9 @@ def _standing(part: Map, name: str, inline: Map) -> Map:
 
 
 def with_settings(entries: Seq, settle: Callable[[str, Map, Place], Map]) -> Seq:
-    """A block's estimators, each with the settings that `settle` gives for its name, own settings
-    and place.
+    """Gives each of a block's estimators new settings.
+
+    `settle` makes them from the estimator's name, its own settings and its place in the file.
     """
     settled = Seq()
     for entry, place in entries.placed():

@@ -43,10 +43,8 @@ def specs(*, plugins: Plugins = ()) -> list[RegistryEntry]:
         except HarplugError as error:
             warn(f"spec {name} cannot be used: {error}")
             continue
-        rate, seconds = (
-            "native" if spec.native else spec.rate,
-            (spec.window / spec.rate, spec.step / spec.rate),
-        )
+        rate = "native" if spec.native else spec.rate
+        seconds = (spec.window / spec.rate, spec.step / spec.rate)
         entries.append(RegistryEntry(name, spec.title, len(spec.features), rate, *seconds, origin))
     return entries
 

@@ -13,7 +13,7 @@ from harplug.errors import SpecError, suggest
 from harplug.parameters import documented
 from harplug.plugins.loading import Catalogue, load_catalogue
 from harplug.resources import REGISTRY
-from harplug.spec.binding import Unworkable
+from harplug.spec.binding import RefusedSettings
 from harplug.spec.document import Map, Seq, document_of, plain, read_document
 from harplug.spec.features import Expansion
 from harplug.spec.inheritance import SECTIONS, flatten, pin_built_ins, resolved
@@ -73,7 +73,7 @@ def read_spec(spec: PathLike | Mapping[str, Any], catalogue: Catalogue) -> Spec:
     pin_built_ins(document, catalogue)
     try:
         built = build_spec(path.stem if path else "custom", document, catalogue, files)
-    except Unworkable as error:
+    except RefusedSettings as error:
         if error.place.built_in and not own.place.built_in:
             raise _blame_own_line(error, document, own) from error
         raise
@@ -132,7 +132,7 @@ def build_spec(
     files: Sequence[Path] = (),
     native_rate: float | None = None,
 ) -> Spec:
-    """From a document that has nothing left to inherit."""
+    """Builds a spec from a document that has nothing left to inherit."""
     for section in SECTIONS:
         document[section] = document.child(section)
     if missing := [key for key in ("rate", "window", "inputs") if not document.get(key)]:
@@ -166,7 +166,7 @@ def build_spec(
     )
 
 
-def _blame_own_line(error: Unworkable, document: Map, own: Map) -> SpecError:
+def _blame_own_line(error: RefusedSettings, document: Map, own: Map) -> SpecError:
     """A built-in spec works by itself. Point at the change that broke it, and say what else must change."""
     record, setting = error.record, f"{{{error.setting or 'SETTING'}: ...}}"
     if record.kind == "transform":

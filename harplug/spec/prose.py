@@ -17,7 +17,8 @@ def meaning(feature: Feature) -> str:
 
 def sentence(feature: Feature, averaged: bool = False) -> str:
     call, bound = feature.call, feature.call.estimator
-    signal, other = f"the {call.signal.label}", f"the {call.other.label}" if call.other else ""
+    signal = f"the {call.signal.label}"
+    other = f"the {call.other.label}" if call.other else ""
     if len(feature.axes) == 1:
         signal += f" on the {feature.axes[0]} axis"
     elif feature.axes:
@@ -35,7 +36,7 @@ def sentence(feature: Feature, averaged: bool = False) -> str:
 
 
 def unit(feature: Feature) -> str:
-    """Of its values before any scaling."""
+    """The unit of a feature's values before any scaling."""
     return unit_of(feature.call.estimator, output=feature.output)
 
 

@@ -14,10 +14,8 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*")
 @lru_cache(maxsize=1 << 13)
 def name_of(feature: Feature, style: Style) -> str:
     """In a joined spec, a feature is spelt as its own part would, unless that makes it another's namesake."""
-    prefix, style = (
-        f"{feature.part}_" * (feature.repeats and style.unique),
-        (style.parts or {}).get(feature.part, style),
-    )
+    prefix = f"{feature.part}_" * (feature.repeats and style.unique)
+    style = (style.parts or {}).get(feature.part, style)
     pattern, words = style.pattern, style.words
     for rule in style.rules:
         if rule.where.matches(feature):

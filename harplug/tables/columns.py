@@ -90,5 +90,5 @@ class Labels:
         return dict(zip(self.levels, totals.astype(int).tolist(), strict=True))
 
     def respelled(self, new: Sequence[str]) -> "Labels":
-        """With another text for each level, in their order."""
+        """Returns the same column with a new text for each level, in the order of the levels."""
         return Labels.of(self.name, np.array(new, dtype=object)[self.codes])

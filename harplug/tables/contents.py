@@ -33,7 +33,7 @@ IN_MEMORY = Path("the table")  # stands in messages where a file's path would
 class TableOptions:
     """What the user says of a table. A recipe makes all of it needless."""
 
-    wishes: FeatureOptions = field(default_factory=FeatureOptions)
+    features: FeatureOptions = field(default_factory=FeatureOptions)
     scale: PathLike | None = None
     rows: str | None = None
     encoding: str | None = None
@@ -49,13 +49,14 @@ class Misfit(InputError):
     """A table cannot be what its recipe says. The message tells how they differ."""
 
 
-def from_memory(table: Table, whole: Choice, told: TableOptions) -> Contents:
+def from_memory(table: Table, whole: Choice, options: TableOptions) -> Contents:
     if not len(table):
         raise InputError(f"{IN_MEMORY}: it has no rows")
     if list(table.names) != list(whole.names):
         raise InputError(f"{IN_MEMORY}: its names are no longer those of its recipe")
-    wanted = wanted_features(IN_MEMORY, whole, whole.features, told)
-    places, values = [whole.features.index(feature) for feature in wanted], Values(len(wanted))
+    wanted = wanted_features(IN_MEMORY, whole, whole.features, options)
+    places = [whole.features.index(feature) for feature in wanted]
+    values = Values(len(wanted))
     values.append(table.values[:, places])
     timed = {"recording": table.recordings or [""] * len(table), "start": map(repr, table.starts.tolist())}
     lead = timed if table.has_starts else {}
@@ -64,9 +65,11 @@ def from_memory(table: Table, whole: Choice, told: TableOptions) -> Contents:
     return Contents(list(wanted), [whole.names[at] for at in places], values, others, header)
 
 
-def from_file(path: Path, whole: Choice, recipe: Recipe | None, told: TableOptions) -> tuple[Contents, str]:
-    """With any prefix and suffix that all its names share."""
-    contents, affix = _contents(path, whole, recipe, told)
+def from_file(
+    path: Path, whole: Choice, recipe: Recipe | None, options: TableOptions
+) -> tuple[Contents, str]:
+    """Reads a table's contents. Also returns any prefix and suffix that all its names share."""
+    contents, affix = _contents(path, whole, recipe, options)
     if not len(contents.values):
         raise InputError(f"{path}: it has no rows")
     _tidy_labels(contents, own=recipe is not None)
@@ -74,7 +77,9 @@ def from_file(path: Path, whole: Choice, recipe: Recipe | None, told: TableOptio
     return contents, affix
 
 
-def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: TableOptions) -> tuple[Contents, str]:
+def _contents(
+    path: Path, whole: Choice, recipe: Recipe | None, options: TableOptions
+) -> tuple[Contents, str]:
     source, lookup = Source(path), whole.lookup
     if reader_for(source) is formats.npy:
         sheet = open_sheet(source)
@@ -84,16 +89,16 @@ def _contents(path: Path, whole: Choice, recipe: Recipe | None, told: TableOptio
             raise Misfit(f"it has {count(sheet.width, 'column')}, not {len(whole.features)}")
         sheet.names = whole.names
         columns = {feature: at for at, feature in enumerate(whole.features)}
-        wanted = wanted_features(path, whole, list(columns), told)
+        wanted = wanted_features(path, whole, list(columns), options)
         return layouts.read_wide(sheet, columns, wanted), ""
 
-    listing = read_names(source, lookup, told.encoding)
+    listing = read_names(source, lookup, options.encoding)
     tied = _identified(path, listing, whole)
     present = list(tied.values())
     if recipe and (extra := [feature for feature in present if feature not in whole.features]):
         raise Misfit(f"it has {some(names_of(whole.spec, extra, 'original'), 3)}, which the recipe has not")
-    sheet, places = layouts.sheet_of(source, listing, lookup, told.encoding)
-    wanted = wanted_features(path, whole, present, told)
+    sheet, places = layouts.sheet_of(source, listing, lookup, options.encoding)
+    wanted = wanted_features(path, whole, present, options)
     if listing.layout != "long":
         columns = {feature: places[(entry.column or 0) - 1] for entry, feature in tied.items()}
         return layouts.read_wide(sheet, columns, wanted), "".join(listing.affix)
@@ -124,11 +129,11 @@ def _identified(path: Path, listing: Listing, whole: Choice) -> dict[Entry, Feat
 
 
 def wanted_features(
-    path: Path, whole: Choice, present: Sequence[Feature], told: TableOptions
+    path: Path, whole: Choice, present: Sequence[Feature], options: TableOptions
 ) -> Sequence[Feature]:
-    if not told.wishes.terms:
-        return told.by_default(Choice(whole.spec, present, whole.style))
-    features = told.wishes.choose_from(whole.spec, whole.style).features
+    if not options.features.terms:
+        return options.by_default(Choice(whole.spec, present, whole.style))
+    features = options.features.choose_from(whole.spec, whole.style).features
     if absent := [feature for feature in features if feature not in present]:
         shown = some(names_of(whole.spec, absent, "original"), 3)
         raise InputError(f"{path}: it lacks {count(len(absent), 'selected feature')} ({shown}); see --select")
@@ -136,11 +141,9 @@ def wanted_features(
 
 
 def _tidy_labels(contents: Contents, own: bool) -> None:
-    """Give labels as they were before they were written.
-
-    To R, NA is a missing one, but to harplug a label.
-    """
-    sheet, own = contents.sheet, own or [name for name, _ in contents.header[:2]] == ["recording", "start"]
+    """Undoes the quoting of labels. NA is a missing label in a table from R, but a label in harplug's own."""
+    sheet = contents.sheet
+    own = own or [name for name, _ in contents.header[:2]] == ["recording", "start"]
     if isinstance(sheet, ParquetSheet | BlockSheet) or sheet is None:
         return
     by_r = (

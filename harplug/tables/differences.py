@@ -47,7 +47,8 @@ def differences(a: Compared, b: Compared) -> list[Difference]:
         groups.setdefault((kind, cause), []).append(name)
 
     places = {feature: place for place, feature in enumerate(new, 1)}
-    in_place, kept = longest_rising([places[twin] for twin in pairs.values()]), set(pairs.values())
+    in_place = longest_rising([places[twin] for twin in pairs.values()])
+    kept = set(pairs.values())
     for feature, name in old.items():
         if (twin := pairs.get(feature)) is None:
             note("removed", feature.estimator, name)
@@ -79,7 +80,7 @@ def _changed_facts(a: Compared, b: Compared) -> list[Difference]:
 
 
 def _paired(old: Sequence[Feature], new: Sequence[Feature]) -> dict[Feature, Feature]:
-    """By what they are called, and the rest by how they are computed."""
+    """Pairs old features with new ones by their names, and those that are left by their definitions."""
     called = {feature.identity: feature for feature in new}
     pairs = {feature: called.get(feature.identity) for feature in old}
     taken, spare = set(pairs.values()), dict[str, list[Feature]]()

@@ -49,9 +49,7 @@ def label_key(role: str, text: str) -> str:
 def second_labels(
     others: Sequence[Labels], first: Labels, role: str, spec: Spec
 ) -> Iterator[tuple[Labels, int]]:
-    """The other columns that give a role in the same words, each with the count of rows in which it
-    differs.
-    """
+    """Finds further columns that give the subject or the activity, and counts the rows that differ."""
 
     def keys(labels: Labels) -> np.ndarray:
         names = spec.activities if role == "activity" else {}

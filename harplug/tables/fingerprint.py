@@ -22,7 +22,9 @@ class Fingerprint:
 
     def __init__(self, width: int) -> None:
         self.rows = 0
-        self.low, self.high, self.total = np.full(width, np.nan), np.full(width, np.nan), np.zeros(width)
+        self.low = np.full(width, np.nan)
+        self.high = np.full(width, np.nan)
+        self.total = np.zeros(width)
 
     def add(self, values: Array) -> None:
         if len(values):

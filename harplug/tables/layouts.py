@@ -127,7 +127,8 @@ def _unwrapped(text: Text, listing: Listing) -> Sheet:
 
 
 def read_wide(sheet: Sheet, columns: Mapping[Feature, int], wanted: Sequence[Feature]) -> Contents:
-    names, owners = list(sheet.names or ())[: sheet.width], {at: feature for feature, at in columns.items()}
+    names = list(sheet.names or ())[: sheet.width]
+    owners = {at: feature for feature, at in columns.items()}
     others = {at: Labels(name) for at, name in enumerate(names) if at not in owners}
     places, values = [columns[feature] for feature in wanted], Values(len(wanted))
     for rows in sheet.read([*places, *others], numeric=owners):
@@ -191,7 +192,7 @@ def read_long(
 
 
 def _value_column(sheet: Sheet, names: Sequence[str]) -> int:
-    """Of a long table."""
+    """Finds the one column of a long table that holds its values."""
     measured = [
         i
         for i in range(sheet.width)

@@ -110,14 +110,14 @@ class StoredTable:
         )
 
 
-def read_table(given: Path | Table, told: TableOptions) -> StoredTable:
+def read_stored(given: Path | Table, options: TableOptions) -> StoredTable:
     """Reads a file, a folder of tables or a table in memory, and checks it against its recipe."""
     if isinstance(given, Table):
-        table = _read(given, StoredRecipe(given.recipe, None) if given.recipe else None, told)
+        table = _read(given, StoredRecipe(given.recipe, None) if given.recipe else None, options)
     elif given.is_dir():
-        table = _joined(given, (_read(file, recipe_for(file), told) for file in tables_of(given)))
+        table = _joined(given, (_read(file, recipe_for(file), options) for file in tables_of(given)))
     else:
-        table = _read(given, recipe_for(given, told.encoding), told)
+        table = _read(given, recipe_for(given, options.encoding), options)
     _warn_of_labels(table.origin, list(filter(None, [table.subject, table.activity])))
     return table
 
@@ -149,59 +149,62 @@ def recipe_for(path: Path, encoding: str | None = None) -> StoredRecipe | None:
 _described_before: dict[str, Choice] = {}
 
 
-def _described(recipe: Recipe, path: Path, wishes: FeatureOptions) -> Choice:
-    """As `described_by`. The last answer is kept, for the tables of a folder all ask the same."""
-    if (wishes.spec, wishes.window, wishes.step) != (None, None, None):
-        return described_by(recipe, path, wishes)
+def _described(recipe: Recipe, path: Path, feature_options: FeatureOptions) -> Choice:
+    """Calls `described_by`, and keeps the last answer, for the tables of a folder all ask the same."""
+    if (feature_options.spec, feature_options.window, feature_options.step) != (None, None, None):
+        return described_by(recipe, path, feature_options)
     if not (choice := _described_before.get(key := digest(without_table(recipe)))):
         _described_before.clear()
         choice = _described_before[key] = described_by(recipe, path)
     return choice
 
 
-def _read(given: Path | Table, stored: StoredRecipe | None, told: TableOptions) -> StoredTable:
-    path, wishes = given if isinstance(given, Path) else IN_MEMORY, told.wishes
+def _read(given: Path | Table, stored: StoredRecipe | None, options: TableOptions) -> StoredTable:
+    path = given if isinstance(given, Path) else IN_MEMORY
+    feature_options = options.features
     recipe = stored.recipe if stored else None
     if isinstance(given, Table) and not recipe:
         raise InputError(f"{IN_MEMORY}: it has no recipe; give a table that `extract` returned, or a file")
     if recipe:
-        whole = _described(recipe, path, wishes)
+        whole = _described(recipe, path, feature_options)
     else:
-        whole = replace(wishes, select=None).for_names_in(Source(path), told.encoding).choose("snake")
+        whole = (
+            replace(feature_options, select=None).for_names_in(Source(path), options.encoding).choose("snake")
+        )
     try:
         if isinstance(given, Table):
-            contents, affix = from_memory(given, whole, told), ""
+            contents, affix = from_memory(given, whole, options), ""
         else:
-            contents, affix = from_file(path, whole, recipe, told)
-        choice = Choice(whole.spec, contents.features, whole.style, wishes.terms, contents.names)
+            contents, affix = from_file(path, whole, recipe, options)
+        choice = Choice(whole.spec, contents.features, whole.style, feature_options.terms, contents.names)
         subject, activity = (
             evidence.label_column(contents.others, role, whole.spec) for role in ("subject", "activity")
         )
         rows = evidence.row_kind(contents, subject, activity, affix)
         if recipe:
-            scale = check_scale(_checked(path, recipe, whole, contents, rows), choice, told.scale, path)
+            scale = check_scale(_checked(path, recipe, whole, contents, rows), choice, options.scale, path)
     except Misfit as misfit:
         remedy = f", or remove {stored.path}" if stored and stored.path else ""
         raise InputError(f"{path} no longer fits its recipe: {misfit}; make it again{remedy}") from None
     if recipe:
-        if told.rows and ROWS[told.rows] != recipe["rows"]:
-            raise contradiction(path, f"--rows {told.rows}", f"each row is a {recipe['rows']}")
+        if options.rows and ROWS[options.rows] != recipe["rows"]:
+            raise contradiction(path, f"--rows {options.rows}", f"each row is a {recipe['rows']}")
         rows = recipe["rows"]
     else:
-        rows = ROWS.get(told.rows or "", rows)
-        scale = _scale_without_recipe(path, contents, choice, told)
+        rows = ROWS.get(options.rows or "", rows)
+        scale = _scale_without_recipe(path, contents, choice, options)
     files = list(filter(None, [path, stored.path if stored else None])) if isinstance(given, Path) else []
-    known = wishes.spec is not None or bool(recipe and recipe.get("spec_known", True))
+    known = feature_options.spec is not None or bool(recipe and recipe.get("spec_known", True))
     return StoredTable(
         str(path), choice, contents, subject, activity, rows, scale, recipe, files, spec_known=known
     )
 
 
-def _scale_without_recipe(path: Path, contents: Contents, choice: Choice, told: TableOptions) -> Scale:
+def _scale_without_recipe(path: Path, contents: Contents, choice: Choice, options: TableOptions) -> Scale:
     scale = (
         Scale(evidence.scale_kind(contents, choice.spec))
-        if told.scale is None
-        else scale_for(choice, told.scale)
+        if options.scale is None
+        else scale_for(choice, options.scale)
     )
     if scale.name == "none" and evidence.has_impossible_values(contents):
         raise InputError(f"{path}: --scale none cannot be right, for it has negative spreads")

@@ -34,10 +34,10 @@ def naming_damage(origin: object) -> Iterator[None]:
         raise InputError(f"{origin}: its recipe is damaged ({type(error).__name__}: {error})") from error
 
 
-def described_by(recipe: Recipe, origin: object, wishes: FeatureOptions | None = None) -> Choice:
+def described_by(recipe: Recipe, origin: object, feature_options: FeatureOptions | None = None) -> Choice:
     """The recipe's features, to be named and described. No plugin is needed for that.
 
-    If `wishes` name a spec, it must define them alike, and is then the one that is used.
+    If `feature_options` name a spec, it must define them alike, and is then the one that is used.
     """
     with naming_damage(origin):
         catalogue = builtin_catalogue()
@@ -48,18 +48,22 @@ def described_by(recipe: Recipe, origin: object, wishes: FeatureOptions | None =
             )
         choice = _rebuilt(recipe, catalogue)
         find_style(choice.spec, choice.style)
-    if wishes and wishes.spec is not None:
-        return _in_spec(choice, wishes.load(), origin)
-    if wishes and (other := with_window(choice.spec, wishes.window, wishes.step)) is not choice.spec:
+    if feature_options and feature_options.spec is not None:
+        return _in_spec(choice, feature_options.load(), origin)
+    if (
+        feature_options
+        and (other := with_window(choice.spec, feature_options.window, feature_options.step))
+        is not choice.spec
+    ):
         _in_spec(choice, other, origin)
     return choice
 
 
-def computed_by(recipe: Recipe, origin: object, wishes: FeatureOptions) -> Choice:
+def computed_by(recipe: Recipe, origin: object, feature_options: FeatureOptions) -> Choice:
     """The recipe's features, to be computed. Each plugin that they need must be there, and unchanged."""
-    stored = described_by(recipe, origin, replace(wishes, spec=None))
-    given = None if wishes.spec is None else _in_spec(stored, wishes.load(), origin)
-    loaded = Catalogue(given.spec.plugins) if given else load_catalogue(plugin_list(wishes.plugins))
+    stored = described_by(recipe, origin, replace(feature_options, spec=None))
+    given = None if feature_options.spec is None else _in_spec(stored, feature_options.load(), origin)
+    loaded = Catalogue(given.spec.plugins) if given else load_catalogue(plugin_list(feature_options.plugins))
     catalogue = Catalogue(stored.spec.plugins)  # stand-ins will do for what the features do not need
     for plugin in (p for p in plugins_of(stored.spec, steps_of(stored.features)) if not p.built_in):
         made_with = (
@@ -123,7 +127,8 @@ def contradiction(origin: object, flag: str, fact: str) -> InputError:
 
 def _rebuilt(recipe: Recipe, catalogue: Catalogue) -> Choice:
     check_shape(document := document_of(_in_order(recipe["spec"])))
-    spec, entries = build_spec(recipe["spec"]["name"], document, catalogue), recipe["features"]
+    spec = build_spec(recipe["spec"]["name"], document, catalogue)
+    entries = recipe["features"]
     choice = by_numbers(
         spec, [e["number"] for e in entries], recipe["style"], [str(e["name"]) for e in entries]
     )

@@ -33,7 +33,7 @@ class Scale:
     ranges: Ranges | None = None
 
     def of(self, columns: Sequence[int]) -> "Scale":
-        """For only some of the features."""
+        """Returns the scale of only some of the features."""
         at = list(columns)
         return Scale(self.name, self.ranges and Ranges(self.ranges.low[at], self.ranges.high[at]))
 

@@ -166,7 +166,7 @@ class Table(Brief):
 
 
 def table_or_path(given: "Table | PathLike", argument: str) -> "Table | Path":
-    """For an argument that takes either."""
+    """Checks an argument that may be a `Table` or a path, and refuses anything else."""
     if isinstance(given, Table):
         return given
     if not isinstance(given, str | os.PathLike):

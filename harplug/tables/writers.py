@@ -90,7 +90,9 @@ class Writer:
 
     def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool) -> None:
         self.lead = ["recording", "start"] if timed else []
-        self.file, self.labels, self.names = file, labels, [entry["name"] for entry in recipe["features"]]
+        self.file = file
+        self.labels = labels
+        self.names = [entry["name"] for entry in recipe["features"]]
         self.recipe = recipe  # the caller adds its `table` entry once all the rows are known
 
     def encode(self, block: Block) -> Any:
@@ -106,12 +108,13 @@ class Writer:
         """Let go of the file, complete or not."""
 
 
-class _Text(Writer):
+class _TextWriter(Writer):
     def __init__(
         self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool, separator: str
     ) -> None:
         super().__init__(file, labels, recipe, timed)
-        self.separator, self.cell = separator, cache(partial(spreadsheet_cell, separator=separator))
+        self.separator = separator
+        self.cell = cache(partial(spreadsheet_cell, separator=separator))
         header = separator.join(map(self.cell, [*self.lead, *labels, *self.names]))
         file.write(f"{header}\n".encode())
 
@@ -134,14 +137,14 @@ def with_recipe(schema: Any, recipe: Recipe) -> Any:
     """An Arrow schema that holds the recipe, and in which each feature has its description and unit."""
     import pyarrow as pa
 
-    told = {
+    metadata = {
         entry["name"]: {key: entry[key] for key in ("description", "unit")} for entry in recipe["features"]
     }
-    told |= {
+    metadata |= {
         name: {"description": text, "unit": "s" if name == "start" else ""} for name, text in LEAD.items()
     }
     fields = [
-        field.with_metadata(told.get(field.name, {"description": LABEL, "unit": ""})) for field in schema
+        field.with_metadata(metadata.get(field.name, {"description": LABEL, "unit": ""})) for field in schema
     ]
     return pa.schema(fields, {PARQUET_KEY: recipe_text(without_table(recipe))})
 
@@ -152,7 +155,7 @@ def add_table_entry(writer: Any, recipe: Recipe) -> None:
         writer.add_key_value_metadata({PARQUET_TABLE_KEY: orjson.dumps(recipe["table"])})
 
 
-class _Parquet(Writer):
+class _ParquetWriter(Writer):
     def __init__(
         self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool, threads: int
     ) -> None:
@@ -213,7 +216,7 @@ class _Parquet(Writer):
         self.writer.close()
 
 
-class _Npy(Writer):
+class _NpyWriter(Writer):
     """The features alone, as one matrix."""
 
     def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool) -> None:
@@ -232,7 +235,7 @@ class _Npy(Writer):
         np.lib.format.write_array_header_1_0(self.file, header)
 
 
-class _Statistical(Writer):
+class _StatisticalWriter(Writer):
     """Stata's and SPSS's files are written whole, so the rows wait in memory."""
 
     def __init__(
@@ -264,11 +267,11 @@ def table_writer(
 ) -> Iterator[Writer]:
     """A table that is `timed` begins with the columns `recording` and `start`."""
     makers: dict[str, Any] = {
-        "csv": partial(_Text, separator=","),
-        "tsv": partial(_Text, separator="\t"),
-        "parquet": partial(_Parquet, threads=threads),
-        "npy": _Npy,
-        **{name: partial(_Statistical, kind=name) for name in statistical.NAMES},
+        "csv": partial(_TextWriter, separator=","),
+        "tsv": partial(_TextWriter, separator="\t"),
+        "parquet": partial(_ParquetWriter, threads=threads),
+        "npy": _NpyWriter,
+        **{name: partial(_StatisticalWriter, kind=name) for name in statistical.NAMES},
     }
     with closing(makers[kind](file, labels, recipe, timed)) as writer:
         yield writer

@@ -128,7 +128,7 @@ class Traced(StandIn):
         return out if isinstance(out, Traced) else result
 
 
-class Known(np.ndarray):
+class ConstantArray(np.ndarray):
     """An array of constants, such as a spectrum's frequencies, from which the data may pick."""
 
     def __getitem__(self, key: Any) -> Any:

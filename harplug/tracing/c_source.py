@@ -14,12 +14,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from harplug.tracing import nodes
-from harplug.tracing.loops import Loops, Place, combined
+from harplug.tracing.loops import Loops, Subscript, combined
 from harplug.tracing.nodes import Node, Shape
 from harplug.tracing.operations import OF_NUMBERS, OF_TRUTHS, STARTS
 from harplug.tracing.tracer import Trace
 
-Places = tuple[Place, ...]
+Places = tuple[Subscript, ...]
 ON_THE_STACK = 16  # the most numbers of a buffer that is a local array
 UNROLLED = 4  # a reduction over so few elements needs no loop
 LONGEST_EXPRESSION = 60  # characters, beyond which a value gets a name
@@ -39,7 +39,7 @@ def c_function(
 
     `kept` are the only outputs that are needed, if not all are.
     """
-    writer = _Writer(found, finite, each_sample)
+    writer = _SourceWriter(found, finite, each_sample)
     lines = writer.body(kept)
     if each_sample:
         lines = ["for (int now = 0, n = c->x->n; now < n; now++) {", *(f"    {line}" for line in lines), "}"]
@@ -52,16 +52,16 @@ def _literal(value: float) -> str:
     return str(int(value)) if value.is_integer() and abs(value) < 2**15 else repr(value)
 
 
-def _flat(places: Sequence[Place], shape: Shape) -> Place:
+def _flat(places: Sequence[Subscript], shape: Shape) -> Subscript:
     return combined(0, ((place, math.prod(shape[at + 1 :])) for at, place in enumerate(places)))
 
 
 def _bare(expression: str) -> str:
-    """Without the brackets around the whole of it."""
+    """Takes away the brackets around a whole expression."""
     return expression[1:-1] if expression.startswith("(") else expression
 
 
-class _Writer:
+class _SourceWriter:
     def __init__(self, found: Trace, finite: bool, each_sample: bool) -> None:
         self._found, self._finite, self._each_sample = found, finite, each_sample
         self._loops, self.room = Loops(), 0
@@ -74,13 +74,13 @@ class _Writer:
     def body(self, kept: Sequence[int] | None) -> list[str]:
         result = self._found.result
 
-        def store(place: Place) -> None:
+        def store(place: Subscript) -> None:
             index = f"{place} * n + now".removeprefix("0 * n + ") if self._each_sample else place
             self._loops.write(f"c->out[{index}] = {_bare(self.number(result, (place,)))};")
 
         if kept or result.size <= ON_THE_STACK:
             for at in kept or range(result.size):
-                store(Place(at))
+                store(Subscript(at))
         else:
             with self._loops.over(result.shape) as (place,):
                 store(place)
@@ -117,13 +117,13 @@ class _Writer:
             stored = f"{name}[{_flat(places, shape)}]"
         return f"({stored} != 0)" if node.kind == "b" else stored
 
-    def _place(self, index: nodes.Index, places: Places) -> Place:
+    def _place(self, index: nodes.Index, places: Places) -> Subscript:
         place = combined(index.offset, zip(places, index.steps, strict=True))
         if index.table is None:
             return place
         if not place.terms:
-            return Place(int(index.table[place.offset]))
-        return Place(0, ((f"{self._table('int', index.table)}[{place}]", 1),), place.depth)
+            return Subscript(int(index.table[place.offset]))
+        return Subscript(0, ((f"{self._table('int', index.table)}[{place}]", 1),), place.depth)
 
     def _table(self, kind: str, values: np.ndarray) -> str:
         if not (name := self._table_names.get(key := (kind, values.tobytes()))):
@@ -140,10 +140,13 @@ class _Writer:
             if at < part.shape[node.detail]:
                 break
             at -= part.shape[node.detail]
-        return self._of_kind(node.kind, part, (*places[: node.detail], Place(at), *places[node.detail + 1 :]))
+        return self._of_kind(
+            node.kind, part, (*places[: node.detail], Subscript(at), *places[node.detail + 1 :])
+        )
 
     def _computed(self, node: Node, places: Places) -> str:
-        depth, key = max((place.depth for place in places), default=0), (node.key, places)
+        depth = max((place.depth for place in places), default=0)
+        key = (node.key, places)
         block, hoisted = self._loops.open[depth], depth < self._loops.depth
         if key not in block.known:
             with self._loops.outside(depth):
@@ -174,7 +177,8 @@ class _Writer:
             return self.number(node.inputs[0], places)
         if node.kind == "b" and node.detail == "absolute":
             return self.truth(node.inputs[0], places)
-        form, values = OF_NUMBERS[node.detail], [self.number(source, places) for source in node.inputs]
+        form = OF_NUMBERS[node.detail]
+        values = [self.number(source, places) for source in node.inputs]
         return form.format(*(map(self._named, values) if form.count("{0}") > 1 else values))
 
     def _reduced(self, node: Node, places: Places) -> str:
@@ -185,7 +189,7 @@ class _Writer:
         loops.write(f"num {name} = every({start}){f', {name}_at = every(0)' if finds_place else ''};")
         for at in range(length if length <= UNROLLED else 1):
             with loops.over([1 if length <= UNROLLED else length]) as (place,):
-                place = Place(at) if length <= UNROLLED else place
+                place = Subscript(at) if length <= UNROLLED else place
                 value = self.number(source, (*places, place))
                 if finds_place:
                     value, sign = self._named(value), "-" if node.detail == "argmin" else ""
@@ -220,7 +224,7 @@ class _Writer:
         return name
 
     def _copy(
-        self, source: Node, outer: Places, name: str, start: Place, lengths: Iterable[int], shape: Shape
+        self, source: Node, outer: Places, name: str, start: Subscript, lengths: Iterable[int], shape: Shape
     ) -> None:
         """Loops over a node's last axes, and stores its values from `start` on."""
         with self._loops.over(lengths) as inner:
@@ -232,7 +236,7 @@ class _Writer:
         if node.operation == "join":
             start = 0
             for part in node.inputs:
-                self._copy(part, (), name, Place(start), part.shape, node.shape)
+                self._copy(part, (), name, Subscript(start), part.shape, node.shape)
                 start += part.shape[node.detail] * math.prod(node.shape[node.detail + 1 :])
         elif node.operation == "reduce":
             with loops.over(node.shape) as places:
@@ -274,6 +278,6 @@ class _Writer:
         turns = self._table("real", np.column_stack([np.cos(angles), np.sin(angles)]).ravel())
         name, work = self._reserve("bins", node.size), self._reserve("work", 4 * length)
         with self._loops.over(source.shape[:-1]) as row:
-            self._copy(source, row, work, Place(), [length], (length,))
+            self._copy(source, row, work, Subscript(), [length], (length,))
             self._loops.write(f"fourier({work}, {length}, {turns}, {name} + {_flat(row, node.shape)});")
         return name, node.shape

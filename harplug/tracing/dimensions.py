@@ -69,7 +69,8 @@ def _rearranged(node: Node, inputs: list[np.ndarray]) -> np.ndarray:
 
 
 def _mapped(node: Node, inputs: list[np.ndarray], parameters: Collection[float]) -> np.ndarray:
-    name, plain = node.detail, [np.where(power == ANY, 0, power) for power in inputs]
+    name = node.detail
+    plain = [np.where(power == ANY, 0, power) for power in inputs]
     if name in _KEEP:
         a, b = inputs[-2:] if inputs[1:] else inputs * 2
         return np.where(a == ANY, b, np.where((b == ANY) | (a == b), a, UNKNOWN))
@@ -97,7 +98,8 @@ def declared_powers(unit: str) -> tuple[float, float] | None:
         for factor in re.split(r"[·*\s]+", side.strip("() ")) if side.strip() else ():
             if not (found := re.fullmatch(r"(√?)\(?(\{unit\}|[^\^()]+)\)?(?:\^(-?[\d.]+))?", factor)):
                 return None
-            word, power = found[2], float(found[3] or 1) * (0.5 if found[1] else 1) * (-1 if at else 1)
+            word = found[2]
+            power = float(found[3] or 1) * (0.5 if found[1] else 1) * (-1 if at else 1)
             if word != "{unit}" and not {word, word.removesuffix("s")} & {*_PLAIN_WORDS, *_SECONDS}:
                 return None
             of_signal += power * (word == "{unit}")

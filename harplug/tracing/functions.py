@@ -20,7 +20,7 @@ from harplug.tracing.arrays import (
 )
 from harplug.tracing.nodes import Node, Untraceable
 
-Axes = int | Sequence[int] | None
+AxisArgument = int | Sequence[int] | None
 # NumPy's annotations know nothing of stand-ins, though its functions take them.
 Traced: Any = stand_ins.Traced
 traced: Any = stand_ins.traced
@@ -37,16 +37,16 @@ def _called(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
 # Reductions
 
 
-def _axes(a: Any, axis: Axes) -> tuple[int, ...]:
+def _axes(a: Any, axis: AxisArgument) -> tuple[int, ...]:
     return tuple(sorted(normalize_axis_tuple(range(a.ndim) if axis is None else axis, a.ndim)))
 
 
-def _count(a: Any, axis: Axes) -> int:
+def _count(a: Any, axis: AxisArgument) -> int:
     return math.prod(a.shape[at] for at in _axes(a, axis))
 
 
 def _reduced(
-    name: str, a: Any, axis: Axes = None, dtype: Any = None, *, keepdims: bool = False, **more: Any
+    name: str, a: Any, axis: AxisArgument = None, dtype: Any = None, *, keepdims: bool = False, **more: Any
 ) -> Any:
     a = traced(a)
     if "where" in more and name == "add":
@@ -75,28 +75,37 @@ for _name, _others in {
 
 
 @_called("mean")
-def _mean(a: Any, axis: Axes = None, dtype: Any = None, **named: Any) -> Any:
+def _mean(a: Any, axis: AxisArgument = None, dtype: Any = None, **named: Any) -> Any:
     chosen = np.broadcast_to(named["where"], a.shape) if "where" in named else None
     count = _count(a, axis) if chosen is None else _sum(chosen, axis, keepdims=named.get("keepdims", False))
     return _sum(a, axis, **named) / count
 
 
 @_called("var")
-def _var(a: Any, axis: Axes = None, dtype: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+def _var(
+    a: Any, axis: AxisArgument = None, dtype: Any = None, *, ddof: float = 0, keepdims: bool = False
+) -> Any:
     return _sum((a - _mean(a, axis, keepdims=True)) ** 2, axis, keepdims=keepdims) / (_count(a, axis) - ddof)
 
 
 @_called("average")
-def _average(a: Any, axis: Axes = None, weights: Any = None, *, keepdims: bool = False) -> Any:
+def _average(a: Any, axis: AxisArgument = None, weights: Any = None, *, keepdims: bool = False) -> Any:
     a = traced(a)
-    weights = np.broadcast_to(traced(1.0 if weights is None else weights), a.shape)
+    weights = traced(1.0 if weights is None else weights)
+    if weights.ndim == 1 and isinstance(axis, int):  # they run along that axis, wherever it is
+        weights = weights[(..., *[None] * (a.ndim - 1 - axis % a.ndim))]
+    weights = np.broadcast_to(weights, a.shape)
     return _sum(a * weights, axis, keepdims=keepdims) / _sum(weights, axis, keepdims=keepdims)
 
 
 @_called("norm")
-def _norm(x: Any, ord: float | None = None, axis: Axes = None, keepdims: bool = False) -> Any:
-    if ord == np.inf:
-        return abs(x).max(axis, keepdims=keepdims)
+def _norm(x: Any, ord: float | None = None, axis: AxisArgument = None, keepdims: bool = False) -> Any:
+    if ord is not None and len(_axes(x, axis)) > 1:
+        raise Untraceable("this norm of a matrix")
+    if ord in (np.inf, -np.inf):
+        return _reduced("maximum" if ord == np.inf else "minimum", abs(x), axis, keepdims=keepdims)
+    if ord == 0:
+        return _sum(x != 0, axis, keepdims=keepdims) * 1.0
     return _sum(abs(x) ** (ord or 2), axis, keepdims=keepdims) ** (1 / (ord or 2))
 
 
@@ -108,7 +117,9 @@ def _along(operation: str, name: str | None, a: Any, axis: int | None) -> Any:
 
 
 @_called("percentile")
-def _percentile(a: Any, q: Any, axis: Axes = None, *, method: Any = "linear", keepdims: bool = False) -> Any:
+def _percentile(
+    a: Any, q: Any, axis: AxisArgument = None, *, method: Any = "linear", keepdims: bool = False
+) -> Any:
     if holds_stand_in(q):
         raise Untraceable("a percentile that depends on the data")
     axes = _axes(a, axis)
@@ -162,10 +173,13 @@ def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any =
 
 
 @_called("gradient")
-def _gradient(f: Any, step: float = 1.0, *, axis: int = -1) -> Any:
+def _gradient(f: Any, spacing: Any = 1.0, *, axis: int = -1) -> Any:
+    """Each inner slope is a mean of the two beside it, in which the nearer neighbour weighs more."""
     a = np.moveaxis(f, axis, -1)
-    parts = [a[..., 1:2] - a[..., :1], (a[..., 2:] - a[..., :-2]) / 2, a[..., -1:] - a[..., -2:-1]]
-    return np.moveaxis(_concatenate(parts, -1) / step, -1, axis)
+    steps = np.diff(spacing) if np.ndim(spacing) else np.full(a.shape[-1] - 1, spacing)
+    slopes, share = np.diff(a) / steps, steps[1:] / (steps[:-1] + steps[1:])
+    inner = slopes[..., :-1] * share + slopes[..., 1:] * (1 - share)
+    return np.moveaxis(_concatenate([slopes[..., :1], inner, slopes[..., -1:]], -1), -1, axis)
 
 
 @_called("trapezoid")
@@ -202,8 +216,16 @@ def _einsum(subscripts: str, *arrays: Any, optimize: Any = False) -> Any:
 @_called("correlate")
 def _correlate(a: Any, v: Any, mode: str = "valid") -> Any:
     a, v = traced(a), traced(v)
+    if len(v) > len(a):
+        return _correlate(v, a, mode)[::-1]
     ends = {"valid": (0, 0), "same": (len(v) // 2, (len(v) - 1) // 2), "full": (len(v) - 1, len(v) - 1)}[mode]
     return _sum(sliding_window_view(_pad(a, ends) if any(ends) else a, len(v)) * v, -1)
+
+
+@_called("convolve")
+def _convolve(a: Any, v: Any, mode: str = "full") -> Any:
+    longer, shorter = sorted([traced(a), traced(v)], key=len, reverse=True)
+    return _correlate(longer, shorter[::-1], mode)
 
 
 @_called("corrcoef")
@@ -228,8 +250,9 @@ def _rfft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None)
 
 @_called("fft")
 def _fft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None) -> TracedComplex:
-    """The upper half mirrors the lower."""
-    half, bins = _rfft(np.moveaxis(a, axis, -1), n, -1, norm), np.arange(n or a.shape[axis])
+    """Builds the whole transform from `rfft`, for the upper half of a real signal's mirrors the lower."""
+    half = _rfft(np.moveaxis(a, axis, -1), n, -1, norm)
+    bins = np.arange(n or a.shape[axis])
     half = half[..., np.minimum(bins, len(bins) - bins)]
     parts = half.real, half.imag * np.where(2 * bins > len(bins), -1, 1)
     return TracedComplex(*(np.moveaxis(part, -1, axis) for part in parts))
@@ -240,7 +263,7 @@ def _fft(a: Any, n: int | None = None, axis: int = -1, norm: str | None = None) 
 
 @_called("take_along_axis")
 def _take_along_axis(arr: Any, indices: Any, axis: int = -1) -> Any:
-    """As a sum over all the elements, of which one is not zero.
+    """Picks elements by a sum in which all terms but one are zero.
 
     So no index into memory depends on the data.
     """
@@ -280,17 +303,16 @@ def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max:
 @_called("power", "float_power")
 def _power(base: Any, exponent: Any) -> Any:
     """Products and roots are much faster than `pow`."""
-    known, base = nodes.scalar_of(traced(exponent).node) if np.ndim(exponent) == 0 else None, traced(base)
+    known = nodes.scalar_of(traced(exponent).node) if np.ndim(exponent) == 0 else None
+    base = traced(base)
     if known == 0.5:
         return np.sqrt(base)
-    if known in (1, 2, 3, 4):
-        return (
-            base * 1
-            if known == 1
-            else base * base * base
-            if known == 3
-            else np.square(base if known == 2 else base**2)
-        )
+    if known == 1:
+        return base * 1
+    if known == 3:
+        return base * base * base
+    if known in (2, 4):
+        return np.square(base if known == 2 else np.square(base))
     return elementwise("power", base, exponent)
 
 
@@ -305,7 +327,7 @@ def _filled(a: Any, fill_value: Any, dtype: Any = None) -> Any:
     return as_type(np.broadcast_to(traced(fill_value), a.shape), dtype or a.dtype)
 
 
-def _skipping_nan(name: str, stand_in: float, a: Any, axis: Axes = None, **named: Any) -> Any:
+def _skipping_nan(name: str, stand_in: float, a: Any, axis: AxisArgument = None, **named: Any) -> Any:
     result = _reduced(name, where(np.isnan(a), stand_in, a), axis, **named)
     return result if name == "add" else where(np.isnan(a).all(axis, **named), np.nan, result)
 
@@ -333,9 +355,8 @@ FUNCTIONS |= {
     ),
     "append": lambda arr, values, axis=None: _concatenate([arr, values], axis),
     "vecdot": lambda a, b, axis=-1: _sum(a * b, axis),
-    "inner": lambda a, b: _sum(a * b, -1),
+    "inner": lambda a, b: _sum(traced(a)[(..., *[None] * (np.ndim(b) - 1), slice(None))] * b, -1),
     "outer": lambda a, b: traced(a).ravel()[:, None] * traced(b).ravel(),
-    "convolve": lambda a, v, mode="full": _correlate(a, traced(v)[::-1], mode),
     "polyfit": lambda x, y, deg: _dot(np.linalg.pinv(np.vander(x, deg + 1)), y),
     "where": where,
     "fabs": abs,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
-class Place:
+class Subscript:
     """An index in C: a constant plus multiples of loops' counters."""
 
     offset: int = 0
@@ -19,25 +19,26 @@ class Place:
         return " + ".join(parts).replace("+ -", "- ").replace("- 1 * ", "- ")
 
 
-def combined(offset: int, weighted: Iterable[tuple[Place, int]]) -> Place:
+def combined(offset: int, weighted: Iterable[tuple[Subscript, int]]) -> Subscript:
     terms: dict[str, int] = {}
     depth = 0
     for place, weight in weighted:
-        offset, depth = offset + weight * place.offset, max(depth, place.depth if weight else 0)
+        offset = offset + weight * place.offset
+        depth = max(depth, place.depth if weight else 0)
         for name, times in place.terms:
             terms[name] = terms.get(name, 0) + weight * times
-    return Place(offset, tuple((name, times) for name, times in terms.items() if times), depth)
+    return Subscript(offset, tuple((name, times) for name, times in terms.items() if times), depth)
 
 
 @dataclass
-class Block:
+class Scope:
     lines: list[str] = field(default_factory=list)
     known: dict[object, str] = field(default_factory=dict)  # the names of the values that it has computed
 
 
 class Loops:
     def __init__(self) -> None:
-        self.open = [Block()]
+        self.open = [Scope()]
         self._counts: dict[str, int] = {}
 
     @property
@@ -52,17 +53,17 @@ class Loops:
         self.open[-1].lines.append(line)
 
     @contextmanager
-    def over(self, shape: Iterable[int]) -> Iterator[tuple[Place, ...]]:
+    def over(self, shape: Iterable[int]) -> Iterator[tuple[Subscript, ...]]:
         """Opens a loop for each axis that has more than one element, and gives the indices."""
         places, heads = [], []
         for length in shape:
             if length == 1:
-                places.append(Place())
+                places.append(Subscript())
                 continue
             counter = "ijklmpqrstuvw"[self.depth]
             heads.append(f"for (int {counter} = 0; {counter} < {length}; {counter}++)")
-            self.open.append(Block())
-            places.append(Place(0, ((counter, 1),), self.depth))
+            self.open.append(Scope())
+            places.append(Subscript(0, ((counter, 1),), self.depth))
         yield tuple(places)
         for head in reversed(heads):
             body = self.open.pop().lines

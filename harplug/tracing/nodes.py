@@ -88,7 +88,7 @@ def constant(value: Any) -> Node:
 
 
 def _without_repeats(array: np.ndarray) -> np.ndarray:
-    """With a length of 1 along each axis on which its values do not depend."""
+    """Shrinks an array to a length of 1 along each axis on which its values do not depend."""
     for axis in sorted(range(array.ndim), key=lambda axis: array.strides[axis] != 0):
         first = array[(slice(None),) * axis + (slice(1),)]
         if not array.strides[axis] or ((array == first) | ((array != array) & (first != first))).all():
@@ -97,7 +97,7 @@ def _without_repeats(array: np.ndarray) -> np.ndarray:
 
 
 def view(node: Node, rearrange: Callable[[np.ndarray], Any]) -> Node:
-    """For any function that only moves an array's elements. It is tried on their indices."""
+    """Records a function that only moves an array's elements, by trying it on their indices."""
     grids = [np.broadcast_to(grid, node.shape) for grid in np.indices(node.shape, sparse=True)]
     moved = [np.asarray(rearrange(grid)) for grid in grids]
     shape = moved[0].shape if moved else np.shape(rearrange(np.zeros(())))
@@ -148,10 +148,8 @@ def mapped(name: str, kind: str, *inputs: Node) -> Node:
 def joined(parts: Sequence[Node], axis: int) -> Node:
     shapes = [np.broadcast_to(False, part.shape) for part in parts]
     shape, axis = np.concatenate(shapes, axis).shape, axis % len(parts[0].shape)
-    kept, kind = (
-        tuple(part for part in parts if part.size),
-        max((part.kind for part in parts), key="bif".index),
-    )
+    kept = tuple(part for part in parts if part.size)
+    kind = max((part.kind for part in parts), key="bif".index)
     return kept[0] if len(kept) == 1 and kept[0].kind == kind else Node("join", shape, kind, kept, axis)
 
 

@@ -18,7 +18,7 @@ from harplug.errors import PluginError
 from harplug.plugins.bound import Bound
 from harplug.plugins.checks import Trial
 from harplug.plugins.declarations import Estimator, Step
-from harplug.tracing.arrays import AS_NUMBER, Known, StandIn, Traced, holds_stand_in, traced
+from harplug.tracing.arrays import AS_NUMBER, ConstantArray, StandIn, Traced, holds_stand_in, traced
 from harplug.tracing.functions import as_type
 from harplug.tracing.nodes import Node, Shape, Untraceable
 from harplug.tracing.replaying import replay
@@ -83,7 +83,7 @@ def _calls(record: Step, signals: list[Array]) -> Iterator[list[Array]]:
 def _recorded(bound: Bound[Step], shapes: tuple[Shape, ...]) -> Trace:
     record, keywords = bound.record, dict(bound.keywords)
     if "frequencies" in keywords:
-        keywords["frequencies"] = keywords["frequencies"].view(Known)
+        keywords["frequencies"] = keywords["frequencies"].view(ConstantArray)
 
     def run(more_names: dict[str, Any]) -> Trace:
         arrays = [Traced(Node("input", shape, detail=at)) for at, shape in enumerate(shapes)]
@@ -139,7 +139,7 @@ def _numpy_wrapped() -> Iterator[dict[int, Any]]:
             if threading.get_ident() != thread or caller.startswith(("numpy", "scipy", __package__)):
                 return original(*given, **named)
             if not converts:
-                return original(*given, **named).view(Known)
+                return original(*given, **named).view(ConstantArray)
             if not (given and holds_stand_in(given[0])):
                 return original(*given, **named)
             array = given[0] if isinstance(given[0], StandIn) else traced(given[0])

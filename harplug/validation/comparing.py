@@ -42,9 +42,9 @@ def diff(
     return differences(*(_side(given, FeatureOptions(plugins=plugins)) for given in (a, b)))
 
 
-def _side(given: "PathLike | Spec | Table", wishes: FeatureOptions) -> Compared:
+def _side(given: "PathLike | Spec | Table", feature_options: FeatureOptions) -> Compared:
     if isinstance(given, Spec):
-        return Compared(wishes.choose_from(given, "original"))
+        return Compared(feature_options.choose_from(given, "original"))
     if isinstance(given, Table):
         table = open_table(given, TableOptions())
         return Compared(table.choice, table.scale, table.recipe, is_table=True)
@@ -56,7 +56,9 @@ def _side(given: "PathLike | Spec | Table", wishes: FeatureOptions) -> Compared:
         or path.suffix.lower() in (".yaml", ".yml")
         or (path.suffix == ".json" and not given.endswith(ENDING))
     ):
-        return Compared(wishes.choose_from(load_spec(given, plugins=wishes.plugins), "original"))
+        return Compared(
+            feature_options.choose_from(load_spec(given, plugins=feature_options.plugins), "original")
+        )
     recipe = recipe_of(path)
     if recipe and not holds_rows(path):
         return Compared(described_by(recipe, path), scale_in(recipe, path), recipe, is_table=True)

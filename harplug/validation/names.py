@@ -20,12 +20,12 @@ from harplug.validation.verdict import Finding, Verdict
 NEAR_LINES = 6
 
 
-def judge(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_file: bool) -> Verdict:
+def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_file: bool) -> Verdict:
     lookup, wanted, style, entries = choice.lookup, choice.features, choice.style, listing.entries
     resolved, aside = choice.resolve(entries)
     if not resolved or (in_file and len(resolved) > 1 and not any(item.candidates for item in resolved)):
         return _no_names(resolved, listing, lookup, len(wanted))
-    report = _Report(lookup, find_style(lookup.spec, style))
+    report = _Findings(lookup, find_style(lookup.spec, style))
     allowed = set(wanted)
     firsts = _first_mentions(resolved, allowed, report)
     absent = report.unrecognised(resolved, wanted, allowed - firsts.keys())
@@ -69,7 +69,7 @@ def _shared_names(firsts: dict[Feature, Entry]) -> tuple[tuple[str, tuple[int, .
 
 
 def _first_mentions(
-    resolved: Sequence[Resolved], allowed: set[Feature], report: "_Report"
+    resolved: Sequence[Resolved], allowed: set[Feature], report: "_Findings"
 ) -> dict[Feature, Entry]:
     """Where each feature is first named. Repeats and features outside the selection are reported."""
     firsts: dict[Feature, Entry] = {}
@@ -131,7 +131,7 @@ def _ranges(lines: Sequence[int]) -> tuple[tuple[int, int], ...]:
     return tuple(ranges)
 
 
-class _Report:
+class _Findings:
     def __init__(self, lookup: Lookup, style: Style) -> None:
         self.lookup, self.style = lookup, style
         self.findings: list[Finding] = []

@@ -68,24 +68,22 @@ def rename(
         >>> harplug.rename("old.txt", "new.txt"), Path("new.txt").read_text()
         (1, 't_body_acc_mean_x')
     """
-    wishes, source, target = (
-        FeatureOptions(spec, plugins, select, None, order, window, step),
-        Source(Path(file)),
-        Path(output),
-    )
+    feature_options = FeatureOptions(spec, plugins, select, None, order, window, step)
+    source = Source(Path(file))
+    target = Path(output)
     if {source.suffix, target.suffix.lower()} & {".dta", ".sav"}:
-        return _converted(source.path, target, wishes, style, encoding)
-    return _rewritten(source.path, target, wishes, style or "snake", encoding)
+        return _converted(source.path, target, feature_options, style, encoding)
+    return _rewritten(source.path, target, feature_options, style or "snake", encoding)
 
 
 def _converted(
-    path: Path, output: Path, wishes: FeatureOptions, style: str | None, encoding: str | None
+    path: Path, output: Path, feature_options: FeatureOptions, style: str | None, encoding: str | None
 ) -> int:
     from harplug.tables.contents import TableOptions
-    from harplug.tables.reading import read_table
+    from harplug.tables.reading import read_stored
     from harplug.tables.writers import format_of, named_for
 
-    stored = read_table(path, TableOptions(wishes, encoding=encoding))
+    stored = read_stored(path, TableOptions(feature_options, encoding=encoding))
     protect([output], stored.files)
     choice = named_for(
         format_of(output), replace(stored.choice, style=style or "snake", spelled=None), bool(style)
@@ -94,8 +92,11 @@ def _converted(
     return len(choice.features)
 
 
-def _rewritten(path: Path, output: Path, wishes: FeatureOptions, style: str, encoding: str | None) -> int:
-    source, choice = Source(path), choice_for(path, wishes, style, encoding)[0]
+def _rewritten(
+    path: Path, output: Path, feature_options: FeatureOptions, style: str, encoding: str | None
+) -> int:
+    source = Source(path)
+    choice = choice_for(path, feature_options, style, encoding)[0]
     find_style(choice.spec, style)
     protect([output], [path, *choice.files])
     if reader_for(source) in (formats.workbook, formats.npy):
@@ -182,11 +183,11 @@ def _renamed_recipe(
     if not find_recipe(path):
         return None, []
     from harplug.tables.contents import TableOptions
-    from harplug.tables.reading import read_table, recipe_for
+    from harplug.tables.reading import read_stored, recipe_for
 
     if not recipe_for(path, encoding):
         return None, []
-    table = read_table(path, TableOptions(encoding=encoding))
+    table = read_stored(path, TableOptions(encoding=encoding))
     recipe, fingerprint = table.current_recipe(), Fingerprint(table.values.width)
     assert recipe
     for block in table.values.blocks():

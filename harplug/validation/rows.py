@@ -15,7 +15,7 @@ from harplug.tables.fingerprint import printed_precision
 from harplug.tables.reading import StoredTable
 from harplug.validation.verdict import Finding
 
-Rows = NDArray[np.intp]
+RowNumbers = NDArray[np.intp]
 
 UNPAIRED = -1
 PROBES = 24  # columns by which a row is looked for
@@ -62,8 +62,8 @@ def agree(a: Array, b: Array, tolerance: Array) -> NDArray[np.bool_]:
     return np.asarray((np.abs(a - b) <= tolerance) | (np.isnan(a) & np.isnan(b)))
 
 
-def pair_rows(ours: Numbers, theirs: Numbers) -> Rows:
-    """For each of our rows, the reference's. Both have the same columns."""
+def pair_rows(ours: Numbers, theirs: Numbers) -> RowNumbers:
+    """Finds the reference's row for each of our rows. Both tables must have the same columns."""
     paired = _by_labels(ours, theirs)
     shares = np.where(paired == UNPAIRED, 0, _share(ours, theirs, np.arange(len(paired)), paired))
     if len(doubtful := np.flatnonzero(shares < 1)):
@@ -81,12 +81,12 @@ def _labels_tell_rows(side: Numbers) -> bool:
     return len(set(zip(*side.labels.values(), strict=True))) == len(side.values)
 
 
-def _share(ours: Numbers, theirs: Numbers, rows: Rows, others: Rows) -> Array:
+def _share(ours: Numbers, theirs: Numbers, rows: RowNumbers, others: RowNumbers) -> Array:
     tolerance = ours.precision[rows] + theirs.precision[others]
     return np.asarray(agree(ours.values[rows], theirs.values[others], tolerance).mean(axis=1))
 
 
-def _by_labels(ours: Numbers, theirs: Numbers) -> Rows:
+def _by_labels(ours: Numbers, theirs: Numbers) -> RowNumbers:
     """Rows with the same labels are taken in order. Without labels, all are."""
     roles = [role for role in ours.labels if role in theirs.labels and any(ours.labels[role])]
 
@@ -105,7 +105,7 @@ def _by_labels(ours: Numbers, theirs: Numbers) -> Rows:
     return np.array([places.get(key, UNPAIRED) for key in keys(ours)], dtype=np.intp)
 
 
-def _by_values(ours: Numbers, theirs: Numbers, rows: Rows) -> Rows:
+def _by_values(ours: Numbers, theirs: Numbers, rows: RowNumbers) -> RowNumbers:
     """The nearest row, by the columns that most look like the reference's."""
     from scipy.spatial import KDTree
 
@@ -122,7 +122,7 @@ def _by_values(ours: Numbers, theirs: Numbers, rows: Rows) -> Rows:
     )
 
 
-def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Finding]:
+def label_findings(ours: Numbers, theirs: Numbers, paired: RowNumbers) -> Iterator[Finding]:
     rows = np.flatnonzero(paired != UNPAIRED)
     for role in (role for role in ours.labels if role in theirs.labels):
         pairs = Counter((ours.labels[role][row], theirs.labels[role][paired[row]]) for row in rows.tolist())
@@ -137,12 +137,12 @@ def label_findings(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Fin
                 f"whose values are those of {some(blank, 8)}"
             )
             yield Finding("mislabelled", message, 0)
-        if told := list(_mislabellings(role, {pair: times for pair, times in wrong.items() if pair[0]})):
-            yield Finding("mislabelled", some(told, 12).replace(", ", "; "), 0)
+        if mistakes := list(_mislabellings(role, {pair: times for pair, times in wrong.items() if pair[0]})):
+            yield Finding("mislabelled", some(mistakes, 12).replace(", ", "; "), 0)
     yield from _unpaired(ours, theirs, paired)
 
 
-def _unpaired(ours: Numbers, theirs: Numbers, paired: Rows) -> Iterator[Finding]:
+def _unpaired(ours: Numbers, theirs: Numbers, paired: RowNumbers) -> Iterator[Finding]:
     """The rows that only one side has."""
     rows = np.flatnonzero(paired != UNPAIRED)
     if extra := np.flatnonzero(paired == UNPAIRED).tolist():

@@ -19,7 +19,7 @@ from harplug.spec.records import Style
 from harplug.tables.recipe import Recipe
 from harplug.tables.sidecars import find_recipe
 from harplug.tables.table import Table, table_or_path
-from harplug.validation.names import judge, numbered_prefix
+from harplug.validation.names import judge_names, numbered_prefix
 from harplug.validation.verdict import Verdict
 
 
@@ -61,18 +61,20 @@ def validate(
         >>> harplug.validate(["tBodyAcc-mean()-X", "tBodyAcc-igr()-X"], subset=True).findings[0].expected
         ('tBodyAcc-iqr()-X',)
     """
-    wishes = FeatureOptions(spec, plugins, select, style, order, window, step)
+    feature_options = FeatureOptions(spec, plugins, select, style, order, window, step)
     if not isinstance(names, str | os.PathLike | Table):
         if against is not None:
             raise InputError("against= compares values, so it needs a Table or its path, and not just names")
-        told = wishes.for_names_in(texts := [str(name) for name in names])
-        verdict = judge(_listing_of(texts), told.choose(), subset=subset, strict=strict, in_file=False)
-        return _naming_spec(verdict, wishes, told.choose())
+        with_spec = feature_options.for_names_in(texts := [str(name) for name in names])
+        verdict = judge_names(
+            _listing_of(texts), with_spec.choose(), subset=subset, strict=strict, in_file=False
+        )
+        return _naming_spec(verdict, feature_options, with_spec.choose())
     given = table_or_path(names, "validate")
     if against is None:
-        return _judge_table(given, wishes, subset, strict, encoding)
+        return _judge_table(given, feature_options, subset, strict, encoding)
     reference = table_or_path(against, "against=")
-    return _compare(given, reference, wishes, subset or not wishes.terms, strict, encoding)
+    return _compare(given, reference, feature_options, subset or not feature_options.terms, strict, encoding)
 
 
 def _listing_of(names: Iterable[object]) -> Listing:
@@ -90,48 +92,50 @@ def _recipe(path: Path | Table, encoding: str | None) -> Recipe | None:
 
 
 def choice_for(
-    path: Path | Table, wishes: FeatureOptions, default_style: str, encoding: str | None
+    path: Path | Table, feature_options: FeatureOptions, default_style: str, encoding: str | None
 ) -> tuple[Choice, bool]:
     """What a file should hold, and whether its recipe says so."""
     if not (recipe := _recipe(path, encoding)):
-        told = (
-            wishes.for_names_in(Source(path), encoding)
+        with_spec = (
+            feature_options.for_names_in(Source(path), encoding)
             if isinstance(path, Path) and path.is_file()
-            else wishes
+            else feature_options
         )
-        return told.choose(default_style), False
+        return with_spec.choose(default_style), False
     from harplug.tables.restoring import described_by
 
-    own = described_by(recipe, path, wishes)
-    if wishes.terms:
-        return wishes.choose_from(own.spec, own.style), True
-    return own if wishes.style is None else replace(own, style=wishes.style, spelled=None), True
+    own = described_by(recipe, path, feature_options)
+    if feature_options.terms:
+        return feature_options.choose_from(own.spec, own.style), True
+    return own if feature_options.style is None else replace(
+        own, style=feature_options.style, spelled=None
+    ), True
 
 
 def _judge_table(
-    path: Path | Table, wishes: FeatureOptions, subset: bool, strict: bool, encoding: str | None
+    path: Path | Table, feature_options: FeatureOptions, subset: bool, strict: bool, encoding: str | None
 ) -> Verdict:
-    choice, by_recipe = choice_for(path, wishes, "original", encoding)
+    choice, by_recipe = choice_for(path, feature_options, "original", encoding)
     if isinstance(path, Table):
         listing = _listing_of(path.names)
     elif by_recipe and (path.is_dir() or reader_for(Source(path)) is formats.npy):  # neither has one header
         from harplug.tables.contents import TableOptions
-        from harplug.tables.reading import read_table
+        from harplug.tables.reading import read_stored
 
-        listing = _listing_of(read_table(path, TableOptions()).choice.names)
+        listing = _listing_of(read_stored(path, TableOptions()).choice.names)
     else:
         listing = read_names(Source(path), choice.lookup, encoding)
-    verdict = judge(listing, choice, subset=subset, strict=strict, in_file=True)
-    if not by_recipe or wishes.terms:
-        return verdict if by_recipe else _naming_spec(verdict, wishes, choice)
+    verdict = judge_names(listing, choice, subset=subset, strict=strict, in_file=True)
+    if not by_recipe or feature_options.terms:
+        return verdict if by_recipe else _naming_spec(verdict, feature_options, choice)
     if verdict and isinstance(path, Path) and listing.layout != "list":
         _check_values(path, encoding)
     held = "no longer fits" if not verdict and not strict else "was held to"
     return replace(verdict, notes=(f"it {held} its recipe, of spec {choice.spec.name}", *verdict.notes))
 
 
-def _naming_spec(verdict: Verdict, wishes: FeatureOptions, choice: Choice) -> Verdict:
-    if wishes.spec is not None or choice.spec.name == DEFAULT:
+def _naming_spec(verdict: Verdict, feature_options: FeatureOptions, choice: Choice) -> Verdict:
+    if feature_options.spec is not None or choice.spec.name == DEFAULT:
         return verdict
     return replace(
         verdict, notes=(f"these names are of spec {choice.spec.name}: {choice.spec.title}", *verdict.notes)
@@ -141,10 +145,10 @@ def _naming_spec(verdict: Verdict, wishes: FeatureOptions, choice: Choice) -> Ve
 def _check_values(path: Path, encoding: str | None) -> None:
     """Its names may be right though its values are no longer those of its recipe."""
     from harplug.tables.contents import TableOptions
-    from harplug.tables.reading import read_table
+    from harplug.tables.reading import read_stored
 
     try:
-        read_table(path, TableOptions(encoding=encoding))
+        read_stored(path, TableOptions(encoding=encoding))
     except InputError as error:
         warn(str(error))
 
@@ -152,7 +156,7 @@ def _check_values(path: Path, encoding: str | None) -> None:
 def _compare(
     path: Path | Table,
     against: Path | Table,
-    wishes: FeatureOptions,
+    feature_options: FeatureOptions,
     subset: bool,
     strict: bool,
     encoding: str | None,
@@ -162,14 +166,19 @@ def _compare(
     from harplug.validation.values import compare_values
 
     # Each side's own recipe counts first, and the other may lend its spec to a table that has none.
-    reference = open_reference(against, wishes)
-    if wishes.spec is None and not _recipe(path, encoding):
-        wishes = replace(wishes, spec=reference.choice.spec, plugins=())
-    verdict = _judge_table(path, wishes, subset, strict, encoding)
-    if numbered := not verdict.numbers and isinstance(path, Path) and _by_numbers(path, wishes, encoding):
-        wishes, verdict = numbered, _judge_table(path, numbered, subset, strict, encoding)
+    reference = open_reference(against, feature_options)
+    if feature_options.spec is None and not _recipe(path, encoding):
+        feature_options = replace(feature_options, spec=reference.choice.spec, plugins=())
+    verdict = _judge_table(path, feature_options, subset, strict, encoding)
+    if (
+        numbered := not verdict.numbers
+        and isinstance(path, Path)
+        and _by_numbers(path, feature_options, encoding)
+    ):
+        feature_options = numbered
+        verdict = _judge_table(path, numbered, subset, strict, encoding)
     try:
-        table = open_table(path, TableOptions(replace(wishes, select=None), encoding=encoding))
+        table = open_table(path, TableOptions(replace(feature_options, select=None), encoding=encoding))
     except InputError as error:
         if verdict:
             raise
@@ -181,10 +190,10 @@ def _compare(
     return replace(verdict, findings=(*verdict.findings, *findings), notes=(*verdict.notes, *notes))
 
 
-def _by_numbers(path: Path, wishes: FeatureOptions, encoding: str | None) -> FeatureOptions | None:
-    """For a table with headings such as V41, the same wishes with a style that names the features so."""
-    choice = wishes.choose()
+def _by_numbers(path: Path, feature_options: FeatureOptions, encoding: str | None) -> FeatureOptions | None:
+    """For a table with headings such as V41, the same options with a style that names the features so."""
+    choice = feature_options.choose()
     if (prefix := numbered_prefix(read_names(Source(path), choice.lookup, encoding))) is None:
         return None
     styles = {**choice.spec.styles, "numbered": Style("numbered", prefix + "{number}")}
-    return replace(wishes, spec=replace(choice.spec, styles=styles), plugins=())
+    return replace(feature_options, spec=replace(choice.spec, styles=styles), plugins=())

@@ -27,7 +27,7 @@ def compare_values(table: StoredTable, reference: StoredTable) -> tuple[list[Fin
     if not shared:
         raise InputError(f"{reference.origin}: it has none of the features of {table.origin}")
     twins = [places[table.choice.features[at].identity] for at in shared]
-    readings = [_Reading(table, reference, shared, twins, *ways) for ways in _ways(table, reference)]
+    readings = [_ValueComparison(table, reference, shared, twins, *ways) for ways in _ways(table, reference)]
     reading = max(readings, key=lambda one: one.agreement)
     what = "means by subject and activity" if reading.averaged else "rows"
     notes = [
@@ -59,7 +59,7 @@ def _ways(table: StoredTable, reference: StoredTable) -> list[tuple[bool, bool]]
 
 
 @dataclass
-class _Reading:
+class _ValueComparison:
     table: StoredTable
     reference: StoredTable
     shared: Sequence[int]  # the table's columns that the reference has too
@@ -68,10 +68,8 @@ class _Reading:
     average_theirs: bool
 
     def __post_init__(self) -> None:
-        ours, whole = (
-            numbers_of(self.table, self.average_ours),
-            numbers_of(self.reference, self.average_theirs),
-        )
+        ours = numbers_of(self.table, self.average_ours)
+        whole = numbers_of(self.reference, self.average_theirs)
         self.ours = replace(
             ours, values=ours.values[:, self.shared], precision=ours.precision[:, self.shared]
         )
@@ -92,10 +90,8 @@ class _Reading:
         values, precision = whole.values.copy(), whole.precision.copy()
         ours, theirs = self.table.scale.of(self.shared), self.reference.scale
         if ours.name in ("none", "published", "fitted") and theirs.ranges:
-            values, precision = (
-                theirs.ranges.unscale(values),
-                precision * (theirs.ranges.high - theirs.ranges.low) / 2,
-            )
+            values = theirs.ranges.unscale(values)
+            precision = precision * (theirs.ranges.high - theirs.ranges.low) / 2
         if ours.ranges and theirs.name in ("none", "published", "fitted"):
             if theirs.ranges and ours.agrees_with(theirs.of(self.twins)):
                 values, precision = whole.values, whole.precision
@@ -169,7 +165,8 @@ class _Reading:
     def _finding(
         self, kind: str, message: str, columns: Sequence[int], meant: Sequence[Feature] = ()
     ) -> Finding:
-        feature, header = self._feature(columns[0]), [f for _, f in self.table.contents.header]
+        feature = self._feature(columns[0])
+        header = [f for _, f in self.table.contents.header]
         column = header.index(feature) + 1 if feature in header else None
         return Finding(
             kind, message, 1 if column else 0, column, self._names(columns)[0], tuple(map(self._name, meant))

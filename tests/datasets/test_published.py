@@ -7,7 +7,6 @@ import zipfile
 from collections import defaultdict
 from pathlib import Path
 
-import device
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -15,6 +14,7 @@ from numpy.testing import assert_allclose
 import harplug
 from harplug.datasets.editions import published_windows
 
+import device
 from support import ROOT, SNAKE, files_in, refused, run
 
 

@@ -6,13 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-import device
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import harplug
 
+import device
 from support import (
     RMS,
     ROOT,

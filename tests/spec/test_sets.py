@@ -3,7 +3,6 @@
 import zipfile
 from pathlib import Path
 
-import device
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import harplug
 from harplug.sklearn import HarFeatures
 
+import device
 from support import motion, refused, run, shell, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:undefined and left NaN")

@@ -15,7 +15,7 @@ from numpy.testing import assert_array_equal
 import harplug
 from harplug.files import output
 from harplug.tables.contents import TableOptions
-from harplug.tables.reading import read_table
+from harplug.tables.reading import read_stored
 
 from support import HEADER, RMS_PLUGIN, RMS_SPEC, motion, recording, refused, run, write
 
@@ -59,7 +59,7 @@ def test_like_gives_the_columns_that_are_there_now(table):
 def test_saving_again_or_dropping_rows_keeps_it(table, save):
     save(table)
     path = Path("t.xlsx" if Path("t.xlsx").exists() else "t.csv")
-    assert like(path) == (list(table.columns[2:]), "") and read_table(path, TableOptions()).recipe
+    assert like(path) == (list(table.columns[2:]), "") and read_stored(path, TableOptions()).recipe
 
 
 @pytest.mark.parametrize("rows", [slice(None), slice(2, 9)])
@@ -81,13 +81,13 @@ def test_one_edited_value_is_seen(table):
 def test_another_table_of_its_stem_does_not_borrow_it(table):
     table.iloc[:, 2:] *= 2
     table.to_csv("t.tsv", sep="\t", index=False)
-    assert read_table(Path("t.tsv"), TableOptions()).recipe is None
+    assert read_stored(Path("t.tsv"), TableOptions()).recipe is None
 
 
 def test_a_pair_that_is_renamed_stays_a_pair(table):
     shutil.move("t.csv", "u.csv")
     shutil.move("t.recipe.json", "u.recipe.json")
-    assert read_table(Path("u.csv"), TableOptions()).recipe
+    assert read_stored(Path("u.csv"), TableOptions()).recipe
 
 
 def test_export_leaves_a_tables_recipe_alone():
@@ -212,7 +212,7 @@ def test_whatever_is_written_is_read_back(kind, style, labels, select):
     run("extract", "in.parquet", "--style", style, *flags, "-o", f"out.{kind}")
     written, read = (
         harplug.extract("in.parquet", select=select),
-        read_table(Path(f"out.{kind}"), TableOptions()),
+        read_stored(Path(f"out.{kind}"), TableOptions()),
     )
     assert read.recipe and harplug.validate(f"out.{kind}")
     assert_array_equal(read.values.matrix(), written.values)

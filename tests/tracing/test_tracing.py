@@ -2,20 +2,19 @@
 
 import subprocess
 
-import device
 import numpy as np
 import pytest
 import scipy.signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
 
 import harplug
 
+import device
 from support import motion, shell, write
+from traced import WINDOW, assert_c_equals_numpy, declared, spec_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
-WINDOW = 32
 
 
 def rms(x):
@@ -59,30 +58,6 @@ def covariance(x, y):
 
 def one_window(x):
     return float(np.dot(x, x) + np.argmax(x) + np.median(np.cumsum(x)))
-
-
-def spec_of(estimators, window=WINDOW):
-    return {
-        "rate": 50,
-        "window": {"size": window},
-        "inputs": {"acc": {"unit": "g", "axes": ["X", "Y", "Z"]}},
-        "add": [{"signals": ["acc"], "estimators": [estimator.name for estimator in estimators]}],
-    }
-
-
-def declared(function, **settings):
-    return harplug.estimator(**{"description": "Something", "unit": "", **settings})(function)
-
-
-def assert_c_equals_numpy(estimators):
-    """On moving, flat and zero windows, and on one with ties."""
-    acc = motion(8 * WINDOW)[0]
-    acc[:WINDOW], acc[WINDOW : 2 * WINDOW], acc[-WINDOW:] = 0, 0.5, acc[-WINDOW:].round(1)
-    options = {"spec": spec_of(estimators), "plugins": estimators}
-    wanted = harplug.extract(acc, rate=50, **options).values
-    harplug.export_c("c", **options)
-    found = device.run(device.build("c"), acc, wanted.shape[1])
-    assert_allclose(found, wanted, rtol=1e-9, atol=1e-12)
 
 
 def test_ordinary_estimators_reach_c_unchanged():

@@ -23,7 +23,7 @@ TICKS_AT_1970 = 621_355_968 * 10**9  # .NET counts tenths of microseconds from t
 # Old devices do not state their scale, which then goes by the start of the serial number.
 COUNTS_PER_G = {"NEO": 341.0, "CLE": 341.0, "MRA": 341.0, "MOS": 256.0, "TAS": 256.0}
 
-Record = tuple[int, int, bytes]  # the type, the second and the payload
+LogRecord = tuple[int, int, bytes]  # the type, the second and the payload
 
 
 def read_gt3x(file: IO[bytes]) -> Iterator[Any]:
@@ -34,10 +34,8 @@ def read_gt3x(file: IO[bytes]) -> Iterator[Any]:
     if zone := re.fullmatch(r"(-?)(\d\d:\d\d):00", info.get("TimeZone", "")):
         yield f"Time zone: {zone[1] or '+'}{zone[2]}"
     stated = float(info.get("Acceleration Scale", "0").replace(",", "."))
-    scale, rate = (
-        stated or COUNTS_PER_G.get(info.get("Serial Number", "")[:3]),
-        int(info.get("Sample Rate", 0)),
-    )
+    scale = stated or COUNTS_PER_G.get(info.get("Serial Number", "")[:3])
+    rate = int(info.get("Sample Rate", 0))
     if "log.bin" in members:
         batches = _records(_unpacked(file, *members["log.bin"], damage), damage)
     elif "activity.bin" in members and rate > 0 and "Start Date" in info:
@@ -94,7 +92,7 @@ def _in_pieces(chunks: Iterable[bytes]) -> Iterator[tuple[bytes, bool]]:
     yield bytes(held), True
 
 
-def _records(chunks: Iterable[bytes], damage: Damage) -> Iterator[list[Record]]:
+def _records(chunks: Iterable[bytes], damage: Damage) -> Iterator[list[LogRecord]]:
     """The records of samples. After a damaged one, the search goes on to the next that is sound."""
     data, passed, searching = b"", 0, False
     for piece, last in _in_pieces(chunks):
@@ -120,7 +118,7 @@ def _records(chunks: Iterable[bytes], damage: Damage) -> Iterator[list[Record]]:
         yield found
 
 
-def _bare_samples(chunks: Iterable[bytes], second: int, rate: int) -> Iterator[list[Record]]:
+def _bare_samples(chunks: Iterable[bytes], second: int, rate: int) -> Iterator[list[LogRecord]]:
     """The oldest devices wrote one unbroken run of samples. It is cut into records of two seconds."""
     data, size = b"", 9 * rate
     for piece, last in _in_pieces(chunks):
@@ -130,7 +128,7 @@ def _bare_samples(chunks: Iterable[bytes], second: int, rate: int) -> Iterator[l
         data, second = data[stop:], second + stop // size * 2
 
 
-def _decoded(kind: int, records: list[Record], rate: int, scale: float) -> dict[str, Any]:
+def _decoded(kind: int, records: list[LogRecord], rate: int, scale: float) -> dict[str, Any]:
     """Records of one type and size. If the rate is not stated, each is taken to fill its second."""
     data = np.frombuffer(b"".join(record[2] for record in records), np.uint8).reshape(len(records), -1)
     numbers = twelve_bit_numbers(data) if kind == ACTIVITY else data[:, : data.shape[1] // 2 * 2].view("<i2")

@@ -74,7 +74,7 @@ def _sound_packets(file: IO[bytes], damage: Damage) -> Iterator[Packets]:
 
 
 def _whole_seconds(packets: Packets) -> NDArray[np.int64]:
-    """Since 1970, on the device's clock. It is 0 where the stamp is no date."""
+    """Each packet's stamp in seconds since 1970, on the device's clock. It is 0 if it is no date."""
     stamp = packets["stamp"].astype(np.int64)
     year, month, day = 30 + (stamp >> 26), stamp >> 22 & 15, stamp >> 17 & 31
     hour, minute, second = stamp >> 12 & 31, stamp >> 6 & 63, stamp & 63
@@ -96,7 +96,8 @@ def _sample_times(packets: Packets, whole: NDArray[np.int64], edges: NDArray[np.
     rates = 3200 / 2.0 ** (15 - (packets["rate"] & 15))
     fraction = np.where(packets["fraction"] >> 15, (packets["fraction"] & 0x7FFF) / 32_768, 0)
     # The device moves the stamped sample back by the fraction, for the sake of readers that ignore it.
-    stamped, times = edges[:-1] + packets["stamped_sample"] + np.floor(fraction * rates), whole + fraction
+    stamped = edges[:-1] + packets["stamped_sample"] + np.floor(fraction * rates)
+    times = whole + fraction
     apart, expected = np.diff(stamped), np.diff(times) * rates[1:]
     broken = (np.diff(packets["sequence"]) != 1) | (np.abs(apart - expected) > 2 + CRYSTAL_WITHIN * apart)
     return np.concatenate(
@@ -129,7 +130,8 @@ def _values(packets: Packets) -> tuple[Array, Array | None]:
         counts = ((words << np.array([22, 12, 2], np.uint32)).view(np.int32) >> 22) << (words >> 30)
     else:
         counts = data.view("<i2")[:, : room * (layout >> 4)].reshape(len(packets), room, -1)
-    scales, filled = packets["scales"][:, None, None], np.arange(room) < packets["samples"][:, None]
+    scales = packets["scales"][:, None, None]
+    filled = np.arange(room) < packets["samples"][:, None]
 
     def in_use(values: Array) -> Array:
         return values.reshape(-1, 3) if filled.all() else values[filled]

@@ -42,10 +42,8 @@ class Damage:
 
     def warnings(self) -> Iterator[str]:
         if self.places:
-            parts, places = (
-                count(len(self.places), f"damaged {self.noun}"),
-                some(map("{:,}".format, self.places)),
-            )
+            parts = count(len(self.places), f"damaged {self.noun}")
+            places = some(map("{:,}".format, self.places))
             yield f"warning: left out {parts} (at byte {places}); the samples there are missing"
         if self.cut_short:
             yield "warning: the file is cut short; what comes before the cut was read"

@@ -47,9 +47,9 @@ def group_files(sources: Sequence[Source], root: Source | None, options: Options
 
 
 def _recordings_of(group: list[Part], root: Source | None, exports: set[str]) -> Iterator[Recording]:
-    """`group` has files whose paths differ only in a sensor's word.
+    """Makes recordings of files whose paths differ only in a sensor's word.
 
-    `exports` are the folders of one export.
+    `exports` are the folders that each hold a single export.
     """
     alone, together = _split(group)
     for part in alone:

@@ -25,7 +25,7 @@ class LabelColumns:
 
 
 def carried_columns(sensor: Sensor, taken: set[Heading]) -> LabelColumns:
-    """Of the file that holds `sensor`. `taken` are its columns that already have a use."""
+    """Finds the label columns of the file that holds `sensor`. The `taken` columns already have a use."""
     part, wanted = sensor.part, sensor.part.options.sensor
     roles = _named_roles(part)
     free = [
@@ -96,7 +96,8 @@ def _may_label(part: Part, heading: Heading) -> bool:
 
 
 def _role_by_name(heading: Heading) -> str | None:
-    known, beside = vocabulary("columns")["changing"], vocabulary("columns")["labels"]["beside"]
+    known = vocabulary("columns")["changing"]
+    beside = vocabulary("columns")["labels"]["beside"]
     for role in ("session", "label"):
         words = [word for word in heading.words if word in known[role] or word not in beside]
         if words and all(word in known[role] for word in words):

@@ -92,9 +92,9 @@ class Chooser:
         return sensor
 
     def _at_own_site(self, signal: Signal) -> Sensor | None:
-        """As `thigh_acc_x` is for the input `thigh`.
+        """Finds the sensor that is worn where an input is named for, as `thigh_acc_x` is for `thigh`.
 
-        The only input of its kind takes the only such sensor.
+        Failing that, the only input of its kind takes the only sensor of that kind.
         """
         kinds = ("total", "acc") if signal.kind == "acc" else (signal.kind,)
         words = set(split_words(signal.name)) - set(vocabulary("columns")["kinds"].get(signal.kind, ()))
@@ -248,10 +248,7 @@ def _seconds_in(part: Part) -> float:
 
 
 def _with_usual_sign(sensor: Sensor) -> Sensor:
-    """Apple's acceleration points the other way.
-
-    A user who has negated all three columns has seen to that.
-    """
+    """Negates Apple's acceleration, unless the user has negated all three columns already."""
     negate = sensor.part.device and sensor.part.device.negated_acceleration and max(sensor.signs) > 0
     return replace(sensor, signs=tuple(-sign for sign in sensor.signs)) if negate else sensor
 
@@ -273,7 +270,7 @@ def _lacks_gravity(acc: Sensor, gravity: Sensor) -> bool:
 
 
 def _shows_gravity(sensor: Sensor) -> bool:
-    """Strictly, for it overrules the sensor's name."""
+    """Whether a sensor clearly feels gravity. The test is strict, for it overrules the sensor's name."""
     found = sensor.gravity()
     return bool(found and found.unit and abs(found.size / UNITS["acc"][found.unit] - 1) < 0.1)
 

@@ -162,7 +162,7 @@ def _are_one_clock(head: Rows, first: Heading, second: Heading) -> bool:
 
 
 def _started(part: Part, clock: Clock) -> Clock:
-    """With its first tick and, if it tells the date, its unit and its epoch."""
+    """Fills in a clock's first tick and, if that tells the date, its unit and its epoch."""
     head, first, last = part.sheet.head, clock.headings[0].index, clock.headings[-1].index
     if clock.dated and dates.has_year_last(head, last):
         order = part.options.dates or part.stated("dates")
@@ -191,7 +191,9 @@ def _started(part: Part, clock: Clock) -> Clock:
 
 def _faults(clock: Clock, ticks: Array, sensor: str) -> tuple[int, ...]:
     """What speaks against a clock, the gravest first."""
-    words, known, ticks = clock.headings[0].words, vocabulary("columns")["time"], ticks[~np.isnan(ticks)]
+    words = clock.headings[0].words
+    known = vocabulary("columns")["time"]
+    ticks = ticks[~np.isnan(ticks)]
     owner, distinct, steps = kind_of(words), len(np.unique(ticks)), np.diff(ticks)
     usual = float(np.median(steps)) if len(steps) else 0.0
     variation = np.minimum(np.abs(steps / usual - 1), 1).mean() if usual > 0 else 1.0
@@ -240,26 +242,27 @@ def _units(part: Part, clock: Clock, step: float) -> Iterator[Candidate[float]]:
 
 def _units_by_steps(part: Part, clock: Clock, step: float) -> Iterator[Candidate[float]]:
     """The units in which the clock's step gives a plausible rate."""
-    sizes = UNITS["time"]
     is_in_days = any(3650 < clock.first_tick - zero < 50_000 for zero in DAYS_AT_1970) and step < 2e-5
-    rates = {unit: size / step for unit, size in ({"days": 1 / 86_400} if is_in_days else sizes).items()}
+    sizes = {"days": 1 / 86_400} if is_in_days else UNITS["time"]
+    rates = {unit: size / step for unit, size in sizes.items()}
     units = [unit for unit, rate in rates.items() if PLAUSIBLE_RATES[0] <= rate <= PLAUSIBLE_RATES[1]]
-    units = [unit for unit in units if clock.epoch and sizes.get(unit) == clock.ticks] or units
-    if (rate := known_rate(part)) and not (clock.epoch or is_in_days):
-        # A known rate picks among the units. If none comes near it, the column counts something else.
-        near = _near(rates, rate.value, 0.1 if step == 1 else 1.5)
-        if not (units := near or [unit for unit in units if unit == "s" and step < 1]):
-            yield Candidate(
-                step * rate.value, Basis.MEASUREMENT, f"counts of the samples, whose rate is {rate.evidence}"
-            )
+    if clock.epoch:
+        units = [unit for unit in units if sizes[unit] == clock.ticks] or units
+    elif (known := known_rate(part)) and not is_in_days:
+        units = _near(rates, known.value, step)
+        if not units:
+            evidence = f"counts of the samples, whose rate is {known.evidence}"
+            yield Candidate(step * known.value, Basis.MEASUREMENT, evidence)
     for unit in units:
         evidence = f"{unit} ({rates[unit]:.4g} Hz)" if len(units) > 1 else f"{unit}, judging by its steps"
-        yield Candidate(sizes.get(unit, 1 / 86_400), Basis.MEASUREMENT, evidence)
+        yield Candidate(sizes[unit], Basis.MEASUREMENT, evidence)
 
 
-def _near(rates: dict[str, float], known: float, slack: float) -> list[str]:
-    """The units whose rate is near a known one. `slack` is in natural logarithms."""
-    return [unit for unit in rates if abs(math.log(rates[unit] / known)) < slack]
+def _near(rates: dict[str, float], known: float, step: float) -> list[str]:
+    """The units whose rate is near a known one. If there is none, the column counts something else."""
+    slack = 0.1 if step == 1 else 1.5  # in natural logarithms. A step of 1 is most likely a count of rows
+    near = [unit for unit in rates if abs(math.log(rates[unit] / known)) < slack]
+    return near or (["s"] if step < 1 and PLAUSIBLE_RATES[0] <= rates["s"] <= PLAUSIBLE_RATES[1] else [])
 
 
 def _with_date(clock: Clock, ticks: Array, others: Mapping[Clock, Array]) -> Clock:
@@ -277,7 +280,8 @@ def _with_date(clock: Clock, ticks: Array, others: Mapping[Clock, Array]) -> Clo
         assert other.epoch
         if own and (not other.dated or abs(own.seconds - other.epoch.seconds) < 86_400 * 2):
             break
-        lead, steps = stamps / other.ticks - ticks / clock.ticks, np.diff(np.unique(stamps / other.ticks))
+        lead = stamps / other.ticks - ticks / clock.ticks
+        steps = np.diff(np.unique(stamps / other.ticks))
         if np.isnan(lead).all():
             continue
         # A stamp that was rounded down is never late, and one of arrival is never early.

@@ -28,7 +28,7 @@ class Layout:
 
     @property
     def epoch(self) -> Epoch | None:
-        """Of the earliest stamp."""
+        """The date and time of the recording's earliest stamp, if any of its clocks tells that."""
         dated = ((clock.epoch, self.offsets[part]) for part, clock in self.clocks.items() if clock.epoch)
         return next(
             (replace(epoch, seconds=epoch.seconds - Fraction(offset)) for epoch, offset in dated), None
@@ -70,10 +70,9 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal], way_with
     firsts = {sensor.part: sensor for sensor in reversed(flat)}
     clocks, labels, rows, warnings = {}, {}, {}, chooser.warnings
     for part in dict.fromkeys(sensor.part for sensor in flat):
-        offered = [sensor for sensor in (*flat, *chooser.offered) if sensor.part is part]
-        clock = clocks[part] = choose_clock(part, firsts[part].kind)
-        taken = {h for s in offered for h in (*s.headings, *(heading for heading, _ in s.rows))}
-        carried = carried_columns(firsts[part], taken.union(clock.headings))
+        clocks[part] = choose_clock(part, firsts[part].kind)
+        taken = _columns_of_sensors(part, [*flat, *chooser.offered]).union(clocks[part].headings)
+        carried = carried_columns(firsts[part], taken)
         labels[part], rows[part] = carried.labels, carried.rows
         warnings += carried.warnings
     if recording.options.sensor and not (chooser.site_found or any(rows.values())):
@@ -83,6 +82,12 @@ def lay_out(recording: Recording, spec: Spec, needed: Sequence[Signal], way_with
     }
     _require_one_kind_of_time(recording, clocks)
     return Layout(recording, sensors, clocks, offsets_of(clocks), labels, _named_labels(labels), warnings)
+
+
+def _columns_of_sensors(part: Part, sensors: Sequence[Sensor]) -> set[Heading]:
+    """The columns of one file that hold a sensor's values, or that mark its rows."""
+    own = [sensor for sensor in sensors if sensor.part is part]
+    return {heading for sensor in own for heading in (*sensor.headings, *dict(sensor.rows))}
 
 
 def _require_one_kind_of_time(recording: Recording, clocks: dict[Part, Clock]) -> None:

@@ -23,12 +23,12 @@ from harplug.units import UNITS
 
 MOST_COLUMNS, FEWEST_COUNTS = 256, 30
 LEAST_NOISE = 3e-4  # g. No accelerometer is steadier
-COMPUTED, WHITE_NOISE = 0.35, 1.6  # as `Trial.roughness`
+COMPUTED, WHITE_NOISE = 0.35, 1.6  # as `Guess.roughness`
 CLOSE_CALL = 0.1  # two ways of cutting the columns into threes whose merits differ by less
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Guess:
     """Three columns in a row, and what their values show."""
 
     sensor: Sensor
@@ -60,17 +60,17 @@ class Trial:
         counts = found.is_steady and found.size > FEWEST_COUNTS and is_whole(self.values)
         return likely_counts(found.size) if counts else None
 
-    def agreement(self, other: "Trial") -> float:
+    def agreement(self, other: "Guess") -> float:
         """How well the other would do as this one's gyroscope."""
         apart = abs(self.first - other.first) >= 3 and len(self.values) == len(other.values)
         return Turning(self.rate, [(self.values, other.values)]).agreement().correlation if apart else 0.0
 
-    def may_turn_with(self, acc: "Trial") -> bool:
+    def may_turn_with(self, acc: "Guess") -> bool:
         """A gyroscope is steady only at rest, where it reads little. It does not repeat the acceleration."""
         is_at_rest = acc.gravity.along < STILL and self.gravity.size < STILL_IN_DEGREES
         if len(self.values) != len(acc.values) or (self.gravity.is_steady and not is_at_rest):
             return False
-        own, felt = (np.diff(trial.values, axis=0) for trial in (self, acc))
+        own, felt = (np.diff(guess.values, axis=0) for guess in (self, acc))
         repeats = abs((own * felt).sum()) > 0.7 * math.sqrt((own**2).sum() * (felt**2).sum())
         levels = [len(np.unique(column)) for column in self.values.T]
         return not repeats and not min(levels) <= 3 < max(levels)
@@ -82,7 +82,7 @@ def sensors_by_position(part: Part) -> list[Sensor]:
     kinds = {3: [part.kind or "acc"], 6: [] if part.kind else ["acc", "gyro"]}.get(len(headings), [])
     found = [Sensor(part, kind, tuple(headings[3 * at : 3 * at + 3])) for at, kind in enumerate(kinds)]
     if len(found) == 2:  # the values must bear out the order, and that the last three are a gyroscope
-        acc, gyro = (Trial(sensor, sensor.first_values(), ASSUMED_RATE) for sensor in found)
+        acc, gyro = (Guess(sensor, sensor.first_values(), ASSUMED_RATE) for sensor in found)
         if len(acc.values) and len(gyro.values) and acc.agreement(gyro) < AGREES:
             return found if acc.gravity.is_steady and gyro.may_turn_with(acc) else []
     return found
@@ -92,79 +92,79 @@ class Survey:
     """A file's measured columns, cut into the threes that are most likely its sensors."""
 
     def __init__(self, part: Part) -> None:
-        self.part, self.trials = part, list(_trials(part))
-        heavy = [trial for trial in self.trials if trial.one_g]
-        self._agreements = {(acc, other): acc.agreement(other) for acc in heavy for other in self.trials}
-        self._merits = {trial: self._merit(trial) for trial in self.trials}
-        best, self.cut = self._best_cut(self.trials)
-        self.accelerometers, self.rivals = list[Trial](), list[str]()
-        for trial in (trial for trial in self.cut if trial.one_g):
-            if doubt := self._doubt(trial, best):
-                self.rivals.append(f"{trial} are steady too, but {doubt}")
+        self.part, self.guesses = part, list(_guesses(part))
+        heavy = [guess for guess in self.guesses if guess.one_g]
+        self._agreements = {(acc, other): acc.agreement(other) for acc in heavy for other in self.guesses}
+        self._merits = {guess: self._merit(guess) for guess in self.guesses}
+        best, self.cut = self._best_cut(self.guesses)
+        self.accelerometers, self.rivals = list[Guess](), list[str]()
+        for guess in (guess for guess in self.cut if guess.one_g):
+            if doubt := self._doubt(guess, best):
+                self.rivals.append(f"{guess} are steady too, but {doubt}")
             else:
-                self.accelerometers.append(trial)
+                self.accelerometers.append(guess)
 
-    def _doubt(self, trial: Trial, best_merit: float) -> str:
+    def _doubt(self, guess: Guess, best_merit: float) -> str:
         """Why columns that show gravity are still not offered, or nothing."""
         heavy = [other for other in self.cut if other.one_g]
         liveliest = max((other.gravity.along for other in heavy if other.roughness < WHITE_NOISE), default=0)
-        if trial.gravity.only_turns or trial.gravity.along < max(
+        if guess.gravity.only_turns or guess.gravity.along < max(
             LEAST_NOISE, liveliest / 6 * (liveliest > MOVING)
         ):
             return "show no body acceleration, like a compass"
-        if not any(fit > AGREES for (acc, _), fit in self._agreements.items() if acc is trial):
-            if trial.roughness < COMPUTED:
+        if not any(fit > AGREES for (acc, _), fit in self._agreements.items() if acc is guess):
+            if guess.roughness < COMPUTED:
                 return "have no sensor's noise, like an orientation"
-            if trial.roughness > WHITE_NOISE and trial.gravity.along > max(
+            if guess.roughness > WHITE_NOISE and guess.gravity.along > max(
                 STILL, 6 * min(t.gravity.along for t in heavy)
             ):
                 return "are mostly noise, like a gyroscope at rest"
-        return self._rival(trial, best_merit)
+        return self._rival(guess, best_merit)
 
-    def _merit(self, trial: Trial) -> float:
+    def _merit(self, guess: Guess) -> float:
         """One sensor's axes are alike in their noise. It speaks for them more if gravity or turning fits."""
-        noise = np.abs(np.diff(trial.values, axis=0)).mean(axis=0) + 1e-30
+        noise = np.abs(np.diff(guess.values, axis=0)).mean(axis=0) + 1e-30
         merit = 1 - 0.4 * math.log(noise.max() / noise.min())
-        if trial.one_g:
-            merit += max(0, 1 - 4 * (trial.gravity.unevenness + abs(trial.gravity.size / trial.one_g - 1)))
+        if guess.one_g:
+            merit += max(0, 1 - 4 * (guess.gravity.unevenness + abs(guess.gravity.size / guess.one_g - 1)))
         return merit + max(
-            (fit for pair, fit in self._agreements.items() if trial in pair and fit > AGREES), default=0
+            (fit for pair, fit in self._agreements.items() if guess in pair and fit > AGREES), default=0
         )
 
-    def _rival(self, trial: Trial, best_merit: float) -> str:
+    def _rival(self, guess: Guess, best_merit: float) -> str:
         """Names neighbouring columns that fit about as well, if there are any."""
-        merit, other_cut = self._best_cut([other for other in self.trials if other is not trial])
-        shifted = [other for other in other_cut if other.one_g and abs(other.first - trial.first) < 3]
+        merit, other_cut = self._best_cut([other for other in self.guesses if other is not guess])
+        shifted = [other for other in other_cut if other.one_g and abs(other.first - guess.first) < 3]
         return f"{shifted[0]} fit about as well" if shifted and best_merit - merit < CLOSE_CALL else ""
 
-    def _best_cut(self, trials: Sequence[Trial]) -> tuple[float, list[Trial]]:
+    def _best_cut(self, guesses: Sequence[Guess]) -> tuple[float, list[Guess]]:
         """The triples that do not overlap and have the most merit together."""
-        cuts: list[tuple[float, list[Trial]]] = [(0.0, [])]
-        for trial in trials:
-            before = [cut for cut in cuts if not cut[1] or cut[1][-1].first + 3 <= trial.first]
+        cuts: list[tuple[float, list[Guess]]] = [(0.0, [])]
+        for guess in guesses:
+            before = [cut for cut in cuts if not cut[1] or cut[1][-1].first + 3 <= guess.first]
             merit, earlier = max(before, key=lambda cut: cut[0])
-            cuts.append((merit + self._merits[trial], [*earlier, trial]))
+            cuts.append((merit + self._merits[guess], [*earlier, guess]))
         return max(cuts, key=lambda cut: cut[0])
 
-    def gyroscope_of(self, acc: Trial) -> tuple[list[Trial], str]:
+    def gyroscope_of(self, acc: Guess) -> tuple[list[Guess], str]:
         """The columns that could be its gyroscope, and the evidence."""
         others = [
-            trial for trial in self.cut if trial not in self.accelerometers and trial.first != acc.first
+            guess for guess in self.cut if guess not in self.accelerometers and guess.first != acc.first
         ]
 
-        def fit(pair: tuple[Trial, Trial]) -> float:
+        def fit(pair: tuple[Guess, Guess]) -> float:
             return self._agreements.get(pair, 0.0)
 
         # Of two sensors on one body, a gyroscope agrees somewhat with both, but best with its own.
         own = [
             t for t in others if all(fit((acc, t)) > fit((a, t)) - CLOSE_CALL for a in self.accelerometers)
         ]
-        if own and fit(pair := max(((acc, trial) for trial in own), key=fit)) > AGREES:
+        if own and fit(pair := max(((acc, guess) for guess in own), key=fit)) > AGREES:
             return [pair[1]], f"it turns with gravity, r = {fit(pair):.2f}"
         return [t for t in others if t.may_turn_with(acc)], "gravity turns too little to confirm that"
 
 
-def _trials(part: Part) -> Iterator[Trial]:
+def _guesses(part: Part) -> Iterator[Guess]:
     clocks, rate = rising_columns(part), known_rate(part)
     rows = next(part.sheet.read(range(min(part.sheet.width, MOST_COLUMNS))))
     columns = [None if h in clocks else rows.maybe_numbers(h.index) for h in part.headings[:MOST_COLUMNS]]
@@ -172,7 +172,7 @@ def _trials(part: Part) -> Iterator[Trial]:
     for first in (first for first in range(len(measured) - 2) if all(measured[first : first + 3])):
         sensor = Sensor(part, "", tuple(part.headings[first : first + 3]))
         if len(values := sensor.values_in(rows)) > 2:
-            yield Trial(sensor, values, rate.value if rate else ASSUMED_RATE)
+            yield Guess(sensor, values, rate.value if rate else ASSUMED_RATE)
 
 
 def accelerometer_offers(part: Part, needs_gyro: bool, without_gyro: str) -> str:
@@ -181,7 +181,8 @@ def accelerometer_offers(part: Part, needs_gyro: bool, without_gyro: str) -> str
     paired = {acc: survey.gyroscope_of(acc) if needs_gyro else ([], "") for acc in survey.accelerometers}
     offers = []
     for acc, (gyros, why) in sorted(paired.items(), key=lambda item: len(item[1][0]) != 1):
-        flags, evidence = [acc.sensor.flag("acc")], [f"gravity is a steady {acc.gravity.size:,.4g}"]
+        flags = [acc.sensor.flag("acc")]
+        evidence = [f"gravity is a steady {acc.gravity.size:,.4g}"]
         if acc.one_g == UNITS["acc"]["mg"]:
             flags.append("--acc-unit mg")
         elif acc.one_g not in UNITS["acc"].values() and not part.options.counts_per_g:
@@ -207,9 +208,9 @@ def accelerometer_offers(part: Part, needs_gyro: bool, without_gyro: str) -> str
 def gyroscope_offer(acc: Sensor) -> str:
     """The flag for columns that turn with a known accelerometer, with its evidence. Or nothing."""
     survey = Survey(acc.part)
-    for trial in (trial for trial in survey.trials if set(trial.sensor.headings) == set(acc.headings)):
-        gyros, why = survey.gyroscope_of(trial)
-        if len(gyros) == 1 and trial.agreement(gyros[0]) > AGREES:
+    for guess in (guess for guess in survey.guesses if set(guess.sensor.headings) == set(acc.headings)):
+        gyros, why = survey.gyroscope_of(guess)
+        if len(gyros) == 1 and guess.agreement(gyros[0]) > AGREES:
             return f"{gyros[0].sensor.flag('gyro')} ({why})"
     return ""
 
@@ -217,7 +218,7 @@ def gyroscope_offer(acc: Sensor) -> str:
 def doubt_about(acc: Sensor) -> str:
     """A warning if columns that the user named straddle a likelier accelerometer. Or nothing."""
     shared = ((t, len(set(t.sensor.headings) & set(acc.headings))) for t in Survey(acc.part).accelerometers)
-    better = next((trial for trial, common in shared if 0 < common < 3), None)
+    better = next((guess for guess, common in shared if 0 < common < 3), None)
     return (
         f"columns {acc} may not be one sensor's axes: {better} fit an accelerometer better" if better else ""
     )

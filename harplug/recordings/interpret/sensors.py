@@ -41,7 +41,7 @@ class Sensor:
         return "--columns " + shlex.quote(f"{role}={','.join(map(self.part.term, self.headings))}")
 
     def values_in(self, rows: Rows) -> Array:
-        """Its complete rows among some, as (rows, axes)."""
+        """This sensor's values in some rows, as (rows, axes). Rows that lack a value are left out."""
         columns = [rows.maybe_numbers(heading.index) for heading in self.headings]
         values = np.column_stack([np.full(len(rows), np.nan) if x is None else x for x in columns])
         kept = ~np.isnan(values).any(axis=1)

@@ -83,7 +83,8 @@ def _likely_cause(found: Gravity, values: Array) -> str:
     if found.unit and not (found.unit == "mg" and likely_counts(found.size) == 1024 and is_whole(values)):
         return f"that is gravity in {found.unit}, so give --acc-unit {found.unit}"
     if found.size > GRAVITY_POSSIBLE[1] * UNITS["acc"]["m/s2"] and (is_whole(values) or found.size > 200):
-        counts, in_mg = likely_counts(found.size), ", or --acc-unit mg if they are that" if found.unit else ""
+        counts = likely_counts(found.size)
+        in_mg = ", or --acc-unit mg if they are that" if found.unit else ""
         return f"these are counts, about {counts:,} to 1 g; give --counts-per-g {counts}{in_mg}"
     return "that is gravity in no known unit, so these may be another sensor's columns"
 
@@ -92,18 +93,15 @@ def gyro_unit(
     sensor: Sensor, pieces: list[tuple[Array, Array]], rate: float, account: Account
 ) -> Candidate[Unit]:
     """`pieces` pair acceleration in g, which may be empty, with this sensor's own values."""
-    unit, values = stated_unit(sensor, "gyro"), np.concatenate([gyro for _, gyro in pieces])
+    unit = stated_unit(sensor, "gyro")
+    values = np.concatenate([gyro for _, gyro in pieces])
     if unit and unit.basis == Basis.FLAG:
         return unit
-    subject = f"its gyroscope ({sensor})"
     shown = turning.shown_unit(pieces, rate) if len(pieces[0][0]) else None
     too_fast = turning.turns_too_fast(values / (unit.value.counts if unit else 1))
+    subject = f"its gyroscope ({sensor})"
     if unit and not (unit.value.name == "rad/s" and too_fast):
-        if shown and shown[0] != unit.value.name and shown[1] != turning.BY_SIZE and unit.value.counts == 1:
-            account.warn(
-                f"{subject} is {described(unit)}, and was read so, but is in {' '.join(shown)}; if that "
-                f"is right, give --gyro-unit {shown[0]}"
-            )
+        account.warn(_contradiction(subject, unit, *shown) if shown else "")
         return unit
     if shown and not unit and not (shown[0] == "rad/s" and too_fast):
         return Candidate(Unit(shown[0]), Basis.MEASUREMENT, shown[1])
@@ -118,6 +116,16 @@ def gyro_unit(
             "as rad/s, and --gyro-unit settles it"
         )
     return Candidate(Unit("rad/s"), Basis.MEASUREMENT, "by assumption")
+
+
+def _contradiction(subject: str, stated: Candidate[Unit], shown: str, evidence: str) -> str:
+    """A warning if the values give strong evidence of another unit than the stated one. Or nothing."""
+    if shown == stated.value.name or evidence == turning.BY_SIZE or stated.value.counts != 1:
+        return ""
+    return (
+        f"{subject} is {described(stated)}, and was read so, but is in {shown} {evidence}; "
+        f"if that is right, give --gyro-unit {shown}"
+    )
 
 
 def _in_counts(sensor: Sensor, pieces: list[tuple[Array, Array]], rate: float) -> InputError:

@@ -33,7 +33,7 @@ class Pace:
 
 
 @dataclass
-class _Span:
+class _RawRun:
     """A run before it is mended. Times are in ticks."""
 
     ranges: list[tuple[int, int]]
@@ -73,7 +73,7 @@ def _same_as_before(rows: Array) -> np.ndarray:
 
 
 def usual_rate(track: Track) -> float:
-    """Its samples a second, gaps aside."""
+    """How many samples a second a track has, gaps aside."""
     return track.ticks / _pace_of(track).step
 
 
@@ -129,7 +129,7 @@ def _count_absent(track: Track, pace: Pace) -> None:
         track.repairs["absent"] = absent
 
 
-def _spans(track: Track, limit: float) -> tuple[list[_Span], bool]:
+def _spans(track: Track, limit: float) -> tuple[list[_RawRun], bool]:
     """The rows between breaks, and whether the times rise strictly within each span."""
     groups = track.labels.groups()
     numbers: dict[tuple[str, ...], int] = {}
@@ -150,14 +150,15 @@ def _spans(track: Track, limit: float) -> tuple[list[_Span], bool]:
             )
     spans = []
     for first, stop in pairwise([*cuts, at]):
-        head, tail = track.spool.read(first, first + 1)[0], track.spool.read(stop - 1, stop)[0]
-        spans.append(_Span([(first, stop)], head[TIME], tail[TIME], groups[int(head[LABEL])]))
+        head = track.spool.read(first, first + 1)[0]
+        tail = track.spool.read(stop - 1, stop)[0]
+        spans.append(_RawRun([(first, stop)], head[TIME], tail[TIME], groups[int(head[LABEL])]))
     return spans, in_order
 
 
-def _without_strays(track: Track, spans: list[_Span], limit: float) -> list[_Span]:
+def _without_strays(track: Track, spans: list[_RawRun], limit: float) -> list[_RawRun]:
     """Drop a row or two with a wild stamp, where the rows around them join up."""
-    kept: list[_Span] = []
+    kept: list[_RawRun] = []
 
     def drop_last() -> None:
         for first, stop in kept.pop().ranges:
@@ -177,7 +178,7 @@ def _without_strays(track: Track, spans: list[_Span], limit: float) -> list[_Spa
     return kept
 
 
-def _unrounded(track: Track, span: _Span, pace: Pace) -> tuple[float, float] | None:
+def _unrounded(track: Track, span: _RawRun, pace: Pace) -> tuple[float, float] | None:
     """If the crystal is off, stamps as coarse as a step skip or repeat evenly, but no sample is lost."""
     (first, stop), tick = span.ranges[0], pace.finest
     rows = stop - first
@@ -188,10 +189,12 @@ def _unrounded(track: Track, span: _Span, pace: Pace) -> tuple[float, float] | N
         return None
     slope, mean, at = 0.0, 0.0, 0
     for piece in track.spool.pieces(first, stop):
-        times, places = piece[:, TIME] - span.begin, np.arange(at, at := at + len(piece)) - (rows - 1) / 2
+        times = piece[:, TIME] - span.begin
+        places = np.arange(at, at := at + len(piece)) - (rows - 1) / 2
         if np.abs(times / tick - np.rint(times / tick)).max() > 0.01:
             return None
-        slope, mean = slope + float((times * places).sum()) * 12 / (rows**3 - rows), mean + times.sum() / rows
+        slope = slope + float((times * places).sum()) * 12 / (rows**3 - rows)
+        mean = mean + times.sum() / rows
     begin, at = span.begin + mean - slope * (rows - 1) / 2, 0
     for piece in track.spool.pieces(first, stop):
         if np.abs(piece[:, TIME] - begin - slope * np.arange(at, at := at + len(piece))).max() > 0.55 * tick:
@@ -199,7 +202,7 @@ def _unrounded(track: Track, span: _Span, pace: Pace) -> tuple[float, float] | N
     return span.begin, slope
 
 
-def _rewrite(track: Track, spans: list[_Span], pace: Pace, limit: float) -> None:
+def _rewrite(track: Track, spans: list[_RawRun], pace: Pace, limit: float) -> None:
     """Give the track a new spool, in which each span is one range of rows with rising times."""
     spool = Spool(track.spool.width)
     for span in spans:
@@ -217,7 +220,7 @@ def _rewrite(track: Track, spans: list[_Span], pace: Pace, limit: float) -> None
     track.spool = spool
 
 
-def _in_order(track: Track, span: _Span, pace: Pace, limit: float) -> Iterator[Array]:
+def _in_order(track: Track, span: _RawRun, pace: Pace, limit: float) -> Iterator[Array]:
     """A span's rows in order, with copies dropped and repeated stamps spread out."""
     pieces = chain.from_iterable(track.spool.pieces(*rows) for rows in span.ranges)
     held, floor = track.spool.read(0, 0), -np.inf
@@ -269,7 +272,8 @@ def _even_step(track: Track, run: Run, target: float) -> float | None:
         yield 1 / max(1, round(1 / usual))
         slots, last = 0.0, run.begin
         for times in map(track.seconds, track.spool.pieces(run.first, run.stop)):
-            slots, last = slots + np.rint(np.diff(times, prepend=last) / usual).sum(), times[-1]
+            slots = slots + np.rint(np.diff(times, prepend=last) / usual).sum()
+            last = times[-1]
         yield (run.end - run.begin) / max(1.0, slots)
 
     return next((step for step in steps() if _fits(track, run, step)), None)

@@ -96,7 +96,7 @@ class Stretch:
 
     @property
     def clock_time(self) -> float:
-        """Of its first sample, on the recording's common clock. After a reset this is not `start`."""
+        """The time of its first sample on the recording's common clock. After a reset this is not `start`."""
         return self.lanes[0].origin
 
 
@@ -106,7 +106,8 @@ def find_stretches(tracks: Sequence[Track], rate: float, name: str, zero: float 
     shift = reached = 0.0
     group: tuple[str, ...] | None = None
     for segments in _paired(tracks, name):
-        begin, end = min(runs[0].begin for runs in segments), max(runs[-1].end for runs in segments)
+        begin = min(runs[0].begin for runs in segments)
+        end = max(runs[-1].end for runs in segments)
         if group is None:
             shift = -(begin if zero is None else zero)
         elif begin + shift <= reached:  # after a reset, `start` goes on from where it was

@@ -11,7 +11,7 @@ from harplug.aliases import Array
 from harplug.errors import InputError
 from harplug.files.spool import Spool
 from harplug.formats.cells import Rows
-from harplug.motion.extremes import Watch, impossible_rows
+from harplug.motion.extremes import RawExtremes, impossible_rows
 from harplug.recordings.account import Account
 from harplug.recordings.headings import Heading
 from harplug.recordings.interpret.clocks import Clock
@@ -91,7 +91,7 @@ class Track:
     sensor: Sensor
     labels: LabelTable
     spool: Spool
-    watch: Watch
+    extremes: RawExtremes
     ticks: float  # that make one second
     offset: float  # where its first stamp is on the common clock
     usual: float  # the length of its values in the file's head
@@ -127,14 +127,18 @@ def read_tracks(
     layout: Layout, part: Part, account: Account, tick: Callable[[int], object], threads: int
 ) -> list[Track]:
     """A track for each of a file's sensors. With no clock, a row's time is its place."""
-    labels, clock, wanted = LabelTable(layout.labels[part]), layout.clocks[part], layout.used_columns(part)
-    sensors, offset, span = layout.sensors_in(part), layout.offsets[part], layout.span
+    labels = LabelTable(layout.labels[part])
+    clock = layout.clocks[part]
+    wanted = layout.used_columns(part)
+    sensors = layout.sensors_in(part)
+    offset = layout.offsets[part]
+    span = layout.span
     tracks = [
         Track(
             s,
             labels,
             Spool(VALUES.start + len(s.headings)),
-            Watch(len(s.headings)),
+            RawExtremes(len(s.headings)),
             clock.ticks,
             offset,
             _usual_length(s),
@@ -231,5 +235,5 @@ def _append(track: Track, rows: Rows, times: Array, codes: Array, kept: np.ndarr
         track.repair("impossible", columns[LINE][impossible])
         columns = [column[~lost] for column in columns]
     if len(columns[LINE]):
-        track.watch.add(columns[VALUES], columns[LINE])
+        track.extremes.add(columns[VALUES], columns[LINE])
         track.spool.append(np.stack(columns, axis=1))

@@ -1,0 +1,151 @@
+"""Tables that no longer fit their recipes, damaged recipes, and flags that contradict one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+import harplug
+from harplug.tables import writers
+
+from support import motion, recording, refused, run, write
+
+
+@pytest.fixture
+def table():
+    run("synthesize", "-o", "walk.csv")
+    made = harplug.extract("walk.csv", select=[4, 1, 2], order="given")
+    made.save("t.csv")
+    return made
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--style plain", "its names are in style snake"),
+        ("--order spec", "its columns are in another order"),
+        ("--select 3", "it lacks 1 selected feature (tBodyAcc-mean()-Z)"),
+        ("--scale published", "its values are in real units"),
+        ("--spec as-documented", "which has 3 features otherwise"),
+        ("--step 32", "another step"),
+    ],
+)
+def test_a_flag_that_contradicts_the_recipe(table, flags, cause):
+    assert cause in refused("extract", "walk.csv", "--like", "t.csv", "-o", "new.csv", *flags.split())
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda recipe: json.dumps(recipe)[:-9], "its recipe is damaged"),
+        (lambda recipe: "[]", "this is no recipe"),
+        (lambda recipe: json.dumps(recipe | {"style": 3}), "it lacks 'style'"),
+        (lambda recipe: json.dumps(recipe | {"features": [{}]}), "damaged (KeyError"),
+        (
+            lambda recipe: json.dumps(recipe).replace('"corner": 0.3', '"corner": 0.4'),
+            "does not give its features",
+        ),
+    ],
+)
+def test_a_damaged_recipe(table, damage, cause):
+    write("t.recipe.json", damage(json.loads(Path("t.recipe.json").read_text())))
+    assert cause in refused("generate", "--data", "t.csv", "-o", "out")
+
+
+def test_values_that_its_recipe_rules_out(table):
+    assert "each row is a window" in refused("generate", "--data", "t.csv", "--rows", "averages", "-o", "out")
+    frame = pd.read_csv("t.csv")
+    frame.assign(t_body_acc_std_x=-frame["t_body_acc_std_x"]).to_csv("t.csv", index=False)
+    assert "negative spreads" in refused("generate", "--data", "t.csv", "-o", "out")
+    assert "negative spreads" in run("validate", "t.csv").stderr
+
+
+def test_a_matrix_needs_its_recipe_and_its_width(table):
+    table.save("m.npy")
+    shutil.copy("m.npy", "bare.npy")
+    assert "no recipe beside it" in refused("generate", "--data", "bare.npy", "-o", "out")
+    np.save("m.npy", table.values[:, :2])
+    assert "it has 2 columns, not 3" in refused("generate", "--data", "m.npy", "-o", "out")
+
+
+def test_a_folder_holds_tables_that_were_made_alike(table):
+    Path("in").mkdir()
+    assert "it holds no table" in refused("tidy", "in", "-o", "out")
+    table.save("in/a.csv")
+    table[table.names[:2]].save("in/b.csv")
+    assert "not all made alike, as a.csv and b.csv show" in refused("tidy", "in", "-o", "out")
+    table.save("in/b.parquet")
+    assert "in two formats" in refused("tidy", "in", "-o", "out")
+
+
+def test_a_stray_table_in_a_written_folder_is_left_out(table):
+    run("extract", "walk.csv", "--select", "1", "-o", "made/")
+    shutil.copy("t.csv", "made/notes.csv")
+    assert "left out notes.csv" in run("tidy", "made", "-o", "out").stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("-o a.parquet --style original", "Parquet needs distinct column names"),
+        ("-o a.dta --style original", "try --style short"),
+        ("-o a.csv --format tsv", "--format tsv contradicts the name a.csv"),
+        ("-o a.xlsx", "must end in .csv"),
+        ("-o out/ --scale fit", "needs one table"),
+    ],
+)
+def test_an_output_that_cannot_be(flags, cause):
+    assert cause in refused("extract", recording(), *flags.split())
+
+
+@pytest.mark.parametrize(("low", "high"), [(2, 1), (0, float("inf"))])
+def test_a_range_that_is_none(table, low, high):
+    entry = {"definition": table.recipe["features"][1]["definition"], "min": low, "max": high}
+    ranges = write("r.json", json.dumps({"format": 1, "ranges": [entry]}))
+    assert "infinite, or its min is above" in refused(
+        "extract", "walk.csv", "--select=1", "--scale", ranges, "-o", "a.csv"
+    )
+
+
+def test_a_table_is_indexed_by_name_and_by_rows(table):
+    assert_array_equal(table["t_body_acc_mean_x"], table.values[:, 1])
+    assert_array_equal(table["start"], table.starts)
+    sitting = table[table["activity"] == "SITTING"]
+    assert set(sitting["activity"]) == {"SITTING"} and set(sitting["recording"]) == {"walk"}
+    assert_array_equal(sitting.values, table.values[np.isin(table.starts, sitting.starts)])
+    with pytest.raises(KeyError, match="did you mean 't_body_acc_std_x'"):
+        table["t_body_acc_sd_x"]
+
+
+def test_a_table_made_by_hand_has_no_recipe(table):
+    bare = harplug.Table(table.values, table.names, table.starts)
+    for use in (
+        lambda: bare.save("a.csv"),
+        lambda: harplug.tidy(bare),
+        lambda: harplug.extract("walk.csv", like=bare),
+    ):
+        with pytest.raises(harplug.InputError, match="no recipe"):
+            use()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_parquet_in_several_row_groups(monkeypatch, jobs):
+    monkeypatch.setattr(writers, "ROW_GROUP_BYTES", 1)
+    names = [recording(f"{seed}.csv", seed=seed) for seed in range(3)]
+    run("extract", *names, "--select", "1", "-o", "a.parquet", "--jobs", jobs)
+    wanted = [harplug.extract(*motion(seed=seed), rate=50, select=[1]).values for seed in range(3)]
+    assert_array_equal(harplug.read_table("a.parquet").values, np.concatenate(wanted))
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav"])
+def test_rename_converts_to_and_from_stata_and_spss(table, kind):
+    assert (
+        harplug.rename("t.csv", f"t.{kind}") == harplug.rename(f"t.{kind}", "back.csv", style="original") == 3
+    )
+    back = harplug.read_table("back.csv")
+    assert back.names[0] == "tBodyAcc-std()-X" and dict(back.labels) == dict(table.labels)
+    assert_array_equal(back.values, table.values)
