@@ -13,7 +13,6 @@ from harplug.files.sources import Source
 from harplug.naming import selection
 from harplug.naming.matching import Lookup
 from harplug.naming.resolution import Entry, Resolved, resolve
-from harplug.naming.styles import find_style, names_of
 from harplug.parameters import documented
 from harplug.plugins.declarations import Reader
 from harplug.plugins.loading import load_catalogue
@@ -21,6 +20,7 @@ from harplug.spec.listing import is_loadable
 from harplug.spec.loading import DEFAULT, Plugins, SpecLike, load_spec, plugin_list, with_window
 from harplug.spec.records import Feature, Spec, steps_of
 from harplug.spec.registry import registered
+from harplug.spec.spelling import find_style, names_of
 
 Select: TypeAlias = PathLike | Iterable[PathLike] | None
 

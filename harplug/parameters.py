@@ -17,7 +17,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 def _option(
     meaning: str, metavar: str = "", default: Any = None, *, of_arrays: bool = False, **flag: Any
 ) -> Any:
-    """`of_arrays` is for an option that needs no file. `flag` holds what else click is to know of it."""
+    """Declares one option for reading.
+
+    `of_arrays` marks one that needs no file, and `flag` holds what else click is to know of it.
+    """
     metadata = {"meaning": meaning, "metavar": metavar, "of_arrays": of_arrays, "flag": flag}
     return (
         field(default_factory=dict, metadata=metadata)

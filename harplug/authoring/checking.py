@@ -60,7 +60,7 @@ def check_plugin(plugin: object, *, spec: SpecLike = DEFAULT) -> None:
 
 
 def plugins_to_check(targets: Sequence[str], others: Sequence[str], spec: str) -> tuple[list[Plugin], Spec]:
-    """`targets` are plugins' names or files, and `others` are files. With neither, all that are loaded."""
+    """Loads the plugins that are named by `targets` and by the `others`. With neither, it gives them all."""
     files = [*others, *(target for target in targets if target.endswith(".py"))]
     wanted = {Path(file).stem for file in files} | {target for target in targets if target not in files}
     catalogue = load_catalogue(files)

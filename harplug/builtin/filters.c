@@ -17,44 +17,45 @@ static num median_around(const series *x, int centre, int reach) {
     return median;
 }
 
-/* Keeps the neighbours in order, and swaps one of them at each step. `room` holds 2 width + 2 numbers for each
- * axis. Each step waits on the memory that the last one wrote, so the axes take turns. */
-static void running_median(const series *x, int axes, int width, num *room, num *out) {
-    const int each = 2 * width + 2;
-    for (num *kept = room; kept < room + axes * each; kept += each) {
-        for (int i = 0; i < width; i++) kept[i] = every(0);
-        kept[width] = every(-INFINITY), kept[2 * width] = every(INFINITY); /* on either side of the rest */
-    }
-    for (int i = 0; i < x->n + width / 2; i++) {
-        for (int axis = 0; axis < axes; axis++) {
-            num *restrict kept = room + axis * each, *restrict rest = kept + width + 1;
-            const num leaving = sample_or_zero(x + axis, i - width);
-            for (int j = 0; j < width - 1; j++) {
-                const num low = kept[j], high = kept[j + 1];
-                rest[j] = pick(low < leaving, low, high);
+/* How many parts of a signal the running median takes side by side. A computer fills its vectors with them. */
+#ifndef STRANDS
+#define STRANDS 1
+#endif
+
+/* Keeps the neighbours in order, and at each step takes one out and puts one in. `kept` has room for width + 1
+ * rows, each with a number for every strand. */
+static void running_median(const series *x, int width, num *restrict kept, num *restrict out) {
+    const int length = (x->n + STRANDS - 1) / STRANDS, reach = width / 2;
+    for (int j = 0; j < (width + 1) * STRANDS; j++) kept[j] = every(j < width * STRANDS ? 0 : INFINITY);
+    for (int i = -reach; i < length + reach; i++) {
+        num leaving[STRANDS], coming[STRANDS], below[STRANDS];
+        for (int s = 0; s < STRANDS; s++) {
+            leaving[s] = i > reach ? sample_or_zero(x, s * length + i - width) : every(0);
+            coming[s] = sample_or_zero(x, s * length + i);
+            below[s] = every(-INFINITY);
+        }
+        for (num *row = kept; row < kept + width * STRANDS; row += STRANDS)
+#if STRANDS > 1 && !defined(__clang__)
+#pragma GCC unroll 1 /* once unrolled, the loop would not become vectors */
+#endif
+            for (int s = 0; s < STRANDS; s++) {
+                const num own = row[s], next = row[s + STRANDS], staying = pick(own < leaving[s], own, next);
+                row[s] = lesser(greater(below[s], coming[s]), staying);
+                below[s] = staying;
             }
-        }
-        for (int axis = 0; axis < axes; axis++) {
-            num *restrict kept = room + axis * each, *restrict rest = kept + width + 1;
-            const num coming = sample_or_zero(x + axis, i);
-            for (int j = 0; j < width; j++) kept[j] = lesser(greater(rest[j - 1], coming), rest[j]);
-            if (i >= width / 2) out[axis * x->n + i - width / 2] = kept[width / 2];
-        }
+        for (int s = 0, at = i - reach; s < STRANDS && 0 <= at && at < x->n; s++, at += length)
+            out[at] = kept[reach * STRANDS + s];
     }
 }
 
-/* Settings: the width. */
+/* Settings: the width. A device keeps the running median's rows in the state. */
 static void transform_median(const call *c) {
-    const int n = c->x->n, reach = (int)c->settings[0] / 2;
-    if (reach > 1 && c->state) {
-        running_median(c->x, c->axes, 2 * reach + 1, c->state, c->out);
-        return;
-    }
+    const int n = c->x->n, width = (int)c->settings[0], reach = width / 2;
     for (int axis = 0; axis < c->axes; axis++) {
         const num *x = c->x[axis].at;
         num *out = c->out + axis * n;
-        if (reach > 1 && 2 * reach + 1 < n) {
-            running_median(c->x + axis, 1, 2 * reach + 1, c->shop->spare, out);
+        if (reach > 1 && (c->state || width < n)) {
+            running_median(c->x + axis, width, c->state && STRANDS == 1 ? c->state : c->shop->spare, out);
             continue;
         }
         if (reach == 1) /* the usual width needs only four comparisons */

@@ -26,7 +26,7 @@ def _check_width(width: int) -> None:
     c=Kernel(
         "transform_median",
         settings=lambda width: [width],
-        state=lambda width: (2 * width + 2) * (width > 3),
+        state=lambda width: (width + 1) * (width > 3),
         is_fast=lambda width: width <= 1001,
     ),
 )

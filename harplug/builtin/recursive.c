@@ -78,7 +78,11 @@ static void transform_thin(const call *c) {
     int made = 0, place = c->fresh ? 0 : (int)LANE(c->state[1], 0);
     num *carried = c->state + 2;
     for (int axis = 0; c->fresh && axis < c->axes; axis++) carried[axis] = every(0), c->out[axis * n] = c->x[axis].at[0];
-    for (int i = 0; i < n && !c->fresh; i++)
+    const int only_picks = !c->fresh && !averages && up == 1;
+    for (int i = (down - place) % down; only_picks && i < n; i += down, made++)
+        for (int axis = 0; axis < c->axes; axis++) c->out[axis * n + made] = c->x[axis].at[i];
+    if (only_picks) place = (place + n) % down;
+    for (int i = 0; i < n && !c->fresh && !only_picks; i++)
         for (int step = 0; step < up; step++, place = place + 1 < down ? place + 1 : 0) {
             const int is_due = place == (averages ? down - 1 : 0);
             for (int axis = 0; axis < c->axes; axis++) {

@@ -114,7 +114,7 @@ def describe(
     about: Study | None = None,
     origin: "Origin | None" = None,
 ) -> Book:
-    """`style` is that of the variables' names, if it is not the choice's."""
+    """Gathers all that the templates are given. `style` names the variables, if the choice's does not."""
     spec, features, style = choice.spec, choice.features, style or choice.style
     summaries = contents.summaries(table) if table else []
     facts = _facts(table, summaries, origin) if table else None

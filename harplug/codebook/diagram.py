@@ -37,7 +37,7 @@ class Diagram:
 
 
 def diagram_of(signals: Sequence[Signal], measured: set[Signal]) -> Diagram:
-    """`signals` come each after its sources."""
+    """Places a box for each signal. The signals must come each after its sources."""
     depths: dict[Signal, int] = {}
     branches: dict[Signal | None, list[Signal]] = {}
     for signal in signals:

@@ -15,10 +15,10 @@ from harplug.codebook.rendering import DOCUMENTS, ON_REQUEST, Renderer
 from harplug.codebook.study import STUDY, read_study, study_path
 from harplug.errors import InputError, suggest, warn
 from harplug.files.output import as_bytes, protect, write_files
-from harplug.naming.styles import find_style
 from harplug.parameters import documented
 from harplug.showing import FileContents
 from harplug.spec.loading import Plugins, SpecLike
+from harplug.spec.spelling import find_style
 from harplug.tables.ranges import ranges_path, scale_for
 from harplug.tables.recipe import Recipe
 from harplug.tables.scaling import Scale
@@ -153,7 +153,10 @@ class DocumentWriter:
         return name in (self.only or DOCUMENTS)
 
     def render(self, book: Book, packages: Mapping[str, Package | None], inputs: Sequence[Path]) -> Documents:
-        """`packages` has the file that each data package describes. One that has none is left out."""
+        """Makes the documents.
+
+        `packages` has the file that each data package describes, and a package that has none is left out.
+        """
         if book.table:
             self.study.check_columns([row.name for row in book.dictionary])
         names = [name for name in self.only or DOCUMENTS if packages.get(name, True)]

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field, replace
 
 from harplug.choosing import Choice
 from harplug.codebook.contents import Summary
-from harplug.naming.styles import names_of
 from harplug.spec import prose
 from harplug.spec.binding import text_of
 from harplug.spec.records import Feature
-from harplug.spec.spelling import name_of
+from harplug.spec.spelling import name_of, names_of
 from harplug.tables.scaling import Scale
 
 

@@ -8,6 +8,7 @@ from harplug.choosing import Choice, FeatureOptions, Select
 from harplug.datasets.folders import Folder, open_folder, published_spec, read_matrix
 from harplug.datasets.rebuilding import RECIPE
 from harplug.datasets.uci import SPLITS, is_hapt_edition, published_columns, read_labels
+from harplug.errors import InputError
 from harplug.files.sources import is_container
 from harplug.parameters import documented
 from harplug.spec.loading import Plugins, SpecLike
@@ -79,7 +80,7 @@ def open_reference(path: Path | Table, feature_options: FeatureOptions) -> Store
 
 
 def recipe_of(path: Path | Table, encoding: str | None = None) -> Recipe | None:
-    """Of a table, a folder of tables, a recipe's own file, the data set, or the word `published`."""
+    """Finds the recipe of a table, a folder, a recipe's own file, the data set, or the word `published`."""
     if isinstance(path, Table):
         return path.recipe
     if str(path) == "published":
@@ -109,7 +110,10 @@ def published_recipe() -> Recipe:
 
 def _folder_recipe(folder: Folder) -> Recipe:
     """The layout says nothing of how it was filled, so one that `reproduce` wrote has a recipe of its own."""
-    folder.need("X_train.txt", "UCI HAR")
+    if not folder.find("X_train.txt"):
+        raise InputError(
+            f"{folder.path}: it is neither a folder of tables nor the data set, with X_train.txt"
+        )
     if source := folder.find(RECIPE):
         return parse_recipe(source.contents(), source)
     if is_hapt_edition(folder):  # scaled by its own ranges, which are not published
@@ -121,9 +125,8 @@ def _folder_recipe(folder: Folder) -> Recipe:
 def _data_set(folder: Folder, options: TableOptions) -> StoredTable:
     recipe, feature_options = _folder_recipe(folder), options.features
     whole = described_by(recipe, folder.path)
-    if feature_options.spec is not None and not folder.find(
-        RECIPE
-    ):  # a spec of one's own may select from the published ones
+    if feature_options.spec is not None and not folder.find(RECIPE):
+        # A spec of one's own may select from the published features.
         chosen = feature_options.choose("snake")
         features = chosen.features if feature_options.terms else options.by_default(chosen)
         choice = replace(chosen, features=features)

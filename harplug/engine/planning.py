@@ -49,7 +49,7 @@ def batch_length(batch: Batch) -> int:
 def make_plan(
     spec: Spec, features: Sequence[Feature], given: Iterable[str] = (), use_kernels: bool = True
 ) -> Plan:
-    """`given` holds the keys of signals that are supplied ready-made, besides the inputs."""
+    """Plans the work for some features. `given` has the keys of signals that are supplied ready-made."""
     ready, read = set(given), signals_of(features)
     needed = {signal.key: signal for signal in lineage(read, ready)}
     leaves = [signal for key, signal in needed.items() if key in ready or not signal.sources]

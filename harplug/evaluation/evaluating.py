@@ -14,11 +14,10 @@ from harplug.errors import InputError, require, warn
 from harplug.evaluation import leaks
 from harplug.evaluation.results import Evaluation, Score, draw
 from harplug.evaluation.studies import Fold, LabelledWindows, Texts, folds_of, joined, read_labelled
-from harplug.files.output import protect, write_files
-from harplug.files.pictures import new_figure, save_figure
-from harplug.naming.styles import names_of
+from harplug.files.output import new_figure, protect, save_figure, write_files
 from harplug.parameters import documented
 from harplug.spec.loading import Plugins, SpecLike
+from harplug.spec.spelling import names_of
 from harplug.tables.table import Table
 
 MODELS = {"svm": "a linear SVM (C = 1)", "logistic": "standardised logistic regression (C = 0.1)"}

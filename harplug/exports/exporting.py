@@ -149,8 +149,7 @@ def _require_c(request: Request) -> None:
         reasons = " ".join(f"{cause}. It makes {some(names, 3)}." for cause, names in lacking.items())
         raise InputError(
             f"{reasons} Write it with the NumPy that docs/plugins.md lists, give it c=, or leave those "
-            "features out "
-            "with --select"
+            "features out with --select"
         )
 
 

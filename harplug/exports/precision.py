@@ -58,7 +58,7 @@ def _rounded_up(error: float) -> str:
 
 
 def float_errors(request: Request, files: Mapping[str, str]) -> list[FloatErrors]:
-    """`files` are the request's `har.c` and `har.h`, with no scaling."""
+    """Measures what single precision costs each feature. `files` are `har.c` and `har.h`, with no scaling."""
     with ERRORS_FILE.open(newline="") as file:
         known = {row["definition"]: float(row["error"]) for row in csv.DictReader(file)}
     on_real_data = [known.get(feature.definition) for feature in request.choice.features]

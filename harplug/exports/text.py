@@ -9,7 +9,7 @@ import numpy as np
 
 
 def comment(text: object) -> str:
-    """What can stand between /* and */."""
+    """Makes a text safe to stand between /* and */."""
     printable = "".join(character if character.isprintable() else " " for character in str(text))
     return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", printable)
 

@@ -16,11 +16,15 @@ from harplug.extraction.request import Request
 from harplug.extraction.slowness import slowness
 from harplug.motion import gravity
 from harplug.motion.axes import axes_to_match, orientation_warning, turn_of, up_axis
+from harplug.motion.checks import TOO_HEAVY, WEIGHTLESS
+from harplug.motion.stillness import EPOCH_SECONDS, true_runs
 from harplug.motion.turning import turns_too_fast
 from harplug.recordings.options import Options, quantity_of
 from harplug.spec.records import Signal
 from harplug.units import UNITS, divisor
 from harplug.words import split_words
+
+GLIMPSES = 20  # samples by which each ten seconds of an array are checked for gravity
 
 
 def as_numbers(given: ArrayLike, name: str) -> Array:
@@ -40,13 +44,22 @@ def as_numbers(given: ArrayLike, name: str) -> Array:
                 f"{name} must be one regular array, but its items have unequal {unequal}"
             ) from error
         raise InputError(f"{name} must be an array of real numbers ({error})") from error
-    if array.ndim and array.size and not max(-array.min(), array.max()) <= limits.SAMPLE_SIZE:
-        place = tuple(int(index) for index in np.argwhere(~(np.abs(array) <= limits.SAMPLE_SIZE))[0])
+    if place := _first_unmeasurable(array):
         raise InputError(
-            f"{name}[{', '.join(map(str, place))}] is {array[place]}; mend or split the array there "
+            f"{name}[{', '.join(map(str, place))}] is {array[tuple(place)]}; mend or split the array there "
             "(in a file or a data frame with times, missing values are mended for you)"
         )
     return array
+
+
+def _first_unmeasurable(array: Array) -> list[int]:
+    """The index of the first value that is not finite or is too large. It is empty if there is none."""
+    flat = array.ravel("K")
+    with np.errstate(all="ignore"):
+        if np.einsum("i,i->", flat, flat) <= limits.SAMPLE_SIZE**2:  # one quick pass clears nearly any array
+            return []
+    places = np.argwhere(~(np.abs(array) <= limits.SAMPLE_SIZE))
+    return [int(index) for index in places[0]] if len(places) else []
 
 
 def axis_order(frame: Any) -> list[int] | None:
@@ -96,6 +109,23 @@ def doubt_values(signal: Signal, samples: Array, rate: float, request: Request, 
         doubt := turns_too_fast(samples / divisor("gyro", signal.unit, "rad/s"))
     ):
         warn(f"{signal.name} {doubt}; if it is in deg/s, pass gyro_unit='deg/s'")
+
+
+def doubt_part(signal: Signal, glimpses: Array, stride: int) -> None:
+    """Warn if some of a recording shows gravity and another part does not.
+
+    `glimpses` are every so many samples of an accelerometer, as (3, samples) in the spec's unit.
+    """
+    lengths = np.sqrt(np.einsum("ij,ij->j", glimpses, glimpses)) / divisor("acc", signal.unit, "g")
+    sizes = lengths[: len(lengths) // GLIMPSES * GLIMPSES].reshape(-1, GLIMPSES).mean(axis=1)
+    wrong = (sizes < WEIGHTLESS) | (sizes > TOO_HEAVY)
+    if wrong.any() and not wrong.all():
+        first, stop = true_runs(wrong)[0]
+        place = f"{signal.name}[{first * GLIMPSES * stride}:{stop * GLIMPSES * stride}]"
+        warn(
+            f"{place} stays at {np.median(sizes[first:stop]):.3g} g, where gravity gives 1: "
+            "it lacks gravity there, or is in another unit"
+        )
 
 
 class Intake:
@@ -167,7 +197,11 @@ class Intake:
             yield from self._cutter.push(leaves, end)
 
     def _doubt(self, arrays: Mapping[Signal, Array]) -> None:
-        """Look at the units once, as soon as there is a window's worth of samples."""
+        """Look for gravity all along, and at the units once there is a window's worth of samples."""
+        stride = max(1, round(self._rate * EPOCH_SECONDS / GLIMPSES))
+        for signal, array in arrays.items():
+            if len(array) >= 2 * GLIMPSES * stride and quantity_of(signal) == "acc":
+                doubt_part(signal, self._conversions[signal](array[::stride].T), stride)
         if self._opening is not None:
             opening = {s: np.concatenate([held, arrays[s][:4096]]) for s, held in self._opening.items()}
             enough = len(next(iter(opening.values()))) >= min(4096, self._plan.window)

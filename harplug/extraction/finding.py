@@ -28,7 +28,7 @@ def find_inputs(
     labels: Path | None,
     output: Path | None = None,
 ) -> list[Input]:
-    """`output` is left out of any folder that holds it, as is the file of `labels`."""
+    """Finds the recordings at some paths. The `output` and the `labels` are left out of any folder."""
     contents = [(path, _files_in(path, options)) for path in paths]
     containers = [(path, sources) for path, sources in contents if sources is not None]
     files = [Source(path) for path, sources in contents if sources is None]

@@ -52,7 +52,7 @@ class Fitted:
 
 
 def fit_to(request: Request, fill: object, compute: Callable[[], Array]) -> Fitted:
-    """`compute` gives the training windows' features, and is called only if they are needed."""
+    """Learns the ranges and the fill. `compute` gives the training features, and is called only if needed."""
     if not (fill is None or fill == "mean" or isinstance(fill, Real)):
         raise InputError(f"fill is {fill!r}; give a number, or 'mean'")
     if request.fit or fill == "mean":

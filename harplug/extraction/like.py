@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from harplug.aliases import PathLike
 from harplug.choosing import Choice, FeatureOptions
 from harplug.errors import InputError, count, some, warn
-from harplug.naming.styles import find_style, names_of
+from harplug.spec.spelling import find_style, names_of
 from harplug.tables.recipe import Recipe, source_facts, well_formed
 from harplug.tables.restoring import check_scale, computed_by, contradiction, scale_in
 from harplug.tables.scaling import Scale

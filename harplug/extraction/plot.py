@@ -9,7 +9,7 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.engine.planning import make_plan
 from harplug.engine.windows import start_graph, window_count, window_starts
-from harplug.files.pictures import new_figure, save_figure
+from harplug.files.output import new_figure, save_figure
 from harplug.recordings.reading import Samples
 from harplug.spec.records import Feature, Signal, Spec, lineage, signals_of
 

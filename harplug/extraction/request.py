@@ -112,8 +112,7 @@ def make_request(
     if request.choice.reordered:
         warn(
             f"the features come in the {'spec' if like is None else 'table'}'s order, "
-            "and not as they were listed; "
-            "choose with --order given or --order spec (order= in Python)"
+            "and not as they were listed; choose with --order given or --order spec (order= in Python)"
         )
     return request
 

@@ -45,7 +45,7 @@ class Extraction:
     skip_bad: bool = False
 
     def write(self, output: str, kind: str | None) -> None:
-        """`output` is as it was typed, for a closing slash makes it a folder."""
+        """Writes a table or a folder. `output` is as it was typed, for a closing slash makes it a folder."""
         target = Path(output)
         names_table = target.suffix.lower().removeprefix(".") in FORMATS
         if output.endswith(("/", os.sep)) or not target.suffix or (target.is_dir() and not names_table):

@@ -90,7 +90,7 @@ def _packed(request: Request) -> bytes:
 
 
 def _serve(connection: Any) -> None:
-    """A worker's life. Ctrl-C and a closed terminal are for the parent to act on, but it ends with that."""
+    """Runs tasks in a worker until its parent ends. Ctrl-C and a closed terminal are left to the parent."""
     import multiprocessing
 
     for name in ("SIGINT", "SIGHUP"):
@@ -115,7 +115,10 @@ def _serve(connection: Any) -> None:
 
 
 def _in_processes(tasks: Sequence[Task], request: bytes, processes: int) -> Generator[Account, None, None]:
-    """A thread waits on each worker. `ProcessPoolExecutor` cannot stop a task, and hangs under Wine."""
+    """Runs tasks in local processes, with a thread that waits on each.
+
+    `ProcessPoolExecutor` would not do, for it cannot stop a task and hangs under Wine.
+    """
     import multiprocessing
 
     context = multiprocessing.get_context("spawn")

@@ -2,6 +2,5 @@
 
 In:   `sources` opens a file wherever it is, even in an archive, and `text` decodes it into lines.
 Out:  `output` writes files whole or not at all, by way of the hidden files that `drafts` looks after.
-      `pictures` does so for plots.
 `spool` holds what is too large for memory in between.
 """

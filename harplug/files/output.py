@@ -5,9 +5,9 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
-from harplug.errors import InputError, OutputError
+from harplug.errors import InputError, OutputError, require
 from harplug.files.drafts import draft_file, sweep
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
@@ -95,3 +95,15 @@ def portable_name(text: str) -> str:
     """The end of a text, as a file name that is visible and that Windows accepts. It may be empty."""
     name = re.sub(r"[^\w.+-]+", "_", text).strip("._")[-60:].lstrip("._")
     return f"_{name}" if _WINDOWS_DEVICE.fullmatch(name.partition(".")[0]) else name
+
+
+def new_figure(path: Path) -> Any:
+    """Makes an empty figure. It refuses at once a path that could not be saved to at the end."""
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    return require("matplotlib.figure", "plot").Figure(layout="constrained")
+
+
+def save_figure(figure: Any, path: Path) -> None:
+    with atomic(path) as file:
+        figure.savefig(file, format=path.suffix.lower()[1:], dpi=110)

@@ -16,12 +16,12 @@ from harplug.formats.sheet import Sheet
 
 
 def _as_in_csv(names: Iterable[str]) -> list[str]:
-    """pandas saves an index that has no name under a made-up one, but in CSV under none."""
+    """Blanks the name that pandas makes up for an unnamed index, which has none in CSV either."""
     return ["" if re.fullmatch(r"__index_level_\d+__", name) else name for name in names]
 
 
 def _plain(cells: pa.Array) -> pa.Array:
-    """polars keeps text as views, which most of Arrow's functions do not take."""
+    """Turns the views in which polars keeps text into plain text, which Arrow's functions take."""
     return cells.cast(pa.string()) if pa.types.is_string_view(cells.type) else cells
 
 

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 
 def reader_for(source: Source, readers: Sequence[Reader] = ()) -> Reader | None:
-    """`readers` come before the built-in ones. None for a file that none claims, which may still be text."""
+    """Picks a file's reader, trying the user's `readers` first.
+
+    It is None if none claims the file, which may still be text.
+    """
     everyone = [*readers, *formats.READERS]
     marked = [reader for reader in everyone if reader.marks and source.opening.startswith(reader.marks)]
     named = [r for r in everyone if source.suffix in r.endings and (r in marked or not r.marks)]

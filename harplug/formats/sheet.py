@@ -15,7 +15,7 @@ PIECE_CELLS = 1 << 18
 
 
 class Sheet:
-    """`warnings`, `skipped` and `remarks` grow as it is read."""
+    """An open table. Its `warnings`, `skipped` and `remarks` grow as it is read."""
 
     names: Sequence[str] | None
     width: int
@@ -46,7 +46,7 @@ class Sheet:
         return [f"column {name!r}" if name else f"column {index}" for index, name in enumerate(names, 1)]
 
     def read(self, columns: Sequence[int], numeric: Collection[int] = (), threads: int = 1) -> Iterator[Rows]:
-        """`numeric` columns will only be asked for as numbers. That and `threads` speed up text."""
+        """Yields some columns in blocks of rows. Text is parsed faster if the `numeric` ones are named."""
         return self._pieces(columns, max(1, PIECE_CELLS // max(1, len(columns))))
 
     @cached_property

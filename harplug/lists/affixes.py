@@ -13,7 +13,7 @@ _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
 
 
 def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
-    """`texts` hold a signal's name, but are not known as they are."""
+    """Finds a prefix and a suffix that hide some names. The `texts` hold a signal's name, but are unknown."""
     distinct = [text for text in dict.fromkeys(texts) if len(text) < 200]
     sample = distinct[:: max(1, len(distinct) // SAMPLES)][: 2 * SAMPLES]
     votes = Counter(affix for text in sample for affix in _affixes(text, lookup))

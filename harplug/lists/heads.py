@@ -55,7 +55,7 @@ class Parsed:
 
 
 def parse(row: Row, matcher: NameMatcher, separator: str | None = None) -> Parsed:
-    """`separator` is that of the rows around it, for a row that shows none by itself."""
+    """Takes a row apart. `separator` is that of the rows around it, for a row that shows none by itself."""
     if row.kind in ("cell", "header"):
         counted = len(row.cells) > 1 and re.fullmatch(r"\d{1,6}\.?", row.cells[0])
         number = int(row.cells[0].rstrip(".")) if counted else None

@@ -14,7 +14,7 @@ _MARKUP = r"\\[a-z]+ ?|[\\${}*`]|</?\w+>"
 
 
 def rewrite_names(text: Text, renamed: Iterable[tuple[Mention, str]], file: IO[bytes]) -> None:
-    """`renamed` comes line by line."""
+    """Copies a text with new names in it. `renamed` must come in the order of the lines."""
     pending = ((number, list(group)) for number, group in groupby(renamed, lambda pair: pair[0].line))
     upcoming = next(pending, None)
     file.write(text.mark)

@@ -55,7 +55,7 @@ class RawExtremes:
                     self._stuck.setdefault(axis, [int(lines[rows.start]), 0])[1] += STUCK_ROWS
 
     def warnings(self, quantity: str, names: Sequence[str], per_unit: float, counted_in: str) -> list[str]:
-        """`per_unit` of the values make 1 g or 1 rad/s."""
+        """Warns of axes that are stuck or clipped. `per_unit` of the values make 1 g or 1 rad/s."""
         sensor, unit = ("acceleration", "g") if quantity == "acc" else ("angular velocity", "rad/s")
         found = []
         for axis, (name, extremes) in enumerate(zip(names, self._extremes, strict=True)):

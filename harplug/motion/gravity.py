@@ -39,7 +39,7 @@ class Gravity:
 
 
 def measure_gravity(blocks: Sequence[Array], rate: float) -> Gravity:
-    """`blocks` are runs of consecutive samples, of which at least one is not empty."""
+    """Measures gravity in some runs of consecutive samples, of which at least one must not be empty."""
     length = max(1, min(round(rate / 2), max(map(len, blocks))))
     halves = np.concatenate([chunks(block, length) for block in blocks])
     sizes = np.linalg.norm(halves.mean(axis=1), axis=1)

@@ -1,6 +1,5 @@
-"""A feature goes in and its name comes out, and the other way round.
+"""A name goes in, however it is spelled, and its feature comes out.
 
-`styles` spells a name. `matching` finds the features that any spelling could mean, `resolution` ties each
-name of a list to one of them, and `selection` picks features by a term. `labels` knows the columns that are
-none.
+`matching` finds the features that a spelling could mean, and `resolution` ties each name of a list to one of
+them. `selection` picks features by a term. `labels` knows the headings of columns that are no features.
 """

@@ -1,6 +1,4 @@
-"""Keeping a plugin's batches small enough, for a comparison of all pairs takes far more memory than
-its input.
-"""
+"""Keeping a plugin's batches small enough. A comparison of all pairs needs far more memory than its input."""
 
 import threading
 import tracemalloc

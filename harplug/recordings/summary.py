@@ -164,6 +164,5 @@ def _groups(tracks: Sequence[Track], found: list[Stretch], spec: Spec, account: 
             cost = f", and {count(missed, 'row')} lost to that" if missed else ""
             account.warn(
                 f"{heading} has {' and '.join(map(ascii, alike))}, "
-                "which differ only in case or in the form of "
-                f"an accent; they are kept apart{cost}"
+                f"which differ only in case or in the form of an accent; they are kept apart{cost}"
             )

@@ -2,6 +2,6 @@
 
 `loading` runs the steps: `document` parses, `schema` checks the shape, `inheritance` lays a spec over those
 that it extends, and `signals` and `features` expand it into the `records`, with `binding` giving each plugin
-function its parameters. `prose` says in words what a feature is. `outlines` keeps what a plugin declared, so
-that a spec can be rebuilt where that plugin is absent.
+function its parameters. `spelling` names a feature in a style, and `prose` says in words what it is.
+`outlines` keeps what a plugin declared, so that a spec can be rebuilt where that plugin is absent.
 """

@@ -25,7 +25,7 @@ _OPTIONAL = {"estimator": ("nonnegative",), "transform": ("within_window", "new_
 
 
 def outline(record: Record, uses: Sequence[Bound[Step]]) -> dict[str, Any]:
-    """`uses` are all the places where a spec binds the record."""
+    """Turns a record's declarations into plain data, for each of the places where a spec `uses` it."""
     defaults = {name: _data(value) for name, value in record.defaults.items()}
     optional = [name for name, p in record.arguments.items() if p.default is not p.empty]
     answers: dict[str, Any] = {}

@@ -4,24 +4,8 @@ from harplug.spec.records import Spec
 
 # What devices are set to. Their crystals run a few percent off.
 USUAL_RATES = (
-    *range(10, 101, 10),
-    25,
-    32,
-    52,
-    64,
-    75,
-    104,
-    120,
-    125,
-    128,
-    200,
-    250,
-    256,
-    400,
-    500,
-    800,
-    1000,
-)
+    *range(10, 101, 10), 25, 32, 52, 64, 75, 104, 120, 125, 128, 200, 250, 256, 400, 500, 800, 1000,
+)  # fmt: skip
 CRYSTAL_ERROR = 0.03
 
 

@@ -2,10 +2,11 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 
-from harplug.spec.records import Feature, Style
+from harplug.errors import SpecError, suggest
+from harplug.spec.records import Feature, Spec, Style
 from harplug.words import HUMP
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*")
@@ -49,6 +50,26 @@ def _respell(name: str, words: Mapping[str, str]) -> str:
 
 @cache
 def _parse(pattern: str) -> list[tuple[bool, list[str]]]:
-    """Parts, every second one optional. Within a part, text and field names alternate."""
+    """Cuts a pattern into parts, of which every second is optional. In each, text and fields alternate."""
     parts = re.split(r"\[([^\[\]]*)\]", pattern)
     return [(bool(index % 2), re.split(r"\{(\w+)\}", part)) for index, part in enumerate(parts) if part]
+
+
+def find_style(spec: Spec, name: str) -> Style:
+    if name not in spec.styles:
+        raise SpecError(f"unknown style {name!r}{suggest(name, spec.styles)}")
+    return spec.styles[name]
+
+
+def names_of(spec: Spec, features: Sequence[Feature], style: str) -> list[str]:
+    """The features' names. A style that promises unique names is held to it."""
+    chosen = find_style(spec, style)
+    names = [name_of(feature, chosen) for feature in features]
+    owners: dict[str, Feature] = {}
+    for name, feature in zip(names, features, strict=True):
+        if chosen.unique and (first := owners.setdefault(name, feature)) is not feature:
+            raise SpecError(
+                f"style {style!r} calls both feature {first.number} and feature {feature.number} {name!r}: "
+                "rename a signal, an estimator or an output"
+            )
+    return names

@@ -17,8 +17,8 @@ from harplug.formats.opening import open_sheet, reader_for
 from harplug.lists.listing import Listing
 from harplug.lists.reading import read_names
 from harplug.naming.resolution import Entry
-from harplug.naming.styles import names_of
 from harplug.spec.records import Feature
+from harplug.spec.spelling import names_of
 from harplug.tables import layouts
 from harplug.tables.columns import Labels, Values
 from harplug.tables.layouts import Contents

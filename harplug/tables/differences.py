@@ -25,7 +25,7 @@ class Compared:
 
 @dataclass(frozen=True)
 class Difference:
-    """`kind` is added, removed, moved, renamed, redefined or changed."""
+    """One way in which they differ. Its `kind` is added, removed, moved, renamed, redefined or changed."""
 
     kind: str
     cause: str

@@ -62,7 +62,7 @@ def second_labels(
 
 
 def row_kind(contents: Contents, subject: Labels | None, activity: Labels | None, affix: str) -> str:
-    """window, mean or unknown."""
+    """Tells whether a row is a "window" or a "mean", or says "unknown"."""
     names = {labels.name for labels in contents.others}
     if {"recording", "start"} <= names:
         return "window"
@@ -81,7 +81,7 @@ def row_kind(contents: Contents, subject: Labels | None, activity: Labels | None
 
 
 def scale_kind(contents: Contents, spec: Spec) -> str:
-    """scaled, none or unknown."""
+    """Tells whether the values are "scaled" or in real units ("none"), or says "unknown"."""
     if has_impossible_values(contents):
         return "scaled"
     if contents.units and all(

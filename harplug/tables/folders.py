@@ -21,7 +21,7 @@ def tables_of(folder: Path, quiet: bool = False) -> list[Path]:
     """The tables that `extract` wrote there, if it wrote the folder, and otherwise all of them."""
     present = table_files(folder)
     if not (tables := tables_in(folder) if (folder / RECEIPTS).is_dir() else present):
-        raise InputError(f"{folder}: {'none of its tables is left' if present else 'it holds no table'}")
+        raise InputError(f"{folder}: none of the tables that `extract` wrote there is left")
     if len({table.stem for table in tables}) < len(tables):
         raise InputError(f"{folder}: it has some recordings in two formats; keep only one of them")
     if not quiet and (others := [path.name for path in sorted(set(present) - set(tables))]):

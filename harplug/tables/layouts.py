@@ -145,7 +145,10 @@ def read_wide(sheet: Sheet, columns: Mapping[Feature, int], wanted: Sequence[Fea
 def read_long(
     sheet: Sheet, at: int, meanings: Mapping[str, Sequence[Feature]], wanted: Sequence[Feature]
 ) -> Contents:
-    """`at` is the column of names, and `meanings` has the features that each of them stands for in turn."""
+    """Reads a table that has a row for each value.
+
+    `at` is the column of names, and `meanings` has the features that each name stands for in turn.
+    """
     names = list(sheet.names or ())[: sheet.width]
     measured = _value_column(sheet, names)
     keys = [i for i in range(sheet.width) if i not in (at, measured) and names[i]]

@@ -279,6 +279,5 @@ def _warn_of_labels(path: str, labels: Sequence[Labels]) -> None:
         for alike in look_alikes(column.levels):
             warn(
                 f"{path}: {column.name} has {' and '.join(map(ascii, alike))}, "
-                "which differ only in case or in the "
-                "form of an accent; they are kept apart"
+                "which differ only in case or in the form of an accent; they are kept apart"
             )

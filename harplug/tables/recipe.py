@@ -22,7 +22,7 @@ Recipe: TypeAlias = dict[str, Any]
 
 
 def make_recipe(choice: Choice, scale: Scale, **facts: Any) -> Recipe:
-    """`facts` override those of a table of windows that was extracted from recordings."""
+    """Makes a table's recipe. `facts` override the usual ones, of windows extracted from recordings."""
     spec, ranges = choice.spec, scale.ranges
     recipe = {
         "format": FORMAT,

@@ -11,7 +11,6 @@ import numpy as np
 from harplug.aliases import PathLike
 from harplug.choosing import Choice, FeatureOptions, by_numbers
 from harplug.errors import HarplugError, InputError, PluginError, count, some, warn
-from harplug.naming.styles import find_style
 from harplug.plugins.fingerprint import same_code
 from harplug.plugins.loading import Catalogue, Plugin, builtin_catalogue, load_catalogue
 from harplug.spec.document import document_of
@@ -19,6 +18,7 @@ from harplug.spec.loading import build_spec, load_spec, plugin_list, with_window
 from harplug.spec.outlines import stand_in
 from harplug.spec.records import Spec, digest, plugins_of, steps_of
 from harplug.spec.schema import check_shape
+from harplug.spec.spelling import find_style
 from harplug.tables.ranges import scale_for
 from harplug.tables.recipe import Recipe
 from harplug.tables.scaling import Ranges, Scale

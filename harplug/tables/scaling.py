@@ -16,7 +16,7 @@ class Ranges:
     high: Array
 
     def scale(self, values: Array) -> Array:
-        """Nothing is clipped. A feature whose range is one point has no scale, and becomes NaN."""
+        """Maps each range to [−1, 1], and clips nothing. A feature whose range is one point becomes NaN."""
         span = np.where(self.high > self.low, self.high - self.low, np.nan)
         return (values - self.low) / span * 2 - 1
 

@@ -73,7 +73,10 @@ def _inside_parquet(source: Source) -> StoredRecipe | None:
 
 
 def _beside(table: Path) -> tuple[Path, Path]:
-    """`out.csv.recipe.json`, which is used only where files share a stem, and `out.recipe.json`."""
+    """The two names that a table's recipe may have beside it.
+
+    The first, `out.csv.recipe.json`, is used only where files share a stem. The second is `out.recipe.json`.
+    """
     name = Source(table).name
     return table.with_name(name + ENDING), table.with_name(Path(name).stem + ENDING)
 

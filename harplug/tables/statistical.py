@@ -1,6 +1,4 @@
-"""Writing Stata's .dta and SPSS's .sav, with a label for each variable and for each code of a label
-column.
-"""
+"""Writing Stata's .dta and SPSS's .sav, with a label for each variable and for each code."""
 
 import re
 import shutil
@@ -48,7 +46,7 @@ def write(
     values: Array,
     recipe: Recipe,
 ) -> None:
-    """`others` are the columns that are no features, and `meanings` describe them."""
+    """Writes a whole table. `others` are the columns that are no features, and `meanings` describe them."""
     pyreadstat, pandas = require("pyreadstat", "stats"), require("pandas", "stats")
     columns, labels, codes = {}, [], {}
     for heading, cells in others.items():

@@ -86,7 +86,7 @@ def number_rows(values: Array, separator: str, missing: bytes = b"") -> list[byt
 
 
 class Writer:
-    """`encode` may run on any thread. `write` takes its results in order."""
+    """Writes one format. `encode` may run on any thread, and `write` takes its results in order."""
 
     def __init__(self, file: IO[bytes], labels: Sequence[str], recipe: Recipe, timed: bool) -> None:
         self.lead = ["recording", "start"] if timed else []

@@ -34,9 +34,9 @@ class CFunction:
 def c_function(
     found: Trace, *, finite: bool = False, each_sample: bool = False, kept: Sequence[int] | None = None
 ) -> CFunction:
-    """`finite` promises that no input is NaN. With `each_sample`, a trace of one sample is applied to them
-    all.
+    """Writes a trace as the body of a C function.
 
+    `finite` promises that no input is NaN. With `each_sample`, a trace of one sample is applied to them all.
     `kept` are the only outputs that are needed, if not all are.
     """
     writer = _SourceWriter(found, finite, each_sample)

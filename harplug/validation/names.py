@@ -10,9 +10,8 @@ from harplug.lists.listing import Listing
 from harplug.naming.labels import is_label
 from harplug.naming.matching import Lookup
 from harplug.naming.resolution import Entry, Resolved, longest_rising
-from harplug.naming.styles import find_style
 from harplug.spec.records import Feature, Style
-from harplug.spec.spelling import name_of
+from harplug.spec.spelling import find_style, name_of
 from harplug.validation.claims import doubt_about
 from harplug.validation.verdict import Finding, Verdict
 

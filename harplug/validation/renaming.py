@@ -23,10 +23,10 @@ from harplug.lists.reading import numbered_lines, read_names
 from harplug.lists.rewriting import rewrite_names
 from harplug.lists.tabular import down_the_column
 from harplug.naming.resolution import resolve
-from harplug.naming.styles import find_style, names_of
 from harplug.parameters import documented
 from harplug.spec.loading import Plugins, SpecLike
 from harplug.spec.records import Feature
+from harplug.spec.spelling import find_style, names_of
 from harplug.tables.fingerprint import Fingerprint
 from harplug.tables.recipe import Recipe
 from harplug.tables.sidecars import find_recipe, owned_by, saving

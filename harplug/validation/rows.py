@@ -147,7 +147,7 @@ def _unpaired(ours: Numbers, theirs: Numbers, paired: RowNumbers) -> Iterator[Fi
     rows = np.flatnonzero(paired != UNPAIRED)
     if extra := np.flatnonzero(paired == UNPAIRED).tolist():
         message = (
-            f"{count(len(extra), 'row')} of the table are not in the reference: "
+            f"the reference lacks {count(len(extra), 'row')} of the table: "
             f"{some(_called(ours, row) for row in extra)}"
         )
         yield Finding("extra-rows", message, 0)
@@ -159,7 +159,7 @@ def _unpaired(ours: Numbers, theirs: Numbers, paired: RowNumbers) -> Iterator[Fi
         for own, other in zip(named[rows].tolist(), paired[rows].tolist(), strict=True)
     ]
     if twice := len(present) - len(set(present)):
-        yield Finding("extra-rows", f"{count(twice, 'row')} of the table repeat the values of another", 0)
+        yield Finding("extra-rows", f"the table repeats another row's values in {count(twice, 'row')}", 0)
     yield from _missing(theirs, set(present))
 
 
@@ -182,7 +182,7 @@ def _missing(theirs: Numbers, present: set[int]) -> Iterator[Finding]:
     if absent:
         shown = some(dict.fromkeys(_called(theirs, row) for row in sorted(absent)))
         yield Finding(
-            "missing-rows", f"{count(len(absent), 'row')} of the reference are not in the table: {shown}", 0
+            "missing-rows", f"the table lacks {count(len(absent), 'row')} of the reference: {shown}", 0
         )
 
 

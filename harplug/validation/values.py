@@ -199,8 +199,7 @@ class _ValueComparison:
             message = (
                 f"in {count(len(moved), 'column')} the values lie {count(abs(distance), 'column')} to the "
                 f"{'right' if distance > 0 else 'left'} of their names {where}: "
-                f"{self._names([first])[0]!r} holds "
-                f"{self._name(moved[first])}, and so on"
+                f"{self._names([first])[0]!r} holds {self._name(moved[first])}, and so on"
             )
             message += "".join(f"; {self._names([at])[0]!r} holds the {role}" for at, role in labels.items())
             yield self._finding("shifted", message, sorted([*moved, *labels]), list(moved.values()))

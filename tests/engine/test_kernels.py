@@ -119,3 +119,20 @@ def test_the_kernels_are_clean_under_the_sanitisers():
         "no:cacheprovider",
         env=environment,
     )
+
+
+@pytest.mark.parametrize("width", [5, 51, 1001])
+@pytest.mark.parametrize("samples", [16, 23, 1500])
+def test_the_running_median_at_any_width_and_length(engine, width, samples):
+    acc = motion(samples)[0].round(2)  # with ties
+    spec = {
+        "rate": 50,
+        "window": {"size": 2, "step": 1},
+        "inputs": {"acc": {"unit": "g", "axes": ["X", "Y", "Z"]}},
+        "signals": {"calm": {"transform": "median", "of": "acc", "width": width}},
+        "add": [{"signals": ["calm"], "estimators": ["max"]}],
+    }
+    padded = np.pad(acc, [(width // 2, width // 2), (0, 0)])
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(padded, width, axis=0), axis=-1)
+    found = harplug.extract(acc, rate=50, spec=spec, filter_start="zero").values
+    assert np.array_equal(found, np.maximum(medians[1:], medians[:-1]))

@@ -1,11 +1,16 @@
 """The numbers that the docs promise, each tried on both sides."""
 
 import os
+import warnings
+from contextlib import nullcontext
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from support import recording, refused, run
+import harplug
+
+from support import motion, recording, refused, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
 
@@ -29,3 +34,33 @@ def test_like_takes_the_filters_start_and_refuses_another():
         run(*words, *options)
         assert Path("b.csv").read_bytes() == Path("a.csv").read_bytes()
     assert "its filters start zero" in refused(*words, "--filter-start", "settled")
+
+
+@pytest.mark.parametrize(("size", "warns"), [(0.24, True), (0.26, False), (5.9, False), (6.1, True)])
+def test_gravity_is_looked_for_all_along_an_array(size, warns):
+    acc = motion(20_000)[0]
+    acc[15_000:16_000] = [0, size, 0]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        harplug.extract(acc * 1000, rate=50, acc_unit="mg", select=[1])
+    wanted = [f"acc[15000:16000] stays at {size} g"] * warns
+    assert [str(warning.message).partition(", where")[0] for warning in caught] == wanted
+
+
+@pytest.mark.parametrize(
+    ("value", "is_refused"), [(1e30, False), (1.1e30, True), (-1e200, True), (np.nan, True)]
+)
+def test_the_largest_value_in_an_array(value, is_refused):
+    acc = motion()[0]
+    acc[[300, 400], 1] = value
+    with pytest.raises(harplug.InputError, match=r"acc\[300, 1\] is") if is_refused else nullcontext():
+        assert len(harplug.extract(acc, rate=50, select=[1])) == 9
+
+
+@pytest.mark.parametrize(
+    ("scale", "axes", "warns"), [("published", "", True), ("published", "y,-x,z", False), ("none", "", False)]
+)
+def test_the_published_scale_needs_x_to_point_up(scale, axes, warns):
+    acc = motion(3000)[0][:, [1, 0, 2]] * [-1, 1, 1]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        harplug.extract(acc, rate=50, select=[1], scale=scale, axes=axes)
+    assert ["turn it with axes='y,-x,z'" in str(warning.message) for warning in caught] == [True] * warns

@@ -206,3 +206,8 @@ def test_a_gyroscope_is_confirmed_only_by_enough_turning():
     tilts = np.clip(np.arange(3000) - 1500, 0, 5) / 5  # it tips over once
     acc = np.column_stack([np.cos(tilts), -np.sin(tilts), 0 * tilts])
     assert correlation(acc, np.gradient(tilts)[:, None] * [0, 0, 50]) == 0
+
+
+def test_a_gyroscope_in_counts_gets_an_estimate():
+    said = refused("inspect", saved(gyro=(np.degrees(GYRO) * 131).round(), header=HEADER))
+    assert float(re.search(r"suggests about ([\d.]+)", said)[1]) == pytest.approx(131, rel=0.05)

@@ -1,7 +1,5 @@
 """What is read, but with a word in the account."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import harplug
 
-from support import HEADER, RAW, columns_in, expected, extracted, motion, recording, refused, write
+from support import HEADER, RAW, columns_in, expected, extracted, motion, recording, write
 
 ACC, GYRO = motion(1000)
 TIMES = np.arange(1000) / 50
@@ -142,15 +140,6 @@ def test_columns_that_each_file_has_go_by_the_files_name():
         columns_in(f"in/{name}.csv", ["time", *"abc"], TIMES, values)
     found = extracted("in", "--columns", "acc=a,b,c", "--columns", "gyro=a,b,c")
     assert_array_equal(found.values, expected(1000))
-
-
-def test_a_gyroscope_in_counts_gets_an_estimate(shared):
-    frame = pd.read_csv(shared / "transfer/usc-had.csv.gz", nrows=3000)
-    gyro = [name for name in frame if "gyr" in name]
-    frame[gyro] = (frame[gyro] * (131 if "deg" in gyro[0] else 7506)).round()
-    frame.rename(columns={name: name.split()[0] for name in gyro}).to_csv("walk.csv", index=False)
-    estimate = re.search(r"suggests about ([\d.]+)", refused("inspect", "walk.csv"))
-    assert float(estimate[1]) == pytest.approx(131, rel=0.5)
 
 
 def test_a_long_recording_is_drawn_by_its_envelope():

@@ -74,7 +74,7 @@ def test_a_matrix_needs_its_recipe_and_its_width(table):
 
 def test_a_folder_holds_tables_that_were_made_alike(table):
     Path("in").mkdir()
-    assert "it holds no table" in refused("tidy", "in", "-o", "out")
+    assert "neither a folder of tables nor the data set" in refused("tidy", "in", "-o", "out")
     table.save("in/a.csv")
     table[table.names[:2]].save("in/b.csv")
     assert "not all made alike, as a.csv and b.csv show" in refused("tidy", "in", "-o", "out")

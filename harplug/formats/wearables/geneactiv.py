@@ -67,7 +67,7 @@ def _parts(file: IO[bytes]) -> Iterator[tuple[int, bytes]]:
 
 
 def _pages(parts: Iterator[tuple[int, bytes]], damage: Damage) -> Iterator[Page]:
-    """The last page may be cut short. Any other must be whole."""
+    """Yields the sound pages. The last may be cut short, but any other must be whole."""
     for (place, text), (_, following) in pairwise(chain(parts, [(0, None)])):
         page = _parsed(text or b"")
         whole = page is not None and len(page.data) == PAGE_SAMPLES * SAMPLE_BYTES

@@ -22,7 +22,7 @@ _MOST_OPEN = 256
 
 
 def group_files(sources: Sequence[Source], root: Source | None, options: Options) -> list[Recording]:
-    """`root` is the folder or archive that the files were found in. Files named one by one have none."""
+    """Sorts files into recordings. `root` is the folder or archive that they were found in, if any."""
     parts = [
         Part(sheet, options, kind_in_name(sheet)) for source in sources for sheet in _sheets(source, options)
     ]

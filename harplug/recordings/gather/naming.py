@@ -43,7 +43,7 @@ def without_sensors(name: str) -> str:
 
 
 def recording_name(source: Source, stem: str, root: Source | None) -> str:
-    """`root` is the folder, archive or workbook that the file was found in."""
+    """Names a recording by its path from `root`: the folder, archive or workbook that it was found in."""
     folder = source.location.parent
     inside = folder.relative_to(root.location) if root and source != root else PurePosixPath()
     outer = root.path.resolve().stem if root else source.path.resolve().parent.name

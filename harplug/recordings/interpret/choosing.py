@@ -64,8 +64,7 @@ class Chooser:
             elif self._site and not self._is_beside(sensors[0]):
                 self.warnings.append(
                     f"it pairs the accelerometer at {'_'.join(chosen['acc'][-1].site)} with "
-                    f"the {signal.name} at "
-                    f"{'_'.join(sensors[0].site)}, which may not be worn in one place"
+                    f"the {signal.name} at {'_'.join(sensors[0].site)}, which may not be worn in one place"
                 )
             chosen[signal.name] = [_turned(s, order, signs) if quantity_of(signal) else s for s in sensors]
         return chosen
@@ -254,7 +253,7 @@ def _with_usual_sign(sensor: Sensor) -> Sensor:
 
 
 def _site_names(sensors: Sequence[Sensor]) -> list[str]:
-    """What to call each in --sensor. What all their names begin with is left out."""
+    """Names each sensor for --sensor, without the words that all their names begin with."""
     sites = [sensor.site for sensor in sensors]
     shared = next((at for at, words in enumerate(zip(*sites, strict=False)) if len(set(words)) > 1), 0)
     return ["_".join(site[shared:]) for site in sites]

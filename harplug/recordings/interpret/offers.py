@@ -176,7 +176,7 @@ def _guesses(part: Part) -> Iterator[Guess]:
 
 
 def accelerometer_offers(part: Part, needs_gyro: bool, without_gyro: str) -> str:
-    """The end of a message. `without_gyro` is the flag for going on without a gyroscope."""
+    """Words the offers as the end of a message. `without_gyro` is the flag for doing without a gyroscope."""
     survey = Survey(part)
     paired = {acc: survey.gyroscope_of(acc) if needs_gyro else ([], "") for acc in survey.accelerometers}
     offers = []

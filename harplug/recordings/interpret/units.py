@@ -92,7 +92,7 @@ def _likely_cause(found: Gravity, values: Array) -> str:
 def gyro_unit(
     sensor: Sensor, pieces: list[tuple[Array, Array]], rate: float, account: Account
 ) -> Candidate[Unit]:
-    """`pieces` pair acceleration in g, which may be empty, with this sensor's own values."""
+    """Settles a gyroscope's unit. `pieces` pair acceleration in g, which may be empty, with its values."""
     unit = stated_unit(sensor, "gyro")
     values = np.concatenate([gyro for _, gyro in pieces])
     if unit and unit.basis == Basis.FLAG:
@@ -150,7 +150,6 @@ def field_divisor(sensor: Sensor, values: Array, wanted: str, account: Account) 
     if target and not EARTH_FIELD[0] < size / UNITS["mag"][target] < EARTH_FIELD[1]:
         account.warn(
             f"the magnetometer's unit is not stated, and as {wanted} its {size:.3g} is not the Earth's "
-            "field; "
-            "state the unit in the header or in a device profile"
+            "field; state the unit in the header or in a device profile"
         )
     return 1.0, f"taken as {wanted or 'having no unit'}"

@@ -101,7 +101,10 @@ class Stretch:
 
 
 def find_stretches(tracks: Sequence[Track], rate: float, name: str, zero: float | None) -> list[Stretch]:
-    """`zero` is the time of the recording's first sample, if that is not the first one with values."""
+    """Finds the spans in which every sensor has data.
+
+    `zero` is the time of the recording's first sample, if that is not the first one with values.
+    """
     found: list[Stretch] = []
     shift = reached = 0.0
     group: tuple[str, ...] | None = None
