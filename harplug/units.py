@@ -16,24 +16,34 @@ UNITS = {
     "mag": {"uT": 1.0, "nT": 1000.0, "mT": 1e-3, "T": 1e-6, "gauss": 0.01, "mgauss": 10.0},
     "time": {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9},
 }
+# These are too rare to be guessed from the values, but a header or a flag may state them.
+_RARE = {
+    "acc": {
+        "cm/s2": STANDARD_GRAVITY * 100,
+        "mm/s2": STANDARD_GRAVITY * 1000,
+        "ft/s2": STANDARD_GRAVITY / 0.3048,
+    },
+    "gyro": {"mrad/s": 1000.0, "rpm": 30 / math.pi},
+}
+KNOWN_UNITS = {quantity: usual | _RARE.get(quantity, {}) for quantity, usual in UNITS.items()}
 
 
 def parse_unit(text: str, quantity: str) -> str | None:
-    """The unit's name in `UNITS`, however it is spelled, or None."""
+    """The unit's name in `KNOWN_UNITS`, however it is spelled, or None."""
     plain = re.sub(r"[\s^()\[\]*·._]", "", unicodedata.normalize("NFKC", text).lower()).replace("−", "-")
     spellings = vocabulary("columns")["units"]
-    return next((unit for unit in UNITS[quantity] if plain == unit.lower() or plain in spellings[unit]), None)
+    return next((unit for unit in KNOWN_UNITS[quantity] if plain in (unit.lower(), *spellings[unit])), None)
 
 
 def known_unit(text: str, quantity: str) -> str:
     """Parses a unit that the user gave, and refuses one that is not known."""
     unit = parse_unit(text, quantity)
     if unit is None:
-        raise InputError(f"unknown {quantity} unit {text!r}; choose from {', '.join(UNITS[quantity])}")
+        raise InputError(f"unknown {quantity} unit {text!r}; choose from {', '.join(KNOWN_UNITS[quantity])}")
     return unit
 
 
 def divisor(quantity: str, source: str, target: str) -> float:
     """What to divide values in the `source` unit by to have them in the `target` unit."""
-    sizes = UNITS[quantity]
+    sizes = KNOWN_UNITS[quantity]
     return sizes[known_unit(source, quantity)] / sizes[known_unit(target, quantity)]

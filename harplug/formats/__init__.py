@@ -2,7 +2,8 @@
 
 `opening` picks a reader for the file. The built-in ones are declared here, as a plugin like any other, and
 import their modules only when they are used. A reader that yields plain blocks is made a sheet by `blocks`.
-Text goes through `dialect`, which finds its header, and then `delimited`. `wearables` decodes raw files.
+Text goes through `dialect`, which finds its header, and then `delimited`; `printed` first makes a table of a
+program's printed lines. `wearables` decodes raw files.
 Last, `devices` recognises known exports, and supplies what they leave unsaid.
 """
 

@@ -1,7 +1,7 @@
 """Columns of dates and times, however they are written, to nanoseconds since 1970."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, timedelta, timezone, tzinfo
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -13,11 +13,25 @@ from harplug.formats.dialect import MISSING
 
 AMBIGUOUS = "may have the day or the month first; say which with --dates day-first or --dates month-first"
 
-_YEAR_LAST = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})"
+_YEAR_LAST = r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)\b"
+_DIGITS_ONLY = (
+    r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])[T_ -]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)[._]?(\d*Z?)$"
+)
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MONTH = f"((?i:{'|'.join(_MONTHS)}))[A-Za-z]*\\.?"
 _ZONE = re.compile(r"\d:\d\d[\d.,:]* ?(Z|UTC|GMT|[-+]\d\d)")
 _OFFSET = r"(?:UTC|GMT)? ?([-+])(\d\d?):?([0-5]\d)?"
 _DAYS = r"^(\d+) days?,? "
 
+# From a month's name, as MATLAB and Java write it, to the year, the month's number and the day.
+_NAMED_MONTHS = (
+    (r"^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? +", ""),
+    (rf"^{_MONTH} +(\d\d?) (\d\d?:.*) (\d{{4}})$", r"\4-\1-\2 \3"),
+    (rf"^{_MONTH} +(\d\d?),? (\d{{4}}),?", r"\3-\1-\2"),
+    (rf"^(\d\d?)[-/ ]{_MONTH}[-/ ](\d{{4}}),?", r"\3-\2-\1"),
+    *((f"(?i)-{name}-", f"-{number}-") for number, name in enumerate(_MONTHS, 1)),
+)
+_COMPACT = ((_DIGITS_ONLY, r"\1-\2-\3 \4:\5:\6.\7"), (r"\.(Z?)$", r"\1"))
 # From what loggers write to ISO 8601.
 _RESPELLINGS = (
     (r" ?\[[\w/+-]+\]$", ""),  # a zone's name, after its offset
@@ -44,10 +58,19 @@ def is_dated(rows: Rows, column: int) -> bool:
     if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
         return bool(pa.types.is_temporal(cells.type))
     texts = [text.strip() for text in cells.slice(0, 50).to_pylist() if text]
-    dated = [
-        ":" in t or (t[4:5] in ("-", "/") and "e" not in t.lower()) or re.match(_YEAR_LAST, t) for t in texts
-    ]
-    return sum(map(bool, dated)) * 2 > len(texts)
+    if texts and all(
+        re.match(_DIGITS_ONLY, text) for text in texts
+    ):  # all, for a count may look so by chance
+        return True
+    return sum(":" in text or _begins_with_day(text) for text in texts) * 2 > len(texts)
+
+
+def _begins_with_day(text: str) -> bool:
+    return bool(re.match(r"\d+[-/.]\d+[-/.]\d", text) or _names_month(text))
+
+
+def _names_month(text: str) -> bool:
+    return bool(re.search(rf"\b{_MONTH}[-/ ]+\d", text) and re.search(r"\d{4}", text))
 
 
 def first_text(rows: Rows, column: int) -> str:
@@ -79,8 +102,10 @@ def zone_of(rows: Rows, column: int) -> tzinfo | None:
 
 
 def has_day(rows: Rows, column: int) -> bool:
-    kind = rows.columns[column].type
-    return pa.types.is_timestamp(kind) or bool(re.match(r"\d+[-/.]\d+[-/.]\d", first_text(rows, column)))
+    if pa.types.is_timestamp(rows.columns[column].type):
+        return True
+    text = first_text(rows, column)
+    return _begins_with_day(text) or bool(re.match(_DIGITS_ONLY, text))
 
 
 def has_year_last(rows: Rows, column: int) -> bool:
@@ -95,26 +120,31 @@ def order_of(blocks: Iterable[Rows], columns: Iterable[int]) -> str | None:
     days: dict[tuple[int, ...], None] = {}
     for rows in blocks:
         for column in columns:
-            starts = pc.unique(pc.replace_substring_regex(rows.strings(column), r"(\d{4}).*", r"\1"))
+            starts = pc.unique(pc.replace_substring_regex(rows.strings(column), r"(\d)[ T_].*", r"\1"))
             found = (re.match(_YEAR_LAST, (text or "").strip()) for text in starts.to_pylist())
             days |= dict.fromkeys(tuple(map(int, match.groups())) for match in found if match)
         if any(max(day[:2]) > 12 for day in days):
             break
     readings = {}
-    for order, (day, month) in {"day-first": (0, 1), "month-first": (1, 0)}.items():
+    # A year of two digits may also come first. That is not read, but it leaves the order in doubt.
+    for order, (day, month, year) in {
+        "day-first": (0, 1, 2),
+        "month-first": (1, 0, 2),
+        "": (2, 1, 0),
+    }.items():
         try:
-            readings[order] = [date(parts[2], parts[month], parts[day]) for parts in days]
+            readings[order] = [date(parts[year], parts[month], parts[day]) for parts in days]
         except ValueError:
             continue
     if len(set(map(tuple, readings.values()))) == 1:
-        return next(iter(readings))
+        return next(iter(readings)) or None
     # A recording that runs past midnight goes on to the next day, and not to the next month.
     daily = [
         o
         for o, seen in readings.items()
         if len(seen) > 1 and all((b - a).days == 1 for a, b in pairwise(seen))
     ]
-    return daily[0] if len(daily) == 1 else None
+    return (daily[0] or None) if len(daily) == 1 else None
 
 
 def nanoseconds(rows: Rows, column: int, order: str | None = None) -> pa.Array:
@@ -131,8 +161,7 @@ def nanoseconds(rows: Rows, column: int, order: str | None = None) -> pa.Array:
     cells = pc.utf8_trim_whitespace(cells)
     cells = pc.if_else(pc.is_in(pc.utf8_lower(cells), pa.array([*MISSING, "nat"])), None, cells)
     days = pc.struct_field(pc.extract_regex(cells, _DAYS.replace("(", "(?P<days>")), 0).cast(pa.int64())
-    year_first = [(_YEAR_LAST, r"\3-\2-\1" if order == "day-first" else r"\3-\1-\2")] if order else []
-    for pattern, replacement in (*year_first, *_RESPELLINGS):
+    for pattern, replacement in (*_to_year_first(first_text(rows, column), order), *_RESPELLINGS):
         cells = pc.replace_substring_regex(cells, pattern, replacement)
     afternoon = pc.match_substring_regex(cells, "[Pp][Mm]$").cast(pa.int64())
     cells = pc.replace_substring_regex(cells, " ?[AaPp][Mm]$", "")
@@ -143,6 +172,14 @@ def nanoseconds(rows: Rows, column: int, order: str | None = None) -> pa.Array:
     if bad is None:
         raise rows.error(0, column, "begins times of which only some have a time zone")
     raise rows.error(bad, column, "is neither a number nor a time such as 2024-01-31 12:00:00.020")
+
+
+def _to_year_first(first: str, order: str | None) -> Sequence[tuple[str, str]]:
+    """The respellings that begin a date with its year, for a column whose first cell is this."""
+    if order:
+        swapped = r"\3-\2-\1" if order == "day-first" else r"\3-\1-\2"
+        return (_YEAR_LAST, swapped), (r"^(\d\d-)", r"20\1")
+    return _NAMED_MONTHS if _names_month(first) else _COMPACT if re.match(_DIGITS_ONLY, first) else ()
 
 
 def _iso(cells: pa.Array) -> pa.Array | None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -16,6 +17,7 @@ from harplug.files.sources import Source
 from harplug.files.text import Text
 from harplug.formats.cells import Rows
 from harplug.formats.dialect import COMMENTS, QUOTED_LINES, Dialect, is_marked, is_number, is_value, sniff
+from harplug.formats.printed import PrintedText, names_in, usual_words
 from harplug.formats.sheet import Sheet
 
 HEAD_BYTES = 1 << 17
@@ -30,20 +32,38 @@ class TextSheet(Sheet):
         super().__init__(source)
         self.text = Text(source, encoding)
         self._first_blocks: list[bytes] = []
-        if dialect is None:
-            lines: list[str] = []
-            for block in self._whole_rows(self.text.blocks(HEAD_BYTES)):
-                self._first_blocks.append(block)
-                lines += block.decode().removesuffix("\n").split("\n")
-                if len(lines) >= SNIFFED_LINES:
-                    break
-            dialect = sniff(lines[:SNIFFED_LINES], str(source))
-        self.dialect = dialect
+        self.dialect = dialect = dialect or self._sniffed()
         self.names, self.units, self.preamble = dialect.names, dialect.units, dialect.preamble
         self.separator = dialect.separator
         self.width = len(self.names or ()) or dialect.width
         if self.names and not self.names[-1] and (dialect.last_is_empty or self.width > dialect.width):
             self.width -= 1  # a trailing separator
+
+    def _sniffed(self) -> Dialect:
+        lines = self._first_lines()
+        if not (words := usual_words(lines)) or self._is_headed_table(lines):
+            return sniff(lines, str(self.source))
+        self.text = PrintedText(self.source, self.text.encoding, words=words)
+        dialect = sniff(self._first_lines(), str(self.source))
+        return replace(dialect, names=names_in(words) or dialect.names)
+
+    def _is_headed_table(self, lines: list[str]) -> bool:
+        """Whether the lines have a header over three columns of numbers, whatever the other cells hold."""
+        with suppress(InputError):
+            plain = sniff(lines, str(self.source))
+            rows = map(plain.cells, lines[plain.first_line - 1 :])
+            return bool(plain.names) and any(sum(map(is_number, row)) >= 3 for row in rows)
+        return False
+
+    def _first_lines(self) -> list[str]:
+        lines: list[str] = []
+        self._first_blocks = []
+        for block in self._whole_rows(self.text.blocks(HEAD_BYTES)):
+            self._first_blocks.append(block)
+            lines += block.decode().removesuffix("\n").split("\n")
+            if len(lines) >= SNIFFED_LINES:
+                break
+        return lines[:SNIFFED_LINES]
 
     def move_to_preamble(self, rows: int) -> None:
         """Take the first rows for what they are in some exports: numbers about the recording."""

@@ -14,6 +14,7 @@ from harplug.words import split_words
 
 MOTION = ("total", "acc", "linear", "gravity", "gyro")
 LABEL_ROLES = ("subject", "session", "label")
+_ONLY_VALUES = ("value", "values")  # as in `value1`, which says no more than a bare `x`
 
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]")
 _LAST_WORDS = re.compile(r"[\s_]+(?=((?:[^\s_]+[\s_]){0,2}[^\s_]+)$)")
@@ -52,7 +53,7 @@ def headings_of(sheet: Sheet) -> list[Heading]:
 
 def _heading(index: int, name: str, stated: str) -> Heading:
     text, remark = name[:200].strip(), ""
-    if brackets := [b for b in _BRACKETS.finditer(text) if b[0][1:-1].lower() not in AXES]:
+    if brackets := [b for b in _BRACKETS.finditer(text) if b[0][1:-1].lower() not in (*AXES, *"0123")]:
         last = brackets[-1]
         if _is_unit(last[0]) or last.end() == len(text):
             text, remark = text[: last.start()] + text[last.end() :], last[0][1:-1]
@@ -96,7 +97,7 @@ def triples(headings: Sequence[Heading]) -> list[Triple]:
         if found := _axis(heading.words):
             groups.setdefault(found[1], {}).setdefault(found[0], []).append(heading)
     found_triples = []
-    for stem, axes in groups.items():
+    for stem, axes in (groups or _numbered_axes(headings)).items():
         # A name that stands twice gives two triples, which is then reported as an ambiguity.
         for copy in range(max(map(len, axes.values())) if len(axes) == 3 else 0):
             three = tuple(axes[axis][min(copy, len(axes[axis]) - 1)] for axis in AXES)
@@ -104,6 +105,20 @@ def triples(headings: Sequence[Heading]) -> list[Triple]:
                 Triple(_kind(stem, three[0]), three, is_second_choice(stem), site_words(stem))
             )
     return found_triples
+
+
+def _numbered_axes(headings: Sequence[Heading]) -> dict[tuple[str, ...], dict[str, list[Heading]]]:
+    """Where no name has an x, y or z, a sensor's three columns may count from 0 or from 1."""
+    groups: dict[tuple[str, ...], list[Heading]] = {}
+    for heading in (heading for heading in headings if heading.words and heading.words[-1].isdecimal()):
+        groups.setdefault(tuple(w for w in heading.words[:-1] if w not in _ONLY_VALUES), []).append(heading)
+    return {
+        stem: {axis: [heading] for axis, heading in zip(AXES, own, strict=True)}
+        for stem, own in groups.items()
+        if "".join(heading.words[-1] for heading in own) in ("012", "123")
+        and len(own) == 3
+        and own[0].words[1:]
+    }
 
 
 def site_words(words: Sequence[str]) -> tuple[str, ...]:

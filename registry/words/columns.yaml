@@ -6,9 +6,14 @@ units:
   g: [gs, gn, g-force, gforce]
   m/s2: [m/s/s, ms-2, ms2, mps2, m/sec2, m/ss, mss]
   mg: [millig]
+  cm/s2: [cm/s/s, cms-2, gal]
+  mm/s2: [mm/s/s, mms-2]
+  ft/s2: [ft/s/s, fts-2]
   rad/s: [rads, rads-1, rad/sec, radians/s, radians/sec, radians/second, rads/s, radps]
   deg/s: [dps, degs, degs-1, deg/sec, degrees/s, degrees/sec, degrees/second, °/s, °/sec, o/s]
   mdeg/s: [mdps]
+  mrad/s: [mrads-1, mrad/sec]
+  rpm: [rev/min]
   uT: [μt, microtesla, microt]
   nT: [nanotesla]
   mT: [millitesla]
@@ -25,14 +30,15 @@ kinds:
   other: [orientation, ori, attitude, euler, quat, quaternion, angle, position, pos, location, gps, bias, drift,
           offset, accuracy, inc, delta, barometer, angularacceleration, angularacc]
   mag: [mag, magn, magnet, magnetic, magnetometer, compass, magnetfeld]
-  gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, angular, angvel, omega, rotationrate, rotrate,
-         角速度, 陀螺仪]
+  gyro: [gyro, gyr, gyros, gyroscope, gyroskop, giroscopio, giroscópio, drehrate, angular, angvel, omega,
+         rotationrate, rotrate, 角速度, 陀螺仪]
   total: [total, gf, gforce, totalacceleration, includinggravity, withgravity]
   linear: [linear, lin, lineare, lacc, linacc, useracceleration, useracc, useraccel, free, freeacc, body,
            dynamic, withoutg, withoutgravity, nogravity]
   gravity: [gravity, grav]
   acc: [acc, accl, acce, accel, acceleration, accelerometer, accelerometers, beschleunigung, acelerometro,
-        加速度]
+        acelerómetro, acelerômetro, accelerometro, aceleración, aceleracion, aceleração, accelerazione,
+        accéléromètre, accélération, 加速度]
 
 # Letters, which count only when an axis is all that goes with them: ax, gx, wx and GyX.
 letters: {a: acc, ac: acc, g: gyro, gy: gyro, w: gyro, m: mag, b: mag}

@@ -233,8 +233,8 @@ def test_units_come_from_flags_headers_or_gravity():
     assert_allclose(extracted("walk.csv", "--select", "mean-std").values, level, atol=1e-12)
     assert "warning" not in extracted(recording()).said
     assert "fit rad/s and deg/s alike" in extracted(named(acc=ACC, gyro=GYRO * 6)).said
-    assert "'rpm' is no unit" in refused(
-        "inspect", write("walk.csv", table_text([["s", *"ggg", *["rpm"] * 3], *ROWS]))
+    assert "'furlongs' is no unit" in refused(
+        "inspect", write("walk.csv", table_text([["s", *"ggg", *["furlongs"] * 3], *ROWS]))
     )
 
 

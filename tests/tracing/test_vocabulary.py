@@ -7,7 +7,7 @@ import harplug
 
 from traced import WINDOW, assert_c_equals_numpy, declared, spec_of
 
-pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning", "ignore:.*(empty|NaN) slice")
 
 # `x` is one window. Every element of a result counts, each with a weight of its own.
 VOCABULARY = {

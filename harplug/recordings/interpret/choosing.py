@@ -208,6 +208,9 @@ class Chooser:
     def _lacks(self, signal: Signal) -> InputError:
         part, sheet = self.parts[0], self.parts[0].sheet
         seen = f" among {some(map(repr, sheet.names), 12)}" if sheet.names else ""
+        if signal.name == "acc" and sheet.width > 20 * len(sheet.head) > 40:
+            shape = f"{len(sheet.head)} rows of {sheet.width:,} columns"
+            return InputError(f"{self.recording}: it has {shape}; transpose it, so that each sample is a row")
         if signal.name == "acc":
             trouble = f"found no accelerometer{seen}" if sheet.names else "it has no header"
             needs_gyro = any(other.name == "gyro" for other in self.needed)

@@ -20,7 +20,7 @@ _COUNTED_IN = {"acc": "g", "gyro": "deg/s"}
 
 @dataclass(frozen=True)
 class Unit:
-    name: str  # one of `UNITS`
+    name: str  # one of `KNOWN_UNITS`
     counts: float = 1.0  # that make one of it
 
     def __str__(self) -> str:

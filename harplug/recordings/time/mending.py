@@ -63,7 +63,9 @@ def _pace_of(track: Track) -> Pace:
     usual = (
         steps[np.abs(steps) <= 10 * np.quantile(rising, 0.9, method="lower")] if len(rising) else steps[:0]
     )
-    if (steps < 0).sum() > len(rising) or usual.sum() <= 0:
+    if (steps < 0).sum() > len(rising):  # without its times it would be read backwards, so that is no way on
+        raise InputError(f"{track.sensor.part.source}: its times run backwards; sort the rows by time")
+    if usual.sum() <= 0:
         raise _clock_error(track, "run backwards" if (steps < 0).any() else "stand still")
     return Pace(float(usual.mean()), float(np.median(rising)), float(rising.min()), bool(has_copies))
 
