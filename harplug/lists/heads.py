@@ -12,7 +12,7 @@ from harplug.spec.records import Feature
 _LEAD = re.compile(
     r"""
     \s*(?P<bullet>(?:[^\w\s"'`,;:]{1,2}\s+){1,2}|[-+•](?=[A-Za-z]))?  # or R's ## and $
-    (?:[\w.$()]+\s*(?:=|<-)\s*(?:c\(|\[))?          # a list in Python or R begins
+    (?:[\w.$()]+\s*(?:=|<-)\s*(?:c\(|\[)|\w+\(\[)?  # a list in Python or R begins
     [\s*"']*
     (?:
         (?i:(?:column|col|variable|var|feature|field|v)\.?\ ?\#?)?
@@ -99,9 +99,10 @@ def _separator(text: str, matcher: NameMatcher) -> str:
         cells = [cell.strip(_EDGES) for cell in _split(line, separator, matcher)]
         cells = [head_of(cell, matcher).text for cell in cells] if separator == ARROW else cells
         known = sum(bool(names_in(cell, matcher)) for cell in cells[:2000])
+        words = sum(not cell.rstrip(".)").isdecimal() for cell in cells)
         # Commas and spaces part the words of sentences too.
         in_prose = separator == " " or (separator == "," and any(len(cell.split()) > 3 for cell in cells[:1]))
-        return known if len(cells) > 1 and not (in_prose and (known < 2 or known * 2 < len(cells))) else 0
+        return known if len(cells) > 1 and not (in_prose and (known < 2 or known * 2 < words)) else 0
 
     return find_separator([_ARROW.sub(ARROW, text)], names_between, (ARROW, *SEPARATORS))
 

@@ -8,6 +8,8 @@ from harplug.naming.resolution import Entry
 from harplug.spec.records import Feature
 
 PADDING = " \t\"'`*\u00a0\u200b\ufeff“”‘’"
+_OPENS_LIST = re.compile(r"""\s*(?:[\w.$()]+\s*(?:=|<-)\s*)?(?:\w*\(\[?|\[)\s*(?=["'])""")
+_CLOSES_LIST = re.compile(r"""(?<=["'])\s*[\])]+;?\s*$""")
 _CODE_OR_FILE = re.compile(r"""<-|[=$"/\[]|\.(txt|csv|md|r|py|zip|png)$""", re.IGNORECASE)
 
 
@@ -58,9 +60,13 @@ class NameMatcher:
         return ("()" in name or not self.lookup.is_signal(name)) and self.lookup.resembles_feature(name)
 
 
-def trim(text: str, start: int = 0, padding: str = PADDING) -> tuple[str, int]:
-    """A text without its quotes and padding, and where that starts."""
-    return text.strip(padding), start + len(text) - len(text.lstrip(padding))
+def trim(text: str, start: int = 0) -> tuple[str, int]:
+    """A text without its quotes and padding, and where that starts. A program's list loses its brackets."""
+    opening = _OPENS_LIST.match(text)
+    rest = _CLOSES_LIST.sub("", text[opening.end() if opening else 0 :])
+    return rest.strip(PADDING), start + (opening.end() if opening else 0) + len(rest) - len(
+        rest.lstrip(PADDING)
+    )
 
 
 def split_cells(line: str, separator: str, matcher: NameMatcher) -> list[tuple[str, int]]:

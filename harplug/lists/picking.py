@@ -14,7 +14,8 @@ from harplug.errors import count
 from harplug.lists.heads import ARROW, Head, Parsed, parse, with_closing_names
 from harplug.lists.listing import Listing, Mention, NameMatcher
 from harplug.lists.markup import Row
-from harplug.lists.runs import find_runs
+from harplug.lists.runs import find_runs, names_in_one_frame
+from harplug.naming.labels import is_label
 from harplug.naming.matching import name_key
 from harplug.resources import vocabulary
 from harplug.spec.records import Feature
@@ -25,6 +26,7 @@ DESCRIBING_ROWS = 4  # after a name that stands alone
 HANGING_INDENT = 4  # spaces by which the rest of a description is set in
 MOST_EXAMPLES = 5
 _EXAMPLE = re.compile(r"(?i)\b(?:examples?|e\.g\.|for instance|such as)\b[^.]{0,30}:$|\be\.g\.,?$")
+_PLAIN_WORD = re.compile(r"[A-Za-z][a-z]*[,:.]?|\d+[.)]")
 _RULE_OR_COMMENT = re.compile(r"[-=_|:+*~` ]+\w{0,8}|#[^()]*")
 _STATISTIC = re.compile(r"(?:^|\s\s)(?:Min\.|1st Qu\.|Median|Mean|3rd Qu\.|Max\.|NA's) *: *-?\d")
 
@@ -41,6 +43,7 @@ def pick_names(rows: Iterable[Row], matcher: NameMatcher) -> Listing:
     ]
     listing = _listed(parsed, places, matcher)
     _set_aside_second_lists(listing, matcher)
+    listing.entries = listing.entries or names_in_one_frame(kept, matcher)
     _add_the_other_runs(listing, parsed, matcher)
     return listing
 
@@ -253,7 +256,7 @@ def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, match
     places: list[int] = []
     is_alone = not (row.bulleted or row.number or before or after)
     for at, head in enumerate(row.heads):
-        if not head.text or (head.runs_on and is_alone) or (places and _describes(head, row)):
+        if head.text in ("", "and") or (head.runs_on and is_alone) or (places and _describes(head, row)):
             continue
         beside = [other for other in (before, after) if other and at in other.known]
         if _reads_as_name(head, row, matcher) or _stands_as_name(row, at, beside, matcher):
@@ -264,7 +267,8 @@ def _name_places(row: Parsed, before: Parsed | None, after: Parsed | None, match
 def _reads_as_name(head: Head, row: Parsed, matcher: NameMatcher) -> bool:
     """Whether a cell is a name or looks like one, or is a word in a line that lists several features."""
     lists_several = len({row.heads[at].features for at in row.known}) > 1 and row.row.kind != "cell"
-    is_word = not _is_prose(head) and head.text != "and"
+    of_a_sentence = row.separator == " " and _PLAIN_WORD.fullmatch(head.text) and not is_label(head.text)
+    is_word = not (_is_prose(head) or of_a_sentence)
     return bool(head.features) or matcher.resembles(head.text) or (lists_several and is_word)
 
 
@@ -290,12 +294,14 @@ def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], matcher: NameMat
         return False
     if len(beside) == 2 and row.row.block in (beside[0].row.block, beside[1].row.block):
         return True
+    if (matcher.prefix or matcher.suffix) and matcher.core(head.text) == head.text:
+        return False  # it lacks what all the names share
     return (counted or " " not in matcher.core(head.text)) and _ends_the_list(row, head, beside[0])
 
 
 def _ends_the_list(row: Parsed, head: Head, neighbour: Parsed) -> bool:
     """At an end of the list, a name must be laid out just as its neighbour is, and be no heading."""
-    if not _is_like(row, neighbour):
+    if not _is_like(row, neighbour) or "=" in head.text:
         return False
     words = set(split_words(head.text))
     if words <= {*vocabulary("names")["headings"], *vocabulary("columns")["labels"]["beside"]}:

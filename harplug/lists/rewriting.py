@@ -41,8 +41,19 @@ def _edited(line: str, edits: list[tuple[Mention, str]], text: Text) -> str:
             name = f'"{name}"'
         if old != (mention.written or mention.name):  # markup that opens or closes within it must stay
             name += "".join(mark for mark in re.findall(_MARKUP, old) if mark != "\\")
+        else:
+            name = name.join(_punctuation_around(old))
         line = before + name + after
     return line
+
+
+def _punctuation_around(name: str) -> tuple[str, str]:
+    """What clings to a name and is no part of it, as the brackets around a list do. Matching ignores it."""
+    core = name.lstrip("[{(<\"'")
+    opening = name[: len(name) - len(core)]
+    while core.endswith((*",;:>\"'", *(b for a, b in ("[]", "{}") if core.count(b) > core.count(a)))):
+        core = core[:-1]
+    return opening, name[len(opening) + len(core) :]
 
 
 def _span(line: str, mention: Mention, taken: Iterable[tuple[int, int]], text: Text) -> tuple[int, int]:

@@ -1,12 +1,16 @@
 """Finding every run of text that reads as a feature's name, wherever it stands."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
-from harplug.lists.listing import PADDING, NameMatcher
+from harplug.lists.listing import PADDING, Mention, NameMatcher
+from harplug.lists.markup import Row
 
 MOST_PIECES = 9  # of one name that has spaces or commas in it
+FEWEST_FRAMED = 6  # lines that are alike. Fewer may be examples
 _PIECE = re.compile(r"""[^\s,;|/&"`=<>\[\]]+""")
 _FOLDED = re.compile(
     r"(.+?)(?:[{(\[]\s*)?(X\W{0,2}Y(?:\W{0,2}|,? (?:and|or|&) )Z)"
@@ -73,3 +77,17 @@ def opening_runs(text: str, matcher: NameMatcher) -> list[NameRun]:
             break
         runs.append(run)
     return runs
+
+
+def names_in_one_frame(rows: Sequence[Row], matcher: NameMatcher) -> list[Mention]:
+    """The names of lines that differ in nothing else but numbers, as records in JSON or XML do."""
+    frames = Counter(
+        tuple(re.sub(r"\d+", r"\\d+", re.escape(side)) for side in (text[: run.start], text[run.end :]))
+        for text in (row.cells[0].rstrip(",") for row in rows)
+        for run in islice(find_runs(text, matcher), 1)
+    )
+    if max(frames.values(), default=0) < FEWEST_FRAMED:
+        return []
+    before, after = max(frames, key=frames.__getitem__)
+    framed = ((row, re.fullmatch(f"{before}(.+?){after},?", row.cells[0])) for row in rows)
+    return [Mention(matcher.core(found[1]), row.line) for row, found in framed if found]

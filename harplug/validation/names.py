@@ -6,7 +6,7 @@ from itertools import groupby
 
 from harplug.choosing import Choice
 from harplug.errors import count, some
-from harplug.lists.listing import Listing
+from harplug.lists.listing import Listing, Mention
 from harplug.naming.labels import is_label
 from harplug.naming.matching import Lookup
 from harplug.naming.resolution import Entry, Resolved, longest_rising
@@ -17,6 +17,7 @@ from harplug.validation.verdict import Finding, Verdict
 
 # Lines of names that are at most so far apart count as one range.
 NEAR_LINES = 6
+FEW_OUTSIDE = 5  # names that may always stand outside the list
 
 
 def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_file: bool) -> Verdict:
@@ -29,6 +30,7 @@ def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool,
     firsts = _first_mentions(resolved, allowed, report)
     absent = report.unrecognised(resolved, wanted, allowed - firsts.keys())
     report.echoes(listing)
+    report.too_many_outside(_outside(listing, firsts, lookup), len(firsts))
     if not subset:
         report.missing(wanted, absent, firsts, entries[0])
         report.disorder(firsts, wanted)
@@ -84,16 +86,17 @@ def _first_mentions(
     return firsts
 
 
+def _outside(listing: Listing, listed: Iterable[Feature], lookup: Lookup) -> list[Mention]:
+    """The names in a document of features that its list does not have."""
+    known = {(), *((feature,) for feature in listed)}
+    matches = ((echo, lookup.match(echo.name).features) for echo in listing.echoes if not echo.spells)
+    return [echo for echo, features in matches if len(features) < 2 and features not in known]
+
+
 def _passed_over(listing: Listing, listed: Iterable[Feature], lookup: Lookup) -> Iterator[str]:
     """Tells of the names in a document that are not in its list."""
-    known = {(), *((feature,) for feature in listed)}
-    outside = [
-        e
-        for e in listing.echoes
-        if not e.spells and len(found := lookup.match(e.name).features) < 2 and found not in known
-    ]
     for mentions, what in (
-        (outside, "outside the list"),
+        (_outside(listing, listed, lookup), "outside the list"),
         (listing.look_alikes, "in sentences, and not known"),
     ):
         if places := {mention.name: mention.place for mention in reversed(mentions)}:
@@ -193,6 +196,14 @@ class _Findings:
                     f"{echo.name!r} is {self.named(features[0])}, but stands beside {echo.spells.name!r}"
                 )
                 self.add("mismatched", echo, message, first[:1])
+
+    def too_many_outside(self, outside: Sequence[Mention], listed: int) -> None:
+        """A few names in sentences are usual. With many, the list was probably not read whole."""
+        if (others := len({mention.name for mention in outside})) > max(FEW_OUTSIDE, listed / 2):
+            message = (
+                f"{others:,} names stand outside the list of {listed:,}, so it may not have been read whole"
+            )
+            self.add("passed-over", outside[0], f"{message}; give each name a line of its own")
 
     def missing(
         self, wanted: Sequence[Feature], absent: set[Feature], firsts: dict[Feature, Entry], anchor: Entry

@@ -14,9 +14,9 @@ class Finding:
     """One thing wrong with a list or a table.
 
     Of names, `kind` is no-names, unknown, junk, ambiguous, repeated, mismatched, unexpected, missing,
-    out-of-order, misnumbered, misspelled or doubt. Of values it is shifted, misplaced, rescaled, different,
-    mislabelled, missing-rows or extra-rows. `name` is as it stands in the list, and `expected` holds the
-    names that were meant or missed. `line` is 0 for what has no one place.
+    out-of-order, misnumbered, misspelled, passed-over or doubt. Of values it is shifted, misplaced, rescaled,
+    different, mislabelled, missing-rows or extra-rows. `name` is as it stands in the list, and `expected`
+    holds the names that were meant or missed. `line` is 0 for what has no one place.
     """
 
     kind: str
