@@ -24,7 +24,7 @@ GAIN_WITHIN = 3.0  # a fitted gain may be this many times off, for walking shake
 STILL_IN_RADIANS, STILL_IN_DEGREES = 0.25, 15.0
 # How much a gyroscope's reading varies for each g that acceleration varies. Between the two is doubt.
 MOST_IN_RADIANS, RANGE_IN_DEGREES = 7.0, (20.0, 1000.0)
-BY_SIZE = "by its size beside the acceleration"  # the weakest evidence
+BY_NOISE = "by its noise beside the accelerometer's"  # too weak to contradict a stated unit
 _CROSS = np.cross(np.eye(3)[:, None], np.eye(3))  # [i, j] is the cross product of the axes i and j
 
 Pieces = Iterable[tuple[Array, Array]]  # of acceleration and angular velocity, each (samples, 3)
@@ -120,15 +120,16 @@ def shown_unit(pieces: list[tuple[Array, Array]], rate: float) -> tuple[str, str
         and STILL_IN_RADIANS < (usual := quantiles(while_still, [0.5])[0]) < STILL_IN_DEGREES
     ):
         return "deg/s", f"for it reads {usual:.2g} while the device lies still"
-    seconds = shaking > (MOVING if (shaking > MOVING).sum() >= 2 else 0)
-    if not seconds.any():
+    return _unit_by_size(np.linalg.norm(across.std(axis=1), axis=1), shaking)
+
+
+def _unit_by_size(wobble: Array, shaking: Array) -> tuple[str, str] | None:
+    """Compares each second's spread of the gyroscope with that of acceleration, in motion if there is any."""
+    moves = (shaking > MOVING).sum() >= 2
+    if not (seconds := shaking > (MOVING if moves else 0)).any():
         return None
-    ratio = quantiles(np.linalg.norm(across[seconds].std(axis=1), axis=1) / shaking[seconds], [0.5])[0]
-    unit = (
-        "rad/s"
-        if ratio < MOST_IN_RADIANS
-        else "deg/s"
-        if RANGE_IN_DEGREES[0] < ratio < RANGE_IN_DEGREES[1]
-        else ""
-    )
-    return (unit, BY_SIZE) if unit else None
+    ratio = quantiles(wobble[seconds] / shaking[seconds], [0.5])[0]
+    evidence = "by its size beside the acceleration" if moves else BY_NOISE
+    if ratio < MOST_IN_RADIANS:
+        return "rad/s", evidence
+    return ("deg/s", evidence) if RANGE_IN_DEGREES[0] < ratio < RANGE_IN_DEGREES[1] else None

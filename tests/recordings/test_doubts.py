@@ -149,3 +149,25 @@ def test_a_long_recording_is_drawn_by_its_envelope():
     values[[13, 57]] = 5, -7
     times, drawn = _envelope(np.arange(100.0), values, 10)
     assert (times[drawn == 5], times[drawn == -7], len(drawn)) == (10, 50, 20)
+
+
+@pytest.mark.parametrize(
+    ("shaking", "ratio", "unstated", "contradicts"),
+    [
+        (0.2, 6.5, "rad/s by its size", "deg/s"),
+        (0.2, 7.5, "rad/s by assumption", None),
+        (0.2, 19, "rad/s by assumption", None),
+        (0.2, 21, "deg/s by its size", "rad/s"),
+        (0.09, 6.5, "rad/s by its noise", None),
+        (0.09, 21, "deg/s by its noise", None),
+    ],
+)
+def test_a_gyroscopes_size_tells_its_unit_where_gravity_does_not_turn(shaking, ratio, unstated, contradicts):
+    wave = np.sin(2 * np.pi * 5 * TIMES)[:, None] * 2**0.5 * shaking
+    acc, gyro = [1, 0, 0] + wave * [1, 0, 0], wave * [0, ratio, 0]
+    (account,) = harplug.inspect(columns_in("a.csv", HEADER, TIMES, acc, gyro))
+    assert f"; in {unstated}" in account["facts"]["gyro"][0]
+    for unit in ("rad/s", "deg/s"):
+        header = [*HEADER[:4], *(f"{name} ({unit})" for name in HEADER[4:])]
+        said = warnings_of(columns_in("a.csv", header, TIMES, acc, gyro))
+        assert ("and was read so, but is in" in said) == (unit == contradicts)

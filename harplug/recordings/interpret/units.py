@@ -120,7 +120,7 @@ def gyro_unit(
 
 def _contradiction(subject: str, stated: Candidate[Unit], shown: str, evidence: str) -> str:
     """A warning if the values give strong evidence of another unit than the stated one. Or nothing."""
-    if shown == stated.value.name or evidence == turning.BY_SIZE or stated.value.counts != 1:
+    if shown == stated.value.name or evidence == turning.BY_NOISE or stated.value.counts != 1:
         return ""
     return (
         f"{subject} is {described(stated)}, and was read so, but is in {shown} {evidence}; "
