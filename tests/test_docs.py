@@ -12,6 +12,8 @@ import pytest
 from markdown_it import MarkdownIt
 from nbclient import NotebookClient
 
+from harplug import limits
+
 from support import ROOT, shell, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -93,3 +95,21 @@ def test_the_quick_commands_import_nothing_heavy():
         "print(sorted({'scipy', 'pyarrow', 'jinja2', 'jsonschema', 'pandas'} & set(sys.modules)))"
     )
     assert shell(sys.executable, "-c", script).endswith("\n[]\n")
+
+
+def test_the_limits_are_those_that_the_docs_give():
+    page = (ROOT / "docs/limits.md").read_text("utf-8")
+    for stated in (
+        f"{limits.SPEC_BYTES >> 20} MiB, and {limits.SPEC_NODES:,} values",
+        f"{limits.SPEC_DEPTH} levels, {limits.EXTENDS_DEPTH} specs extending one another",
+        f", {limits.SIGNAL_DEPTH} transforms in a row",
+        f"Features | {limits.FEATURES:,} |",
+        f"text | {limits.LINE_BYTES >> 20} MiB",
+        f"| {limits.LIST_LINES:,} lines",
+        f"| {limits.UNPACKED_BYTES >> 30} GiB, and zips nested {limits.ARCHIVE_DEPTH} deep",
+        f"memory | {limits.WHOLE_FILE_BYTES >> 30} GiB",
+        f"A factor of {limits.RESAMPLING_RATIO},",
+        f"one file | {limits.STRETCHES:,} |",
+        f"size | {limits.SAMPLE_SIZE:g} |".replace("+", ""),
+    ):
+        assert stated in page

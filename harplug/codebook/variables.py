@@ -119,7 +119,7 @@ def sections_of(variables: Sequence[Variable]) -> list[Group]:
     """
     runs = _runs(sorted(variables, key=lambda variable: variable.place))
     if len(runs) > 2 * len({variable.signal for variable in variables}):
-        return [Group("", "All variables", [v for run in runs for v in run], (), None)]
+        return [Group("", "All variables", [v for run in runs for v in run], [], None)]
     sections = [_group(run) for run in runs]
     titles, turns = Counter((s.title, s.signal) for s in sections), Counter[str]()
     for at, section in enumerate(sections):

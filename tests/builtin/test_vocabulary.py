@@ -93,9 +93,12 @@ def test_a_spline_is_the_natural_one_however_the_samples_come():
     assert_allclose(np.concatenate([table.values for table in tables]).ravel(), wanted, atol=1e-9)
 
 
-def test_welchs_average_and_a_band_in_hertz():
-    welch = {"transform": "spectrum", "taper": "hann", "segment": 32, "scale": "density", "zero_bin": True}
-    assert_allclose(made(**welch), scipy.signal.welch(WINDOWS, 50, nperseg=32, detrend=False)[1], atol=1e-14)
+@pytest.mark.parametrize("taper", ["hann", "hamming"])
+def test_welchs_average_and_a_band_in_hertz(taper):
+    welch = {"transform": "spectrum", "taper": taper, "segment": 32, "scale": "density", "zero_bin": True}
+    assert_allclose(
+        made(**welch), scipy.signal.welch(WINDOWS, 50, taper, nperseg=32, detrend=False)[1], atol=1e-14
+    )
     spec = spec_of({"transform": "spectrum", "scale": "raw"}, {"bandPower": {"bands": [[1.5625, 3.125]]}})
     wanted = (np.abs(np.fft.rfft(WINDOWS))[:, 2:4] ** 2).sum(axis=1)
     assert_allclose(harplug.extract(ACC, rate=50, spec=spec).values[:, 0], wanted)

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import harplug
+from harplug.codebook.republishing import Reproduction
 
 from support import RMS, RMS_SPEC, motion, refused, run, table_text, write, write_rms
 
@@ -119,3 +120,11 @@ def test_the_limits_of_a_made_up_recording(seconds, subject, works):
         "synthesize", "-o", "a.csv", "--seconds", seconds, "--subject", subject, status=0 if works else 2
     )
     assert ("a.csv: 1 s" in result.output) == works
+
+
+@pytest.mark.parametrize(
+    ("difference", "mislabelled", "same"), [(1e-7, 0, True), (1.01e-7, 0, False), (0, 1, False)]
+)
+def test_a_reproduction_holds_to_1e_7_and_to_every_label(difference, mislabelled, same):
+    result = Reproduction(9, [1, 2], ["a", "b"], [0, difference], mislabelled)
+    assert bool(result) == same and f"{1 + (difference <= 1e-7)} of 2 columns within 1e-7" in repr(result)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import harplug
-from harplug.evaluation import evaluating, models
+from harplug.evaluation import evaluating, leaks, models
 
 from support import SNAKE, motion, refused, run
 
@@ -86,3 +86,17 @@ def test_counts_that_are_equal_by_chance_are_no_copies():
     frame = frame.assign(subject=np.arange(2000) // 400, activity=random.choice(["a", "b"], 2000))
     frame.to_csv("counts.csv", index=False)
     assert harplug.evaluate("counts.csv", spec="actigraph-counts").scores[0].accuracy < 0.6
+
+
+@pytest.mark.parametrize(
+    ("subjects", "windows", "rare", "caution"),
+    [
+        (5, 100, 10, ""),
+        (4, 100, 10, "only 4 subjects"),
+        (5, 99, 10, "only 99 windows"),
+        (5, 100, 9, "under 10 windows of B"),
+    ],
+)
+def test_what_is_too_few_to_mean_much(subjects, windows, rare, caution):
+    found = leaks.cautions(np.arange(windows) % subjects, np.where(np.arange(windows) < rare, "B", "A"))
+    assert [text.startswith(caution) for text in found] == [True] * bool(caution)

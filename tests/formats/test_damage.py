@@ -165,3 +165,11 @@ def test_a_readers_small_blocks_are_joined():
 def test_a_reader_that_breaks_its_contract(blocks, breach):
     with pytest.raises(harplug.PluginError, match=f"reader 'acme' yielded {breach}"):
         read_with(*blocks)
+
+
+def test_every_letter_of_windows_1252():
+    label = bytes([*range(0x82, 0x8D), 0x80, *range(0x91, 0x9D), 0x9F, 0xA1, 0xE9])
+    data = table_text([[*row, "LABEL"] for row in rows_of()], [*HEADER, "label"]).encode()
+    assert extracted(write("a.csv", data.replace(b"LABEL", label))).columns["label"][0] == label.decode(
+        "cp1252"
+    )

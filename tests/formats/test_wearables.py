@@ -33,3 +33,37 @@ def test_real_files_agree_with_a_second_reader(shared, name):
     assert np.abs(times - other["datetime"]).max() < 20e6
     steps = np.diff(times)[np.diff(times) < 1e8]
     assert np.ptp(steps) < 0.002 * steps.mean()
+
+
+@pytest.mark.parametrize(("layout", "axes"), [(0x32, 3), (0x92, 9)])
+def test_axivitys_other_layouts(layout, axes):
+    words = np.frombuffer(FILES["ax6.cwa"][1024:], "<u2").reshape(-1, 256)[:2].copy()
+    samples, counts = 240 // axes, np.arange(480).reshape(2, 240)
+    words[:, 12], words[:, 14], words[:, 15:255] = layout << 8 | 0x0A, samples, counts
+    words[:, 255] = -words[:, :255].sum(axis=1, dtype=np.int64) & 0xFFFF
+    _, values = decoded(write("a.cwa", wearable_files.cwa_header() + words.tobytes()))
+    rows = counts[:, : samples * axes].reshape(-1, axes)
+    assert_allclose(
+        values, rows / 2048 if axes == 3 else np.hstack([rows[:, 3:6] / 2048, rows[:, :3] * 2000 / 32768])
+    )
+
+
+@pytest.mark.parametrize(
+    ("serial", "counts"), [("NEO", 341), ("CLE", 341), ("MRA", 341), ("MOS", 256), ("TAS", 256), ("XYZ", 1)]
+)
+def test_an_old_actigraphs_scale_goes_by_its_serial_number(serial, counts):
+    _, values = decoded(write("a.gt3x", FILES["twelve.gt3x"].replace(b"MOS", serial.encode())))
+    assert_allclose(values, wearable_files.COUNTS / counts)
+
+
+@pytest.mark.parametrize(("late", "is_gap"), [(70, False), (90, True)])
+def test_a_geneactiv_page_that_is_two_percent_late_follows_a_gap(late, is_gap):
+    data = FILES["pages.bin"].replace(b"22:00:04:000", f"22:00:04:{late:03}".encode())
+    steps = np.diff(decoded(write("a.bin", data))[0][:301])
+    assert (np.ptp(steps) > 10) == is_gap
+
+
+@pytest.mark.parametrize(("rate", "is_even"), [(88, True), (112, True), (80, False), (130, False)])
+def test_an_axivitys_crystal_may_be_far_off(rate, is_even):
+    data = wearable_files.cwa_header() + wearable_files.cwa_packets(ACC[:400], ACC[:400], rate)
+    assert (np.ptp(np.diff(decoded(write("a.cwa", data))[0])) < 1e5) == is_even
