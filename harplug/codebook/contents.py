@@ -203,11 +203,11 @@ def _odd_variables(
     return {
         "Constant": [name for name, s in named if s.count > 1 and s.quartiles[0] == s.quartiles[-1]],
         "Mostly missing": [name for name, s in named if s.missing > s.count],
-        "Duplicates, as their definitions make them": [name for name in equal if name in known],
-        "Duplicates, though defined otherwise": [
+        "Duplicates by their definitions": [name for name in equal if name in known],
+        "Duplicates although they are defined differently": [
             f"{name} of {first}" for name, first in equal.items() if name not in known
         ],
-        f"Far outside the scale, beyond ±{FAR_OUTSIDE}": [
+        f"Beyond ±{FAR_OUTSIDE} and so far outside the scale": [
             name
             for name, s in varied
             if table.scale.ranges and max(-s.quartiles[0], s.quartiles[-1]) > FAR_OUTSIDE

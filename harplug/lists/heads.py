@@ -50,6 +50,11 @@ class Parsed:
     introduced: bool = False  # its names follow a sentence, as in `We kept these: a, b, c`
 
     @property
+    def is_sentence(self) -> bool:
+        """Whether its names come after some words, or stand among them."""
+        return self.introduced or any(head.features and head.runs_on for head in self.heads[1:])
+
+    @property
     def known(self) -> list[int]:
         return [at for at, head in enumerate(self.heads) if head.features]
 

@@ -68,7 +68,7 @@ def _listed(rows: Sequence[Parsed], places: Sequence[list[int]], matcher: NameMa
                 own = [replace(own[0], number=row.number, description=_description(rows, places, at))]
             own[0] = replace(own[0], opens_list=not last or last[0].row.block != row.row.block)
             listing.entries += own
-            in_passing.update(own if row.introduced else ())
+            in_passing.update(own if row.is_sentence else ())
             listing.echoes += _other_spellings(others if spelled else [], own)
             last = row, own[-1]
     for (_, column), mentions in later_columns.items():

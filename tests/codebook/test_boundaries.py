@@ -2,13 +2,14 @@
 
 import csv
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import harplug
 
-from support import columns_in, refused, run, write
+from support import columns_in, motion, refused, run, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
 MEAN = "tBodyAcc-mean()-X"
@@ -47,7 +48,7 @@ def test_many_levels_are_one_sentence(subjects, levels):
 @pytest.mark.parametrize(("value", "far"), [(2.9, False), (3.1, True), (-3.1, True)])
 def test_values_far_outside_the_scale(value, far):
     texts = harplug.generate(data=write("a.csv", f"{MEAN}\n0.5\n{value}\n"), scale="published")
-    assert ("Far outside the scale" in texts["CodeBook.md"]) == far
+    assert ("far outside the scale" in texts["CodeBook.md"]) == far
 
 
 def test_variables_in_an_order_that_mixes_their_signals_are_one_section():
@@ -79,3 +80,9 @@ def test_words_for_a_column_that_is_not_there():
     ).stderr
     assert "describes 'subjects', which is no column here; did you mean 'subject'?" in said
     assert "One Author" in harplug.generate(about=about, select=[1])["CodeBook.md"]
+
+
+def test_what_is_worth_a_look_is_not_taken_for_the_list():
+    harplug.generate("out", data=harplug.extract(motion()[0], rate=50, spec="tsfresh-minimal"))
+    assert "Duplicates" in Path("out/CodeBook.md").read_text("utf-8")
+    assert harplug.validate("out/CodeBook.md").findings == ()

@@ -108,7 +108,7 @@ def test_like_follows_a_table_with_no_recipe():
         ("tBodyAccMag-mean(),tGravityAccMag-mean()\n0.5,0.25\n", "alike, but here they differ"),
         (f"{MEAN},{STD}\n0.5,0.25\n0.5,0.75\n", "Constant (1 variable)"),
         (f"{MEAN},{STD}\n,0.25\n,0.75\n0.5,0.5\n", "Mostly missing (1 variable)"),
-        (f"{MEAN},{STD}\n0.25,0.25\n0.75,0.75\n", "Duplicates, though defined otherwise"),
+        (f"{MEAN},{STD}\n0.25,0.25\n0.75,0.75\n", "Duplicates although they are defined differently"),
     ],
 )
 def test_the_codebook_points_out_what_is_odd(text, remark):
