@@ -102,3 +102,22 @@ def test_welchs_average_and_a_band_in_hertz(taper):
     spec = spec_of({"transform": "spectrum", "scale": "raw"}, {"bandPower": {"bands": [[1.5625, 3.125]]}})
     wanted = (np.abs(np.fft.rfft(WINDOWS))[:, 2:4] ** 2).sum(axis=1)
     assert_allclose(harplug.extract(ACC, rate=50, spec=spec).values[:, 0], wanted)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({}, "amplitudes |FFT| / 32 of each window, no taper, bins 1 to 32"),
+        (
+            {"segment": 16, "zero_bin": True},
+            "/ 8 of segments of 16 samples that overlap by half, averaged in power",
+        ),
+        (
+            {"taper": "hann", "zero_bin": True},
+            "2 |FFT| / Σ taper of each window, a periodic Hann taper, bins 0 to 32",
+        ),
+    ],
+)
+def test_a_spectrums_method_is_told_as_it_is(settings, words):
+    spec = spec_of({"transform": "spectrum", **settings}, "max")
+    assert words in harplug.generate(spec=spec)["CodeBook.md"].replace("\\", "")

@@ -1,6 +1,7 @@
 """What a score is made of, how it is worded, and what cannot be scored."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -148,3 +149,18 @@ def test_specs_are_compared_only_on_the_same_subjects(people):
         harplug.compare(people, ["ecdf", "ggir-epochs"])
     with pytest.raises(harplug.InputError, match="a list of the specs"):
         harplug.compare(people, "ecdf")
+
+
+@pytest.mark.parametrize("model", ["svm", "logistic"])
+def test_the_feature_that_is_kept_is_the_one_that_tells(frame, model):
+    frame[:200].to_csv("all.csv", index=False)
+    result = harplug.evaluate("all.csv", keep=1, model=model, plot="matrix.svg")
+    assert result.kept == [SNAKE[0]] and [score.accuracy for score in result.scores] == [1, 1]
+    assert result.scores[1].added is None and "the best 1" in Path("matrix.svg").read_text("utf-8")
+
+
+def test_compare_says_each_warning_once_and_times_the_work(people):
+    with pytest.warns(harplug.HarplugWarning) as caught:
+        result = harplug.compare(people, ["ecdf", "seglearn"], classes={"a": ["WALKING"], "b": ["SITTING"]})
+    assert [str(warning.message)[:14] for warning in caught] == ["ecdf: left out"]
+    assert all(score.seconds > 0 for score in result.scores)

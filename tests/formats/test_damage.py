@@ -45,6 +45,7 @@ def by_sensor(values):
     ("name", "content", "said"),
     [
         ("rows.json", json.dumps(TABLE.tolist()), ""),
+        ("wide.json", json.dumps(RECORDS).encode("utf-16"), ""),
         ("lines.json", "\n".join(map(json.dumps, RECORDS)), ""),
         ("two.json", json.dumps({"accelerometer": by_sensor(ACC), "gyroscope": by_sensor(GYRO)}), ""),
         ("more.json", json.dumps({"data": RECORDS, "marks": [1, 2]}), "these lists are not used: marks"),
@@ -65,7 +66,7 @@ def test_it_gives_the_clean_result(name, content, said):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("a.json", json.dumps(RECORDS, indent=1)[:-90], "not valid JSON"),
+        ("a.json", json.dumps(RECORDS, indent=1)[:-90], "line 5757: not valid JSON"),
         ("a.jsonl", "\n".join([*map(json.dumps, RECORDS[:9]), "{oops"]), "line 10: not valid JSON"),
         ("a.json", '{"name": "walk"}', "no list of samples"),
         (

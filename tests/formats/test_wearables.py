@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from harplug.files.sources import Source
+from harplug.formats.opening import open_sheet
 from harplug.formats.wearables import pieces
 
 import wearable_files
@@ -67,3 +69,23 @@ def test_a_geneactiv_page_that_is_two_percent_late_follows_a_gap(late, is_gap):
 def test_an_axivitys_crystal_may_be_far_off(rate, is_even):
     data = wearable_files.cwa_header() + wearable_files.cwa_packets(ACC[:400], ACC[:400], rate)
     assert (np.ptp(np.diff(decoded(write("a.cwa", data))[0])) < 1e5) == is_even
+
+
+def test_damage_is_counted_across_pieces_and_a_stamp_must_be_a_date(monkeypatch):
+    monkeypatch.setattr(pieces, "PIECE_BYTES", 2048)
+    first_of_may = wearable_files.START + 32 * 86_400
+    packets = wearable_files.cwa_packets(ACC, ACC, 100, start=first_of_may)
+    words = np.frombuffer(packets, "<u2").reshape(-1, 256).copy()
+    words[3, 255] += 1
+    words[90, [8, 255]] = 0, (int(words[90, 255]) + int(words[90, 8])) & 0xFFFF  # its checksum still fits
+    sheet = open_sheet(Source(write("a.cwa", wearable_files.cwa_header() + words.tobytes())))
+    assert sum(len(block["time"]) for block in sheet) == 6000 - 2 * 40
+    assert sheet.warnings == [
+        "left out 2 damaged blocks (at byte 2,560, 47,104); the samples there are missing"
+    ]
+
+
+def test_a_geneactiv_page_that_is_short_is_left_out_unless_it_is_the_last():
+    lines = FILES["pages.bin"].split(b"\r\n")
+    lines[15], lines[-2] = lines[15][:-120], lines[-2][:-120]
+    assert len(decoded(write("a.bin", b"\r\n".join(lines)))[0]) == 6000 - 300 - 10

@@ -143,3 +143,40 @@ def test_real_tables_are_read_whole(shared, name, features):
     # The console printed windows, of which this is the first. The others are averages.
     wanted = 0.2885845 if "console" in name else harplug.read_table(shared / "tidy/79.txt").values[0, 0]
     assert np.abs(table.values[:, 0] - wanted).min() < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "kind"),
+    [
+        ("subject,activity", "1,1 1,2 2,1", "mean"),
+        ("subject,activity", "1,1 1,2", "unknown"),
+        ("subject,activity", "1,1 2,1", "unknown"),
+        ("subject,activity", "1,1 1,1 2,1", "window"),
+        ("subject,activity,session", "1,1,a 1,1,b 2,1,a", "unknown"),
+        ("subject,activity,session", "1,1,a 1,1,a 1,1,b", "window"),
+        ("recording,start", "a,0 a,1", "window"),
+    ],
+)
+def test_what_tells_what_a_row_is(header, rows, kind):
+    text = f"{header},{MEAN},{STD}\n" + "".join(f"{row},0.5,0.25\n" for row in rows.split())
+    assert harplug.read_table(write("a.csv", text)).recipe["rows"] == kind
+
+
+@pytest.mark.parametrize(("separator", "label"), [(" ", ""), (",", "NA")])
+def test_na_is_missing_only_in_a_table_from_r(separator, label):
+    text = f"subject,{MEAN},{STD}\nNA,0.5,0.25\nAB,0.5,0.25\n".replace(",", separator)
+    assert harplug.read_table(write("a.txt", text))["subject"].tolist() == [label, "AB"]
+
+
+def test_a_label_that_only_some_of_a_folders_tables_have():
+    for name, label in (("a", "subject"), ("b", "activity"), ("c", "subject")):
+        write(f"in/{name}.csv", f"{label},{MEAN},{STD}\n{name},0.5,0.25\n")
+    assert dict(harplug.read_table("in").labels) == {"subject": ["a", "", "c"], "activity": ["", "b", ""]}
+
+
+def test_body_acceleration_that_is_not_centred_shows_no_real_units():
+    table = harplug.extract(*motion(2000), rate=50, select="mean-std")
+    frame = pd.DataFrame(table.values, columns=table.names)
+    frame[table.names[:3]] += 0.1 * frame[table.names[3:6]].mean().to_numpy() * 3
+    frame.to_csv("a.csv", index=False)
+    assert harplug.read_table("a.csv").recipe["scale"] == "unknown"

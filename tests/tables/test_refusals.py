@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet
 import pytest
 from numpy.testing import assert_array_equal
 
 import harplug
 from harplug.tables import writers
 
-from support import motion, recording, refused, run, write
+from support import HEADER, motion, recording, refused, rows_of, run, table_text, write
 
 
 @pytest.fixture
@@ -149,3 +150,35 @@ def test_rename_converts_to_and_from_stata_and_spss(table, kind):
     back = harplug.read_table("back.csv")
     assert back.names[0] == "tBodyAcc-std()-X" and dict(back.labels) == dict(table.labels)
     assert_array_equal(back.values, table.values)
+
+
+@pytest.mark.parametrize("end", ["idxmin", "idxmax"])
+def test_a_parquet_table_is_checked_against_its_own_values(table, end):
+    table.save("t.parquet")
+    stored, metadata = (
+        pyarrow.parquet.read_table("t.parquet"),
+        pyarrow.parquet.read_metadata("t.parquet").metadata,
+    )
+    frame = stored.to_pandas()
+    column = frame[table.names[0]]
+    # The sum stays as it is, so that only the one extreme tells.
+    frame.loc[getattr(column, end)(), table.names[0]] += (shift := 1e-5 * (1 if end == "idxmin" else -1))
+    frame.loc[column.argsort()[len(column) // 2], table.names[0]] -= shift
+    with pyarrow.parquet.ParquetWriter("t.parquet", stored.schema) as writer:
+        writer.write_table(pyarrow.Table.from_pandas(frame, stored.schema))
+        writer.add_key_value_metadata({b"harplug.table": metadata[b"harplug.table"]})
+    with pytest.warns(harplug.HarplugWarning, match=table.names[0]):
+        assert harplug.read_table("t.parquet").recipe["scale"] == "unknown"
+
+
+@pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
+@pytest.mark.parametrize("kind", ["dta", "sav"])
+def test_blanks_fractions_and_long_names_in_stata_and_spss(kind):
+    rows = [[*row, "a" * 200 * (at < 300), "" if at < 300 else 7] for at, row in enumerate(rows_of())]
+    table = harplug.extract(
+        write("a.csv", table_text(rows, [*HEADER, "label", "subject"])), gyro_unit="rad/s"
+    )
+    back = harplug.read_table(table.save(f"b.{kind}"))
+    assert dict(back.labels) == dict(table.labels) and "" in back["label"] and "" in back["subject"]
+    assert_array_equal(back.values, table.values)
+    assert_array_equal(back.starts, table.starts)

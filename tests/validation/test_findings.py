@@ -197,3 +197,69 @@ def test_a_long_report_is_cut_and_says_so():
 def test_rename_keeps_the_markup_whole(name, text, renamed):
     assert harplug.rename(write(name, text), new := write(f"new-{name}", "")) == 2
     assert renamed in new.read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "numbers"),
+    [
+        (f"1 tBodyAcc-mean()-X\n317 {BAND}\n", (1, 317)),
+        (f"fBodyAcc-kurtosis()-Z\n{BAND}\nfBodyAcc-bandsEnergy()-9,16-X\n", (302, 303, 304)),
+        ("fBodyAcc.bandsEnergy...1.8.Y\n", (317,)),
+    ],
+)
+def test_a_number_or_its_neighbours_tell_a_bands_axis(text, numbers):
+    assert harplug.validate(write("a.txt", text), subset=True).numbers == numbers
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "summary", "note"),
+    [
+        (SNAKE, {}, "valid; it has 561 of 561 features, in style snake", None),
+        (
+            [name.upper() for name in NAMES],
+            {"subset": True},
+            "valid; it has 12 of 561 features, in a spelling of its own",
+            None,
+        ),
+        (
+            harplug.names(select="mean-std"),
+            {"subset": True},
+            "valid; it has 66",
+            "these are the 66 of selection mean-std",
+        ),
+        (
+            harplug.names(select="mean-std"),
+            {},
+            "not valid, ",
+            "these are the 66 of selection mean-std; try --subset",
+        ),
+    ],
+)
+def test_a_verdicts_summary(names, options, summary, note):
+    verdict = harplug.validate(names, **options)
+    assert verdict.summary.startswith(summary) and list(verdict.notes) == [note] * bool(note)
+
+
+def test_the_notes_of_a_comparison(means):
+    assert verdict_on(means.assign(remark="", more="x")).notes[1:] == (
+        "compared 12 columns in 12 means by subject and activity with reference.csv",
+        "column 'remark' is empty",
+    )
+
+
+def test_the_worst_column_is_named_first_and_a_factor_has_no_offset(means):
+    means[NAMES[:2]] += np.outer(means.index == 4, [0.25, 0.5])
+    means[NAMES[5]] *= 2
+    assert [finding.message for finding in verdict_on(means).findings] == [
+        f"1 column with the reference's values times 2: {NAMES[5]}",
+        f"2 columns in 1 row, from row 5, by up to 0.5: {NAMES[1]}, {NAMES[0]}",
+    ]
+
+
+def test_a_scaled_references_rounding_counts_in_real_units():
+    table = harplug.extract(*motion(), rate=50, select=[84, 85, 86])
+    reference = harplug.extract(*motion(), rate=50, select=[84, 85, 86], scale="published").save(
+        "reference.csv"
+    )
+    pd.read_csv(reference).round(3).to_csv(reference, index=False)
+    assert harplug.validate(table, against=reference).valid

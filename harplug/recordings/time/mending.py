@@ -115,18 +115,17 @@ def mend(track: Track, target: float) -> None:
 
 def _count_absent(track: Track, pace: Pace) -> None:
     """The slots of an even grid that have no row, beyond those whose rows were skipped."""
-    absent = Repair()
+    skipped = sum(track.repairs.get(kind, Repair()).rows for kind in ("lacking", "impossible", "stray"))
+    absent = Repair(rows=-skipped)
     for run in track.runs:
         if run.step and run.step > 0.75 * pace.step / track.ticks:
             empty = round((run.end - run.begin) / run.step) + 1 - (run.stop - run.first)
-            if empty and not absent.lines:
-                pieces = track.spool.pieces(run.first, run.stop)
-                rows = np.concatenate([p[1:][np.diff(track.seconds(p)) > 1.5 * run.step][:3] for p in pieces])
-                absent.lines = [int(line) for line in rows[:3, LINE]]
             absent.rows += empty
-    absent.rows -= sum(
-        track.repairs[kind].rows for kind in ("lacking", "impossible", "stray") if kind in track.repairs
-    )
+            for piece in track.spool.pieces(run.first, run.stop) if empty and not absent.lines else ():
+                slots = np.rint(np.diff(track.seconds(piece)) / run.step)
+                # A skipped row leaves a hole too, but it has a line.
+                is_hole = slots > (np.diff(piece[:, LINE]).clip(1) if skipped else 1)
+                absent.lines = [*absent.lines, *map(int, piece[1:][is_hole][:3, LINE])][:3]
     if absent.rows > 0:
         track.repairs["absent"] = absent
 
