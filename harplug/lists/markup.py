@@ -88,10 +88,8 @@ def markdown_rows(lines: Sequence[str]) -> Iterator[Row]:
             found = _paragraph_rows(_inline(token, line), kind, len(lists), next(blocks), item)
             opened = opened and not found
             yield from found
-        elif token.type in ("fence", "code_block") and token.info.strip() != "mermaid":
-            yield from _code_rows(token.content, line + (token.type == "fence"), next(blocks))
-        elif token.type == "html_block":
-            yield from html_rows(token.content.split("\n"), line, blocks)
+        else:
+            yield from _embedded_rows(token, line, blocks)
 
 
 def _paragraph_rows(
@@ -104,8 +102,14 @@ def _paragraph_rows(
     ]
 
 
-def _code_rows(code: str, first: int, block: int) -> Iterator[Row]:
-    yield from (Row(n, [t], "code", 0, block) for n, t in enumerate(code.split("\n"), first) if t.strip())
+def _embedded_rows(token: Any, line: int, blocks: Iterator[int]) -> Iterator[Row]:
+    """The rows of a block of HTML or of code. A diagram has none."""
+    lines = token.content.split("\n")
+    if token.type == "html_block":
+        yield from html_rows(lines, line, blocks)
+    elif token.type in ("fence", "code_block") and token.info.strip() != "mermaid":
+        first, block = line + (token.type == "fence"), next(blocks)
+        yield from (Row(at, [text], "code", 0, block) for at, text in enumerate(lines, first) if text.strip())
 
 
 def _inline(token: Any, line: int) -> Iterator[tuple[int, str]]:

@@ -278,25 +278,28 @@ def _describes(head: Head, row: Parsed) -> bool:
 
 
 def _stands_as_name(row: Parsed, at: int, beside: list[Parsed], matcher: NameMatcher) -> bool:
+    """Whether a cell that looks like no feature is a wrong name, judging by the names above and below it."""
     head = row.heads[at]
+    if not beside:
+        return False
     if any(_is_like(row, other) and _is_worded_alike(head, other.heads[at], matcher) for other in beside):
         return True
-    counted = bool(beside) and row.number is not None and all(other.number is not None for other in beside)
-    if (
-        not beside
-        or (_is_prose(head) and not (counted and len(beside) == 2))
-        or not re.search(r"[^\W\d]", head.text)
-    ):
+    counted = all(each.number is not None for each in (row, *beside))
+    if _is_prose(head) and not (counted and len(beside) == 2):
         return False
-    if row.row.cells[0].endswith(":") or (
-        matcher.lookup.is_signal(head.text) and not _is_like(row, beside[0])
-    ):
+    if _is_caption(row, head, beside[0], matcher) or not re.search(r"[^\W\d]", head.text):
         return False
     if len(beside) == 2 and row.row.block in (beside[0].row.block, beside[1].row.block):
         return True
     if (matcher.prefix or matcher.suffix) and matcher.core(head.text) == head.text:
         return False  # it lacks what all the names share
     return (counted or " " not in matcher.core(head.text)) and _ends_the_list(row, head, beside[0])
+
+
+def _is_caption(row: Parsed, head: Head, neighbour: Parsed, matcher: NameMatcher) -> bool:
+    """Whether it introduces names: it ends in a colon, or is a signal that is laid out unlike them."""
+    is_signal = matcher.lookup.is_signal(head.text) and not _is_like(row, neighbour)
+    return row.row.cells[0].endswith(":") or is_signal
 
 
 def _ends_the_list(row: Parsed, head: Head, neighbour: Parsed) -> bool:
