@@ -1,6 +1,7 @@
 """A spec, a selection and a style go in, and a `Choice` of features with their names comes out."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
@@ -208,7 +209,10 @@ class FeatureOptions:
     @cached_property
     def terms(self) -> list[str]:
         several = isinstance(self.select, Iterable) and not isinstance(self.select, str)
-        return [str(term) for term in (self.select if several else [self.select]) if term is not None]  # type: ignore[union-attr]
+        terms = [str(term) for term in (self.select if several else [self.select]) if term is not None]  # type: ignore[union-attr]
+        # Names have commas in them, so only numbers can be listed in one term.
+        listed = (term.split(",") if re.fullmatch(r"\d+(,\d+)+", term) else [term] for term in terms)
+        return [term for parts in listed for term in parts]
 
 
 def _selected(lookup: Lookup, term: str) -> tuple[list[Feature], bool]:

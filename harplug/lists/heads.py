@@ -82,8 +82,16 @@ def parse(row: Row, matcher: NameMatcher, separator: str | None = None) -> Parse
     heads = [head_of(cell, matcher) for cell in _split(text, separator, matcher)]
     if not separator and lead[0].rstrip('" ').endswith(","):
         separator = ","
-    number = int(lead["number"]) if lead["number"] else row.number
+    number = int(lead["number"]) if lead["number"] else row.number or _closing_number(heads)
     return Parsed(row, heads, number, bool(lead["bullet"]) or row.kind == "item", separator, introduced)
+
+
+def _closing_number(heads: list[Head]) -> int | None:
+    """A number after a name may be a rank, so it counts only if it tells which feature is meant."""
+    if not heads or len(heads[0].features) < 2:
+        return None
+    after = heads[1].text if len(heads) > 1 else heads[0].rest
+    return next((feature.number for feature in heads[0].features if after == str(feature.number)), None)
 
 
 def _is_one_cell(text: str, matcher: NameMatcher) -> bool:

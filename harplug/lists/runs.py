@@ -33,8 +33,10 @@ class NameRun:
 
 def names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
     """The known names that a whole text stands for."""
-    if matcher.features(text):
-        return (text,)
+    if features := matcher.features(text):
+        # A feature's own number, after a space, is a further column.
+        name, _, last = text.rpartition(" ")
+        return () if last == str(features[0].number) and features[0] in matcher.features(name) else (text,)
     if len(text) < 200 and (folded := _FOLDED.fullmatch(matcher.core(text))):
         names = tuple(f"{folded[1]}{axis}{folded[3]}" for axis in folded[2] if axis in "XYZxyz")
         return names if all(map(matcher.features, names)) else ()

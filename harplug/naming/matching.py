@@ -51,7 +51,9 @@ class Lookup:
     def _match(self, name: str) -> Match:
         if features := self._plain(name):
             return Match(features)
-        if (parts := _SUFFIX.fullmatch(name)) and (features := self._plain(parts[1])):
+        parts = _SUFFIX.fullmatch(name)
+        # After a separator, the number is another cell and no part of the name.
+        if parts and not re.search(r"[,;|\t]", parts[2]) and (features := self._plain(parts[1])):
             suffix = int(parts[3])
             if numbered := tuple(feature for feature in features if feature.number == suffix):
                 return Match(numbered)

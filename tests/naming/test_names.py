@@ -251,3 +251,7 @@ def test_a_labels_heading_is_set_aside_but_a_misspelt_name_is_not():
 def test_a_heading_tells_a_labels_role():
     headings = ["Subject ID", "activity_name", "site", "what the subject said then"]
     assert list(map(role_of, headings)) == ["subject", "activity", None, None]
+
+
+def test_numbers_may_be_listed_in_one_term():
+    assert harplug.names(select="1,4,121") == harplug.names(select=[1, 4, 121])

@@ -263,3 +263,21 @@ def test_a_scaled_references_rounding_counts_in_real_units():
     )
     pd.read_csv(reference).round(3).to_csv(reference, index=False)
     assert harplug.validate(table, against=reference).valid
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " | ", " "])
+@pytest.mark.parametrize("numbers", [[1, 2, 3], [1, 317, 561], range(1, 562)])
+def test_a_column_of_numbers_after_the_names_is_no_part_of_them(separator, numbers):
+    def listed(style):
+        names = harplug.names(style=style)
+        return "".join(f"{names[number - 1]}{separator}{number}\n" for number in numbers)
+
+    verdict = harplug.validate(path := write("a.txt", listed("original")), subset=True)
+    assert verdict.valid and verdict.numbers == tuple(numbers) and "style original" in verdict.summary
+    harplug.rename(path, new := write("new.txt", ""), style="snake")
+    assert new.read_text() == listed("snake")
+
+
+def test_a_rank_after_a_band_does_not_choose_its_axis():
+    verdict = harplug.validate(write("a.csv", f"tBodyAcc-mean()-X,1\n{BAND},2\n"), subset=True)
+    assert [finding.kind for finding in verdict.findings] == ["ambiguous"]
