@@ -16,14 +16,14 @@ _LEAD = re.compile(
     [\s*"']*
     (?:
         (?i:(?:column|col|variable|var|feature|field|v)\.?\ ?\#?)?
-        \[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)]\**\s*|[\s,;|]+|(?<=\d")(?=[A-Za-z]))(?:[-–=]\s+)?
+        \[?(?P<number>\d{1,6})(?:\.0+)?["'*]*(?:[\]:.)=]\**\s*|[\s,;|]+|(?<=\d")(?=[A-Za-z]))(?:[-–=]\s+)?
     )?
     """,
     re.VERBOSE,
 )
 _LIST_END = re.compile(r"""(?<=["'])[\])]$|(?<=[)XYZ])\.$""")
 _ARROW = re.compile(r"\s*(?:-+>|=+>|→|⇒|⟶)\s*")
-_DESCRIPTION = re.compile(r"\s+[-–—=]+\s|\s*:|\s*\||\t|\s\s|[`\"]\s|;|,\s|\s\((?!\))")
+_DESCRIPTION = re.compile(r"\s+[-–—=]+\s|\s*:|\s*\||\t|\s\s|[`\"]\s|;|,\s|\s\((?!\))|=(?=\d)")
 _EDGES = PADDING + ",;|"
 ARROW = "->"
 
@@ -90,7 +90,7 @@ def _closing_number(heads: list[Head]) -> int | None:
     """A number after a name may be a rank, so it counts only if it tells which feature is meant."""
     if not heads or len(heads[0].features) < 2:
         return None
-    after = heads[1].text if len(heads) > 1 else heads[0].rest
+    after = heads[1].text if len(heads) > 1 else heads[0].rest.strip("()[]#")
     return next((feature.number for feature in heads[0].features if after == str(feature.number)), None)
 
 

@@ -51,7 +51,8 @@ def _punctuation_around(name: str) -> tuple[str, str]:
     """What clings to a name and is no part of it, as the brackets around a list do. Matching ignores it."""
     core = name.lstrip("[{(<\"'")
     opening = name[: len(name) - len(core)]
-    while core.endswith((*",;:>\"'", *(b for a, b in ("[]", "{}") if core.count(b) > core.count(a)))):
+    core = re.sub(r"\s[^\w()]+$", "", core)  # a tick or another mark
+    while core.endswith((*",;:?>\"'", *(b for a, b in ("[]", "{}") if core.count(b) > core.count(a)))):
         core = core[:-1]
     return opening, name[len(opening) + len(core) :]
 

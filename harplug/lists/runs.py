@@ -17,6 +17,7 @@ _FOLDED = re.compile(
     r"(?:\s*[})\]])?((?<=[Z})\]])(?:[-_.,]\w{1,12})?)",
     re.IGNORECASE,
 )
+_WITH_NUMBER = re.compile(r"(.+?)[\s=][\s(\[#]*(\d{1,6})[)\]]?")
 _BETWEEN_NAMES = re.compile(r"""(?:[\s,;/&"'`*]|\band\b|\bor\b)*""")
 
 
@@ -34,9 +35,9 @@ class NameRun:
 def names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
     """The known names that a whole text stands for."""
     if features := matcher.features(text):
-        # A feature's own number, after a space, is a further column.
-        name, _, last = text.rpartition(" ")
-        return () if last == str(features[0].number) and features[0] in matcher.features(name) else (text,)
+        parts = _WITH_NUMBER.fullmatch(text)
+        is_own = parts and int(parts[2]) == features[0].number and features[0] in matcher.features(parts[1])
+        return () if is_own else (text,)  # a feature's number that stands apart is a further column
     if len(text) < 200 and (folded := _FOLDED.fullmatch(matcher.core(text))):
         names = tuple(f"{folded[1]}{axis}{folded[3]}" for axis in folded[2] if axis in "XYZxyz")
         return names if all(map(matcher.features, names)) else ()

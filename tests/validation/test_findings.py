@@ -265,12 +265,12 @@ def test_a_scaled_references_rounding_counts_in_real_units():
     assert harplug.validate(table, against=reference).valid
 
 
-@pytest.mark.parametrize("separator", [",", ";", "\t", " | ", " "])
+@pytest.mark.parametrize("form", ["{},{}", "{}\t{}", "{} {}", "{}={}", "{} ({})", "{} [{}]", "{1}={0}"])
 @pytest.mark.parametrize("numbers", [[1, 2, 3], [1, 317, 561], range(1, 562)])
-def test_a_column_of_numbers_after_the_names_is_no_part_of_them(separator, numbers):
+def test_a_column_of_numbers_beside_the_names_is_no_part_of_them(form, numbers):
     def listed(style):
         names = harplug.names(style=style)
-        return "".join(f"{names[number - 1]}{separator}{number}\n" for number in numbers)
+        return "".join(form.format(names[number - 1], number) + "\n" for number in numbers)
 
     verdict = harplug.validate(path := write("a.txt", listed("original")), subset=True)
     assert verdict.valid and verdict.numbers == tuple(numbers) and "style original" in verdict.summary
@@ -281,3 +281,9 @@ def test_a_column_of_numbers_after_the_names_is_no_part_of_them(separator, numbe
 def test_a_rank_after_a_band_does_not_choose_its_axis():
     verdict = harplug.validate(write("a.csv", f"tBodyAcc-mean()-X,1\n{BAND},2\n"), subset=True)
     assert [finding.kind for finding in verdict.findings] == ["ambiguous"]
+
+
+def test_rename_keeps_the_marks_after_names():
+    old = write("a.txt", "tBodyAcc-mean()-X ✓\ntBodyAcc-mean()-Y?\n")
+    harplug.rename(old, new := write("new.txt", ""), style="snake")
+    assert new.read_text("utf-8") == "t_body_acc_mean_x ✓\nt_body_acc_mean_y?\n"
