@@ -164,3 +164,9 @@ def test_compare_says_each_warning_once_and_times_the_work(people):
         result = harplug.compare(people, ["ecdf", "seglearn"], classes={"a": ["WALKING"], "b": ["SITTING"]})
     assert [str(warning.message)[:14] for warning in caught] == ["ecdf: left out"]
     assert all(score.seconds > 0 for score in result.scores)
+
+
+def test_compare_takes_the_options_for_reading():
+    for subject in range(1, 3):
+        run("synthesize", "-o", f"people/{subject}.csv", "--subject", subject)
+    assert "nonesuch" in refused("compare", "people", "--spec", "ecdf", "--columns", "label=nonesuch")

@@ -136,3 +136,7 @@ def test_the_public_surface_is_small_typed_and_documented():
         member = getattr(harplug, name)
         assert inspect.getdoc(member), name
         assert inspect.isclass(member) or "return" in member.__annotations__, name
+
+
+def test_a_pickle_keeps_a_like_that_is_a_name():
+    assert pickle.loads(pickle.dumps(HarFeatures(like="published"))).like == "published"

@@ -14,6 +14,7 @@ import pyarrow.parquet
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import harplug
 from harplug.cli import console
 
 from support import (
@@ -303,3 +304,23 @@ def test_a_cluster_equals_the_serial_run_even_if_a_worker_is_killed(cluster):
         status=1,
     )
     assert Path("one.csv").read_bytes() == Path("two.csv").read_bytes()
+
+
+def test_an_outputs_folders_are_made():
+    run("extract", recording(), "--select", "1", "-o", "results/2026/walk.csv")
+    assert harplug.read_table("results/2026/walk.csv").shape == (9, 1)
+
+
+def test_tables_of_one_folder_that_were_made_differently_keep_their_own_recipes():
+    for name, scale in (("a.csv", "none"), ("b.csv", "published")):
+        run("extract", recording(name), "--scale", scale, "--select", "mean-std", "-o", "out/")
+    assert [harplug.read_table(path).recipe["scale"] for path in sorted(Path("out").glob("*.csv"))] == [
+        "none",
+        "published",
+    ]
+
+
+def test_all_that_are_up_to_date_are_counted():
+    paths = [recording(f"{seed}.csv", seed=seed) for seed in range(3)]
+    run("extract", *paths, "--select", "1", "-o", "out/")
+    assert "3 recordings already up to date" in run("extract", *paths, "--select", "1", "-o", "out/").stderr

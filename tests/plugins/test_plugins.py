@@ -250,3 +250,9 @@ def test_an_estimator_that_needs_much_memory_gets_smaller_batches():
     spec = {"extends": "uci-har", "add": [{"signals": ["tBodyAcc"], "estimators": ["distance"]}]}
     assert expected(64_000, spec=spec, plugins=[distance], select="*distance*").shape == (999, 3)
     assert max(sizes) < 64 << 20
+
+
+def test_a_new_plugin_may_go_into_an_empty_folder():
+    Path("harplug-gait").mkdir()
+    run("plugins", "new", "harplug-gait")
+    assert Path("harplug-gait/pyproject.toml").is_file()

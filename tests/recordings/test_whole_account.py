@@ -150,3 +150,8 @@ def test_a_run_past_midnight_settles_the_order_of_the_day_and_the_month():
         extracted(columns_in("a.csv", HEADER, stamps, ACC, GYRO), "--clock").columns["clock"][0]
         == "2024-02-03T23:59:50.000"
     )
+
+
+def test_a_line_that_is_cut_short_is_named():
+    text = table_text(rows_of(640))
+    assert "line 641, the last of a.csv, is cut short" in extracted(write("a.csv", text[:-60])).said

@@ -182,3 +182,11 @@ def test_blanks_fractions_and_long_names_in_stata_and_spss(kind):
     assert dict(back.labels) == dict(table.labels) and "" in back["label"] and "" in back["subject"]
     assert_array_equal(back.values, table.values)
     assert_array_equal(back.starts, table.starts)
+
+
+def test_a_table_that_is_held_in_several_blocks(monkeypatch):
+    monkeypatch.setattr("harplug.tables.columns.BLOCK_VALUES", 500)
+    monkeypatch.setattr("harplug.files.text.BLOCK_BYTES", 4000)
+    table = harplug.extract(*motion(2000), rate=50, select="mean-std")
+    assert_array_equal(harplug.read_table(table.save("a.parquet")).values, table.values)
+    np.testing.assert_allclose(harplug.read_table(table.save("a.csv")).values, table.values, rtol=1e-6)
