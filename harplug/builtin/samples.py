@@ -45,7 +45,7 @@ def _check_limits(low: float | None, high: float | None) -> None:
     check=_check_limits,
 )
 def clip(x: Array, low: float | None = None, high: float | None = None) -> Array:
-    return np.clip(x, low, high)
+    return x if low is None and high is None else np.clip(x, low, high)  # NumPy 2.0 demands a limit
 
 
 @harplug.transform(description="{signal}, with 0 for whatever is smaller than {below}", context=(0, 0))

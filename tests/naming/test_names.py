@@ -235,6 +235,7 @@ PIECES = st.sampled_from(
 )
 
 
+@pytest.mark.filterwarnings("ignore::harplug.HarplugWarning")
 @given(st.lists(PIECES, max_size=40).map("".join).map(str.encode) | st.binary(max_size=60))
 def test_any_list_gives_a_verdict_or_the_projects_error(data):
     path = write("any.txt", data)

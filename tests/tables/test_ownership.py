@@ -108,7 +108,7 @@ def test_rename_removes_an_older_tables_recipe():
 
 def test_two_runs_take_turns_at_naming_their_files(table, monkeypatch):
     """The second run starts between the first one's table and its recipe."""
-    second = threading.Thread(target=run, args=("rename", "t.csv", "-o", "both.csv", "--style", "plain"))
+    second = threading.Thread(target=harplug.rename, args=("t.csv", "both.csv"), kwargs={"style": "plain"})
     replace = Path.replace
 
     def interrupted(draft, target):
