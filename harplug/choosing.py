@@ -167,8 +167,12 @@ class FeatureOptions:
         _note_unused_plugins(spec := self.load())
         return self.choose_from(spec, default_style)
 
+    def style_for(self, spec: Spec, default: str) -> str:
+        """The style that was asked for, or else the spec's own, or else the command's `default`."""
+        return self.style or str(spec.document.get("style", default))
+
     def choose_from(self, spec: Spec, default_style: str) -> Choice:
-        style = self.style or spec.document.get("style", default_style)
+        style = self.style_for(spec, default_style)
         lookup = lookup_for(spec)
         find_style(spec, style)  # an unknown style is refused before any work
         if self.order not in (None, *ORDERS):

@@ -94,7 +94,7 @@ def _thinned(x: Array, up: int, down: int, state: Any) -> tuple[Array, Any]:
     if up > 1 and x.size:
         from scipy.signal import lfilter
 
-        (gain, pole) = _one_pole(up)
+        gain, pole = _one_pole(up)
         spread = np.zeros((*x.shape[:-1], x.shape[-1] * up))
         spread[..., ::up] = x
         x, carried = lfilter([gain, gain], [1, pole], spread, zi=carried)

@@ -57,7 +57,7 @@ def check(targets: tuple[str, ...], spec: str | None, plugins: tuple[str, ...]) 
             failed += 1
             click.echo(f"FAIL  {plugin.failure}")
         for report in check_records(plugin, used):
-            failed = failed + len(report.failed)
+            failed += len(report.failed)
             subject = f"{plugin.name}: {report.record.kind} {report.record.name}"
             tried |= dict.fromkeys(report.tried)
             lines = [f"FAIL  {subject}: {name}: {why}" for name, why in report.failed.items()]

@@ -180,7 +180,7 @@ class DocumentWriter:
 
 
 def _expected(book: Book, choice: Choice, feature_options: FeatureOptions) -> dict[str, Package | None]:
-    style = feature_options.style or choice.spec.document.get("style", "snake")
+    style = feature_options.style_for(choice.spec, "snake")
     return dict.fromkeys(
         PACKAGES, expected_package(book, replace(choice, style=style).names, choice.features)
     )
@@ -202,7 +202,7 @@ def _of_table(
 
     table = open_table(table_or_path(data, "data="), TableOptions(feature_options, scale, rows, encoding))
     origin = None
-    style = feature_options.style or table.choice.spec.document.get("style", "original")
+    style = feature_options.style_for(table.choice.spec, "original")
     choice = table.choice if table.contents.header else replace(table.choice, style=style)
     find_style(choice.spec, style)
     inputs = inputs_of(choice, table, scale)

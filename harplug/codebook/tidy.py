@@ -121,7 +121,7 @@ def _averaged(
 
     choice = replace(
         table.choice,
-        style=feature_options.style or table.choice.spec.document.get("style", "snake"),
+        style=feature_options.style_for(table.choice.spec, "snake"),
         spelled=None,
     )
     recipe = _recipe(table, choice, scale, means, long, unscaled)

@@ -182,7 +182,7 @@ class CompiledTransform:
 
     def __init__(self, using: Kernels, signal: Signal) -> None:
         assert signal.transform
-        (function, settings) = kernel_of(signal.transform)
+        function, settings = kernel_of(signal.transform)
         kernel = signal.transform.kernel
         self._using, self._width = using, signal.width
         self._arguments = using.set_number, using.numbers[function], np.array(settings).tobytes()

@@ -102,7 +102,7 @@ class Stream:
             blocks[0] if len(blocks) == 1 else np.concatenate([np.empty((0, len(choice.names))), *blocks])
         )
         first = self._windows
-        self._windows = self._windows + len(values)
+        self._windows += len(values)
         self._closed = arrays is None
         warn_undefined(choice.names, values)
         return Table(

@@ -85,14 +85,12 @@ def _from_document(document: Any) -> Iterator[Any]:
 def _records(lists: Mapping[str, list[Any]], by_sensor: bool) -> list[dict[str, Any]]:
     """A record for each sample, from a list for each sensor, one list, or a list for each column."""
     if by_sensor:
-        records = [
+        return [
             {"sensor": name, **one} for name, rows in lists.items() for row in rows for one in _samples(row)
         ]
-    elif len(lists) == 1:
-        records = [sample for rows in lists.values() for row in rows for sample in _samples(row)]
-    else:
-        records = [_flat(dict(zip(lists, cells, strict=True))) for cells in zip(*lists.values(), strict=True)]
-    return records
+    if len(lists) == 1:
+        return [sample for rows in lists.values() for row in rows for sample in _samples(row)]
+    return [_flat(dict(zip(lists, cells, strict=True))) for cells in zip(*lists.values(), strict=True)]
 
 
 def _with_lists(value: Any) -> Any:

@@ -82,8 +82,7 @@ def matlab_blocks(source: Source) -> Iterator[Any]:
     if len(series) == 1:
         yield from series.values()
         return
-    block = _named_columns(series)
-    yield block
+    yield _named_columns(series)
 
 
 def _named_columns(series: dict[str, Any]) -> dict[str, Any]:

@@ -27,8 +27,8 @@ class _Extreme:
             self.size, self.rows, self.bouts = top, 0, 0
         if top == self.size:
             at = np.flatnonzero(values == top)
-            self.rows = self.rows + len(at)
-            self.bouts = self.bouts + 1 + int((np.diff(at) > 1).sum())
+            self.rows += len(at)
+            self.bouts += 1 + int((np.diff(at) > 1).sum())
 
     @property
     def is_flat(self) -> bool:

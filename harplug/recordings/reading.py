@@ -72,7 +72,7 @@ class Samples:
                 edges, codes = lane.label_changes(stretch.samples)
                 table = list(lane.track.labels.codes)
                 changes[part] = edges, [table[code] for code in codes]
-            (edges, cells) = changes[part]
+            edges, cells = changes[part]
             at = list(self.layout.labels[part]).index(heading)
             found[name] = Steps(edges, [texts[at] for texts in cells])
         for name, intervals in recording.intervals.items():

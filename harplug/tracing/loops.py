@@ -23,7 +23,7 @@ def combined(offset: int, weighted: Iterable[tuple[Subscript, int]]) -> Subscrip
     terms: dict[str, int] = {}
     depth = 0
     for place, weight in weighted:
-        offset = offset + weight * place.offset
+        offset += weight * place.offset
         depth = max(depth, place.depth if weight else 0)
         for name, times in place.terms:
             terms[name] = terms.get(name, 0) + weight * times

@@ -30,7 +30,8 @@ def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool,
     firsts = _first_mentions(resolved, allowed, report)
     absent = report.unrecognised(resolved, wanted, allowed - firsts.keys())
     report.echoes(listing)
-    report.too_many_outside(_outside(listing, firsts, lookup), len(firsts))
+    outside = _outside(listing, firsts, lookup)
+    report.too_many_outside(outside, len(firsts))
     if not subset:
         report.missing(wanted, absent, firsts, entries[0])
         report.disorder(firsts, wanted)
@@ -50,7 +51,7 @@ def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool,
         findings=tuple(
             sorted(report.findings + (doubts if strict else []), key=lambda f: (f.line, f.column or 0))
         ),
-        notes=(*listing.notes, *_passed_over(listing, firsts, lookup), *notes),
+        notes=(*listing.notes, *_passed_over(listing, outside), *notes),
         numbers=tuple(feature.number for feature in firsts),
         expected=len(wanted),
         style=exact,
@@ -93,10 +94,10 @@ def _outside(listing: Listing, listed: Iterable[Feature], lookup: Lookup) -> lis
     return [echo for echo, features in matches if len(features) < 2 and features not in known]
 
 
-def _passed_over(listing: Listing, listed: Iterable[Feature], lookup: Lookup) -> Iterator[str]:
+def _passed_over(listing: Listing, outside: Sequence[Mention]) -> Iterator[str]:
     """Tells of the names in a document that are not in its list."""
     for mentions, what in (
-        (_outside(listing, listed, lookup), "outside the list"),
+        (outside, "outside the list"),
         (listing.look_alikes, "in sentences, and not known"),
     ):
         if places := {mention.name: mention.place for mention in reversed(mentions)}:
@@ -107,7 +108,7 @@ def _passed_over(listing: Listing, listed: Iterable[Feature], lookup: Lookup) ->
 def _no_names(resolved: Sequence[Resolved], listing: Listing, lookup: Lookup, expected: int) -> Verdict:
     """One line, however many texts there are that are no names."""
     message = "no feature's name was found"
-    if outside := next(_passed_over(listing, (), lookup), "") if listing.echoes else "":
+    if outside := next(_passed_over(listing, _outside(listing, (), lookup)), "") if listing.echoes else "":
         message = f"no list was found; it {outside}"
     elif numbered_prefix(listing) is not None:
         message += "; if its headings are features' numbers, --against can confirm that by their values"

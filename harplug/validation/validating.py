@@ -65,11 +65,9 @@ def validate(
     if not isinstance(names, str | os.PathLike | Table):
         if against is not None:
             raise InputError("against= compares values, so it needs a Table or its path, and not just names")
-        with_spec = feature_options.for_names_in(texts := [str(name) for name in names])
-        verdict = judge_names(
-            _listing_of(texts), with_spec.choose(), subset=subset, strict=strict, in_file=False
-        )
-        return _naming_spec(verdict, feature_options, with_spec.choose())
+        choice = feature_options.for_names_in(texts := [str(name) for name in names]).choose()
+        verdict = judge_names(_listing_of(texts), choice, subset=subset, strict=strict, in_file=False)
+        return _naming_spec(verdict, feature_options, choice)
     given = table_or_path(names, "validate")
     if against is None:
         return _judge_table(given, feature_options, subset, strict, encoding)

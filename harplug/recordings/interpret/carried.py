@@ -67,8 +67,7 @@ def _take_long_runs(part: Part, seen: dict[Heading, ColumnContents], roles: dict
 def _named_roles(part: Part) -> dict[Heading, str]:
     """The role of each column that the user or its own heading makes a label."""
     roles = {h: role for h in part.headings if (role := label_role(h)) and part.given(role) is None}
-    roles |= {heading: role for role in LABEL_ROLES for heading in part.given(role) or ()}
-    return roles
+    return roles | {heading: role for role in LABEL_ROLES for heading in part.given(role) or ()}
 
 
 def is_private(part: Part, heading: Heading) -> bool:

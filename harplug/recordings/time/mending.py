@@ -194,8 +194,8 @@ def _unrounded(track: Track, span: _RawRun, pace: Pace) -> tuple[float, float] |
         places = np.arange(at, at := at + len(piece)) - (rows - 1) / 2
         if np.abs(times / tick - np.rint(times / tick)).max() > 0.01:
             return None
-        slope = slope + float((times * places).sum()) * 12 / (rows**3 - rows)
-        mean = mean + times.sum() / rows
+        slope += float((times * places).sum()) * 12 / (rows**3 - rows)
+        mean += times.sum() / rows
     begin, at = span.begin + mean - slope * (rows - 1) / 2, 0
     for piece in track.spool.pieces(first, stop):
         if np.abs(piece[:, TIME] - begin - slope * np.arange(at, at := at + len(piece))).max() > 0.55 * tick:
@@ -273,7 +273,7 @@ def _even_step(track: Track, run: Run, target: float) -> float | None:
         yield 1 / max(1, round(1 / usual))
         slots, last = 0.0, run.begin
         for times in map(track.seconds, track.spool.pieces(run.first, run.stop)):
-            slots = slots + np.rint(np.diff(times, prepend=last) / usual).sum()
+            slots += np.rint(np.diff(times, prepend=last) / usual).sum()
             last = times[-1]
         yield (run.end - run.begin) / max(1.0, slots)
 
