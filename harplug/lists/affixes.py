@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterable
 
 from harplug.lists.listing import NameMatcher
-from harplug.naming.matches import Lookup, name_key
+from harplug.naming.keys import name_key
+from harplug.naming.matches import Lookup
 from harplug.words import HUMP
 
 SAMPLES = 12
 _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
+_AVERAGE = re.compile(r"(?i)(?:mean|avg|average)(?:of)?")  # which may have no edge, as in averagetbodyacc
 
 
 def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
@@ -39,9 +41,11 @@ def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
 
 
 def _affixes(text: str, lookup: Lookup) -> set[tuple[str, str]]:
-    edges = sorted({0, len(text), *(edge.start() for edge in _EDGE.finditer(text))})
+    averages = [at for word in _AVERAGE.finditer(text) for at in word.span()]
+    edges = sorted({0, len(text), *averages, *(edge.start() for edge in _EDGE.finditer(text))})
     starts = [at for at in edges if at < len(text) and text[at].isalnum()]
     ends = [at for at in edges if at and (text[at - 1].isalnum() or text[at - 1] == ")")]
-    return {
-        (text[:a], text[b:]) for a in starts for b in ends if b - a > 6 and lookup.match(text[a:b]).features
-    }
+    matches = {(a, b): lookup.match(text[a:b]) for a in starts for b in ends if b - a > 6}
+    # With a word left out, a misspelt beginning would pass for a prefix.
+    whole = [span for span, match in matches.items() if match.features and not match.is_incomplete]
+    return {(text[:a], text[b:]) for a, b in whole}

@@ -29,6 +29,7 @@ class _Chosen:
     """The runs that are the list so far."""
 
     def __init__(self, matcher: NameMatcher) -> None:
+        self.matcher = matcher
         self.tally = Tally()
         self.size = len(matcher.lookup.spec.features)
         self.runs: list[Run] = []
@@ -42,12 +43,19 @@ class _Chosen:
             self.rows.add(group.index)
             self.blocks.add(group.row.block)
 
+    def has_family(self, text: str) -> bool:
+        """Whether a text heads some of the list's names, as `tBodyAcc-mean()` does its three axes."""
+        members = (self.matcher.features(f"{text}-{axis}") for axis in "XYZ")
+        return all(features and self.tally.has(features) for features in members)
+
 
 def pick_names(rows: Sequence[Row], matcher: NameMatcher) -> Listing:
     shapes = groups_by_shape(rows, matcher)
     chosen = _Chosen(matcher)
     others: list[Run] = []
     for run in sorted(runs_of(shapes, rows, matcher), key=_precedence):
+        if all(chosen.has_family(field.text) for group in run.groups for field in group.fields):
+            continue
         if _is_part(run, chosen, others):
             chosen.add(run)
         else:
@@ -115,6 +123,8 @@ def _is_part(run: Run, chosen: _Chosen, others: Sequence[Run]) -> bool:
         return True
     if not any(own.shape == run.shape for own in chosen.runs):
         return False
+    if not new and run.groups[0].row.kind == "code" and blocks.isdisjoint(chosen.blocks):
+        return False  # an excerpt, such as the output of `head`
     listed = chosen.tally.times.total()
     is_second_list = old > 1 and (_size(run) >= SECOND_LIST * listed or listed >= chosen.size)
     return not is_second_list

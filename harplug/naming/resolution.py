@@ -1,10 +1,12 @@
 """Tying each entry of a list to one feature, using the list itself where a name fits several."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from harplug.naming.matches import Lookup, Match, name_key
+from harplug.naming.keys import name_key
+from harplug.naming.matches import Lookup, Match
 from harplug.naming.roles import is_label
 from harplug.spec.records import Feature
 
@@ -36,7 +38,7 @@ class Resolved:
 
 def resolve(entries: Sequence[Entry], lookup: Lookup) -> tuple[list[Resolved], list[Entry]]:
     """The entries that are, or try to be, feature names; and those that are set aside as labels."""
-    matches = [lookup.match(entry.name) for entry in entries]
+    matches = _without_slips([lookup.match(entry.name) for entry in entries])
     seen: set[tuple[Feature, ...]] = set()
     for index, entry in enumerate(entries):
         # pandas reads a second `name` as `name.1`. That is a repeat, not an unknown name.
@@ -60,6 +62,19 @@ def resolve(entries: Sequence[Entry], lookup: Lookup) -> tuple[list[Resolved], l
     tied = _tie([entry for entry, _ in kept], [match for _, match in kept])
     resolved = [Resolved(e, m.features, feature) for (e, m), feature in zip(kept, tied, strict=True)]
     return resolved, [entries[index] for index in sorted(aside)]
+
+
+def _without_slips(matches: Sequence[Match]) -> list[Match]:
+    """A list may leave a word out of a signal's name if it always does so. Otherwise that is a slip."""
+    times = Counter((match.features[0].signal, match.is_incomplete) for match in matches if match.features)
+    kept = []
+    for match in matches:
+        if match.is_incomplete:
+            signal = match.features[0].signal
+            if times[signal, False] or times[signal, True] < 2:
+                match = Match()
+        kept.append(match)
+    return kept
 
 
 def _flanks(entries: Sequence[Entry], known: Sequence[int]) -> set[int]:

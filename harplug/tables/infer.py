@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from harplug.aliases import Array
-from harplug.naming.matches import name_key
+from harplug.naming.keys import name_key
 from harplug.naming.roles import role_of
 from harplug.spec import prose
 from harplug.spec.loader import filter_of

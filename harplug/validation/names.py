@@ -32,7 +32,7 @@ def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool,
     report = _Findings(lookup, find_style(lookup.spec, style))
     allowed = set(wanted)
     firsts = _first_mentions(resolved, allowed, report)
-    absent = report.unrecognised(resolved, wanted, allowed - firsts.keys())
+    absent = report.unrecognised(resolved, wanted, allowed - firsts.keys(), listing.echoes)
     report.echoes(listing)
     outside = _outside(listing, firsts, lookup)
     report.too_many_outside(outside, len(firsts))
@@ -181,11 +181,18 @@ class _Findings:
         return f"{name_of(feature, self.style)} (feature {feature.number})"
 
     def unrecognised(
-        self, resolved: list[Resolved], wanted: Sequence[Feature], absent: set[Feature]
+        self,
+        resolved: list[Resolved],
+        wanted: Sequence[Feature],
+        absent: set[Feature],
+        echoes: Sequence[Mention],
     ) -> set[Feature]:
         """Report names tied to no feature. Returns the absent features that none of them was meant for."""
         following = dict(zip([None, *wanted], wanted, strict=False))
         by_number = {feature.number: feature for feature in absent}
+        beside: dict[Entry | None, Sequence[Feature]] = {
+            echo.spells: self.lookup.match(echo.name).features for echo in echoes
+        }
         before: Feature | None = None
         for item in resolved:
             entry = item.entry
@@ -200,8 +207,8 @@ class _Findings:
                 absent -= {next((f for f in item.candidates if f in absent), None)}
             elif len(self.findings) >= MOST_SUGGESTIONS:
                 self.add("unknown", entry, repr(entry.name[:80]))
-            elif near := self.lookup.nearest(entry.name):
-                meant = (self.lookup.nearest(entry.name, due) or [f for f in near if f in absent] or near)[0]
+            elif near := beside.get(entry) or self.lookup.nearest(entry.name, due):
+                meant = min(near, key=lambda feature: (feature not in due, feature not in absent))
                 self.add("unknown", entry, f"{entry.name!r}; nearest is {self.named(meant)}", [meant])
                 if meant in due:
                     before = meant
@@ -225,9 +232,7 @@ class _Findings:
             else:
                 first = ()
             if not features:
-                meant = (
-                    self.lookup.nearest(echo.name, set(first)) or first or self.lookup.nearest(echo.name)
-                )[:1]
+                meant = (first or self.lookup.nearest(echo.name))[:1]
                 if meant:
                     near = f"nearest is {self.named(meant[0])}"
                 else:
@@ -330,6 +335,11 @@ def _notes(
 ) -> Iterator[Note]:
     if aside:
         yield Note("labels", f"set aside as labels: {some((repr(entry.name) for entry in aside), 12)}")
+    incomplete = {f: entry for f, entry in firsts.items() if lookup.match(entry.name).is_incomplete}
+    if incomplete:
+        feature, entry = next(iter(incomplete.items()))
+        text = f"{count(len(incomplete), 'name')} leave out a word: {entry.name!r} was read as {feature.name}"
+        yield Note("incomplete", text)
     if shared:
         yield (
             Note(

@@ -2,16 +2,19 @@
 
 # Each word, and what else it is called.
 synonyms:
-  t: [time]
-  f: [freq, frequency, fft, fourier, fouriertransform, fastfouriertransform, fouriertransformation,
+  t: [time, temporal]
+  f: [freq, frequency, spectral, fft, fourier, fouriertransform, fastfouriertransform, fouriertransformation,
       fastfouriertransformation]
-  body: []
+  body: [bodybody]
   gravity: [grav, gravitational]
-  acc: [accel, acceleration, accelerometer, linearacceleration]
-  gyro: [gyr, gyroscope, gyroscopic, angularvelocity, angularspeed]
+  acc: [accel, acceleration, accelerometer, accelerator, linacc, linaccel, linearacc, linearaccel,
+        linearacceleration, linearaccelerometer]
+  gyro: [gyr, gyroscope, gyroscopic, gyrometer, giroscope, angvel, angveloc, angvelocity, angularvel,
+         angularvelocity, anglespeed, angularspeed]
   jerk: []
-  gyrojerk: [angularacceleration]
-  mag: [magn, magnitude]
+  accjerk: [linearjerk]
+  gyrojerk: [angularacceleration, angularjerk]
+  mag: [magn, magni, magnitude, norm, euclideannorm]
   mean: [avg, average]
   std: [sd, stdev, stddev, stdeviation, stddeviation, standard, standarddev, standarddeviation]
   mad: [medianabsolutedeviation, meanabsolutedeviation]
@@ -34,6 +37,10 @@ synonyms:
 hints: {mu: mean, m: mean, av: mean, ave: mean, sigma: std, s: std, dev: std, deviation: std, ang: gyro}
 # Words that add nothing, as in timeDomainBodyAccSignalMeanXAxis.
 fillers: [domain, signal, axis, direction, value, along]
+# Words that only link the others, as in TimeOfBodyAcc-Mean-OnXAxis. They count only as whole words.
+links: [of, "on", in, the, at, to, and, between, for, from, signals]
+# Words of a signal that a list may take for granted, as in BodyAcc-mean-X beside freqBodyAcc-mean-X.
+implied: [t, body, acc]
 
 # Words that people leave out, and what remains: tGravity-mean-X, tBodyAcc-AR1-X.
 shortenings: {gravityacc: gravity, arcoeff: ar}

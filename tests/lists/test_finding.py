@@ -21,6 +21,7 @@ def files(shared):
         ("label-in-pairs.md", 4),
         ("prefix-and-source-name.md", 6),
         ("angular-acceleration.md", 9),
+        ("of-and-along.md", 12),
         ("wrapped-under-bold.md", 13),
         ("heading-above-group.md", 9),
         ("side-by-side-with-remarks.xlsx", 15),
@@ -37,14 +38,9 @@ def test_an_example_or_some_signals_are_no_list(files, name):
     assert finding.kind == "no-names" and finding.message.startswith("no list")
 
 
-def test_a_list_with_no_known_name_gets_suggestions(files):
-    findings = harplug.validate(files / "of-and-along.md", subset=True).findings
-    assert [finding.expected[0][:13] for finding in findings] == [
-        "tBodyAcc-mean",
-        "tBodyAcc-std(",
-        "tGravityAcc-m",
-        "tGravityAcc-s",
-    ]
+def test_a_list_with_no_known_name_gets_suggestions():
+    findings = judged("* MuTimeBodyAccMag\n* SigmaTimeBodyAccMag\n").findings
+    assert [finding.expected for finding in findings] == [("tBodyAccMag-mean()",), ("tBodyAccMag-std()",)]
 
 
 def test_the_one_cause_is_named(files):
@@ -161,6 +157,8 @@ SHAPES = {
     "in words, with a prefix": respelled(r"Average Time Body \1 \2 \3"),
     "with a filler before std": respelled(r"tBody\1Signal_\2\3"),
     "with a plural filler": respelled(r"TimeSignalsBody\1_\2\3"),
+    "domain last": respelled(r"Body\1_\2_\3_time"),
+    "with a prefix and no edge": respelled(r"averagetBody\1\2\3"),
     "with two labels in one": f"{BULLETS}* subjectactivity\n",
 }
 
@@ -234,8 +232,21 @@ def test_a_name_in_words_may_fold_its_axes():
 
 
 def test_each_unknown_spelling_beside_a_known_name_is_a_finding():
-    pairs = {f"body{what}magmean": f"tBody{what.title()}Mag-mean()" for what in ("acc", "gyro")}
+    pairs = {f"body{what}level": f"tBody{what.title()}Mag-mean()" for what in ("acc", "gyro")}
     pairs |= {f"freqbodyaccmean{axis.lower()}": f"fBodyAcc-mean()-{axis}" for axis in "XYZ"}
     verdict = judged("".join(f"{new} | {old}\n" for new, old in pairs.items()))
-    assert [finding.name for finding in verdict.findings] == ["bodyaccmagmean", "bodygyromagmean"]
+    assert [finding.name for finding in verdict.findings] == ["bodyacclevel", "bodygyrolevel"]
+    assert [finding.expected[0] for finding in verdict.findings] == list(pairs.values())[:2]
     assert "second-list" not in [note.code for note in verdict.notes]
+
+
+def test_an_excerpt_in_a_block_of_code_is_no_repeat():
+    names = "\n".join(NAMES)
+    verdict = judged(f"```\n{names}\n```\n\nThe first of them:\n\n```\n{NAMES[0]}\n{NAMES[1]}\n```\n")
+    assert (verdict.findings, verdict.numbers) == ((), NUMBERS)
+
+
+def test_a_name_without_an_axis_is_a_heading_only_if_all_its_axes_are_listed():
+    text = re.sub(r"\* (.*)-X", r"\n## \1\n\n* \1-X", BULLETS)
+    assert (judged(text).findings, judged(text).numbers) == ((), NUMBERS)
+    assert not judged(text.replace("* tBodyAcc-std()-Y\n", ""))

@@ -1,0 +1,59 @@
+"""Names whose words come in another order, or of which one is taken for granted."""
+
+import random
+import re
+
+import pytest
+
+import harplug
+from harplug.words import split_words
+
+from support import refused
+
+MEAN_STD = harplug.names(select="mean-std")
+NUMBERS = harplug.validate(MEAN_STD, subset=True).numbers
+
+
+def test_the_words_may_come_in_any_order():
+    generator = random.Random(0)
+    shuffled = ["_".join(generator.sample(words, len(words))) for words in map(split_words, MEAN_STD[:40])]
+    assert harplug.validate(shuffled, subset=True).numbers == NUMBERS[:40]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["fBodyAcc-bandsEnergy()-8,1-X", "tBodyAcc-correlation()-Y,X", "BodyAccXMeanFreq", "tBodyAccMeanXY"],
+)
+def test_the_order_of_numbers_and_axes_counts(name):
+    assert harplug.validate([name], subset=True).numbers == ()
+
+
+@pytest.mark.parametrize("word", ["^t", "Body", "Acc(?=Jerk)"])
+def test_a_list_may_take_a_word_for_granted(word):
+    verdict = harplug.validate([re.sub(word, "", name) for name in MEAN_STD], subset=True)
+    assert (verdict.findings, verdict.numbers) == ((), NUMBERS)
+    assert "incomplete" in [note.code for note in verdict.notes]
+
+
+def test_a_word_that_only_some_names_of_a_signal_lack_is_a_slip():
+    names = [name.removeprefix("t") for name in MEAN_STD[:2]] + MEAN_STD[2:]
+    findings = harplug.validate(names, subset=True).findings
+    assert [(finding.kind, *finding.expected) for finding in findings] == [
+        ("unknown", name) for name in MEAN_STD[:2]
+    ]
+
+
+def test_a_name_by_itself_needs_all_its_words():
+    assert "did you mean" in refused("explain", "BodyAcc-mean()-X")
+
+
+def test_two_words_are_too_many_to_leave_out():
+    assert (
+        harplug.validate(["acc_mean_x", "acc_mean_y", "acc_mean_z"], subset=True, spec="uci-har").numbers
+        == ()
+    )
+
+
+def test_a_misspelt_domain_is_no_prefix():
+    names = ["q_" + name[1:] for name in MEAN_STD if name.startswith("f")]
+    assert harplug.validate(names, subset=True).numbers == ()
