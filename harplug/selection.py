@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from harplug.aliases import PathLike
 from harplug.errors import InputError, SpecError, some, warn
@@ -28,8 +28,6 @@ from harplug.spec.styles import find_style, names_of
 
 Select: TypeAlias = PathLike | Iterable[PathLike] | None
 
-FITTED_LINES = 800  # of a file, by which its spec is told
-FEWEST_NAMES = 3  # that tell which spec a list is of
 ORDERS = ("spec", "given")
 
 # Its tables of names take time to build, and a spec never changes.
@@ -155,35 +153,16 @@ class FeatureOptions:
         """If no spec was asked for, these options with the registered spec that some names belong to."""
         if self.spec is not None:
             return self
-        usual = self._fit(DEFAULT, source, encoding)
-        if usual.has_most:
-            return self
-        catalogue = self.catalogue()
-        loadable = [name for name in registered(catalogue) if is_loadable(name, catalogue)]
-        fits = {name: self._fit(name, source, encoding) for name in loadable}
-        best = max(fits, key=fits.__getitem__)
-        if fits[best].has_most and fits[best].known > usual.known:
-            return replace(self, spec=best)
-        return self
+        from harplug.lists.fitting import best_spec
 
-    def _fit(self, name: str, source: Source | Sequence[str], encoding: str | None) -> "_Fit":
-        from harplug.lists.reader import read_names
+        def lookup_of(name: str) -> Lookup:
+            return lookup_for(load_spec(name, plugins=self.plugins))
 
-        lookup = lookup_for(load_spec(name, plugins=self.plugins))
-        entries: Sequence[Entry]
-        if not isinstance(source, Source):
-            entries = [Entry(text, 1) for text in source]
-        else:
-            try:
-                entries = read_names(source, lookup, encoding, FITTED_LINES).entries
-            except InputError:
-                return _Fit(False, 0, 0)
-        resolved, _ = resolve(entries, lookup)
-        known = sum(bool(item.candidates) for item in resolved)
-        size = len(lookup.spec.features)
-        if known < min(FEWEST_NAMES, size):
-            return _Fit(known * 2 > len(resolved), 0, known / size)
-        return _Fit(known * 2 > len(resolved), known, known / size)
+        def others() -> dict[str, Lookup]:
+            catalogue = self.catalogue()
+            return {name: lookup_of(name) for name in registered(catalogue) if is_loadable(name, catalogue)}
+
+        return replace(self, spec=best_spec(source, encoding, lookup_of(DEFAULT), others))
 
     def load(self) -> Spec:
         spec = load_spec(DEFAULT if self.spec is None else self.spec, plugins=self.plugins)
@@ -261,14 +240,6 @@ class FeatureOptions:
 
     def catalogue(self) -> Catalogue:
         return load_catalogue(listed(self.plugins))
-
-
-class _Fit(NamedTuple):
-    """How well a spec fits some names. Of two, the greater fits better."""
-
-    has_most: bool  # of the names
-    known: int  # how many, or 0 if they are too few to tell
-    share: float  # of the spec's features that are named
 
 
 def _selected(lookup: Lookup, term: str) -> tuple[list[Feature], bool]:

@@ -33,6 +33,7 @@ from harplug.notes import Note
 
 HEAD_BYTES = 1 << 17
 WIDE_BYTES = 3 << 20  # blocks of a wide table are larger, for each column of each has a fixed cost
+COLUMN_BYTES = 500  # the least for each column of a block, which is about 50 rows
 SNIFFED_LINES = 300
 MOST_REMARKS = 100
 
@@ -91,7 +92,10 @@ class TextSheet(Sheet):
     def read(self, columns: Sequence[int], numeric: Collection[int] = (), threads: int = 1) -> Iterator[Rows]:
         self.skipped = Counter()
         self.remarks = []
-        blocks = self._whole_rows(self.text.blocks(WIDE_BYTES if self.width > 100 else None))
+        size = None
+        if self.width > 100:
+            size = max(WIDE_BYTES, COLUMN_BYTES * self.width)
+        blocks = self._whole_rows(self.text.blocks(size))
         return self._parse(blocks, columns, numeric, threads)
 
     def _head_pieces(self) -> Iterator[Rows]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from harplug.io.dialect import SEPARATORS, Line, find_separator
 from harplug.lists.listing import Listing, Mention, NameMatcher, split_cells, trim
@@ -52,10 +53,10 @@ def foreign_header(head: Sequence[Line], matcher: NameMatcher) -> Listing | None
 
 
 def header_listing(
-    number: int, cells: list[tuple[str, int]], separator: str, matcher: NameMatcher
+    number: int, cells: Sequence[tuple[str, int]], separator: str, matcher: NameMatcher
 ) -> Listing:
     while cells and not cells[-1][0]:
-        cells.pop()
+        cells = cells[:-1]
     mentions = [
         mention_of(text, start, number, separator, matcher, column)
         for column, (text, start) in enumerate(cells, 1)
@@ -93,7 +94,8 @@ def is_numbers(line: str, least: int = 3) -> bool:
     return len(cells) >= least and sum(bool(_VALUE.fullmatch(cell)) for cell in cells) > 0.7 * len(cells)
 
 
-def _best_cells(line: str, matcher: NameMatcher) -> tuple[str, list[tuple[str, int]]]:
+@lru_cache(maxsize=2)  # a table's header is asked for several times, and may have 50,000 names
+def _best_cells(line: str, matcher: NameMatcher) -> tuple[str, Sequence[tuple[str, int]]]:
     """Split by the separator that gives the most names."""
 
     def names_between(text: str, separator: str) -> int:

@@ -38,6 +38,7 @@ class Lookup:
         self.spec = spec
         self._names: dict[str, dict[str, list[Feature]]] = {}
         self._remembered = lru_cache(maxsize=1 << 17)(self._match)
+        self._plain = lru_cache(maxsize=1 << 17)(self._whole_name)
 
     def names(self, style: str) -> dict[str, list[Feature]]:
         if style not in self._names:
@@ -142,7 +143,7 @@ class Lookup:
         key = name_key(name[:LONGEST_NAME])
         return re.sub("(xyz|[xyz]|(?<!mag)mean)$", "", key) in self._signals or key in self._signals
 
-    def _plain(self, name: str) -> tuple[Feature, ...]:
+    def _whole_name(self, name: str) -> tuple[Feature, ...]:
         # The styles are tried in turn because most lists need only the first, and each takes time to build.
         for style in self.spec.styles:
             if name in self.names(style):

@@ -1,7 +1,7 @@
 """Telling from a column's heading what it holds, by the words of registry/words/roles.yaml."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import permutations
 from typing import Literal, TypeAlias
 
@@ -36,6 +36,7 @@ def role_of(heading: str | Sequence[str], loosely: bool = False) -> Role | None:
     return None
 
 
+@lru_cache(maxsize=1 << 16)
 def is_label(heading: str) -> bool:
     """Whether a column of a table of features says something of its rows, and so is no feature."""
     words = _words_of(heading)

@@ -29,6 +29,7 @@ from harplug.tables.columns import Labels, Values
 from harplug.words import split_words
 
 SAMPLE_LINES = 20
+SAMPLE_CELLS = 100_000  # of a very wide table, a few lines tell as much
 
 
 @dataclass
@@ -64,7 +65,8 @@ def sheet_of(
     if listing.layout == "console":
         return _unwrapped(text, listing), list(range(1, len(listing.cells) + 1))
     below = (line for line in numbered_lines(text) if line[0] > listing.header_line)
-    lines = list(islice(whole_rows(below), SAMPLE_LINES))
+    enough = 3 + SAMPLE_CELLS // max(1, len(listing.cells))
+    lines = list(islice(whole_rows(below), min(SAMPLE_LINES, enough)))
     if not lines:
         raise InputError(f"{source}: it has no rows")
     form = dialect_of([line for _, line in lines], listing.separator)

@@ -326,8 +326,7 @@ def _follows(number: int | None, before: int | None, taken: set[int]) -> bool:
 
 
 def _spells(lookup: Lookup, style: str, firsts: dict[Feature, Entry]) -> bool:
-    chosen = lookup.spec.styles[style]
-    return bool(firsts) and all(entry.name == name_of(f, chosen) for f, entry in firsts.items())
+    return bool(firsts) and all(f in lookup.names(style).get(entry.name, ()) for f, entry in firsts.items())
 
 
 def _notes(
