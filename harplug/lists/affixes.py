@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from harplug.lists.listing import NameMatcher
 from harplug.naming.keys import name_key
@@ -14,9 +14,13 @@ _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
 _AVERAGE = re.compile(r"(?i)(?:mean|avg|average)(?:of)?")  # which may have no edge, as in averagetbodyacc
 
 
-def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
-    """Finds a prefix and a suffix that hide some names. The `texts` hold a signal's name, but are unknown."""
-    distinct = [text for text in dict.fromkeys(texts) if len(text) < 200]
+def shared_affix(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
+    """If half of some names or more are unknown, finds a prefix and a suffix that hide them."""
+    unmatched = [text for text in texts if not lookup.match(text).features]
+    unknown = [text for text in unmatched if lookup.has_signal(text) and not lookup.is_signal(text)]
+    if len(unknown) < len(texts) - len(unmatched):
+        return None
+    distinct = [text for text in dict.fromkeys(unknown) if len(text) < 200]
     sample = distinct[:: max(1, len(distinct) // SAMPLES)][: 2 * SAMPLES]
     votes = Counter(affix for text in sample for affix in _affixes(text, lookup))
     if not votes:
@@ -27,8 +31,7 @@ def shared_affix(texts: Iterable[str], lookup: Lookup) -> NameMatcher | None:
     )
     matcher = NameMatcher(lookup, prefix, suffix)
     found = [features for text in distinct if (features := matcher.features(text))]
-    sharing = [text for text in distinct if text.startswith(prefix) and text.endswith(suffix)]
-    if len(found) < max(2, len(distinct) / 4) or len(sharing) < 0.6 * len(distinct):
+    if len(found) < max(2, len(distinct) / 4):
         return None
     # Names of one estimator that all end alike may be misspelt alike, which is a near miss and no suffix.
     several = (

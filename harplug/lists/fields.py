@@ -13,12 +13,13 @@ SHORTEST_IN_PROSE = 5  # letters. A shorter name counts only where it stands by 
 
 _WORD = re.compile(r"""\w[^\s,;:|/&"“”`=<>\[\]→⇒⟶]*""")
 _BREAK = re.compile(r'[\t"=>→⇒⟶]|:\s')  # which no name goes on past
-_AXIS_OR_NUMBER = re.compile(r"and|or|[XYZ\d].{0,12}|[xyz]|\w+Mean\)?|gravity\)?")
+_AXIS_OR_NUMBER = re.compile(r"and|or|[Ss]td(?:\(\))?|[XYZ\d].{0,12}|[xyz]|\w+Mean\)?|gravity\)?")
 _FOLDED = re.compile(
     r"(.+?)(?:[{(\[]\s*)?(X)(?:axis)?\W{0,2}(Y)(?:axis)?(?:\W{0,2}|,? (?:and|or|&) )(Z)(?:axis)?"
     r"(?:\s*[})\]])?((?<=[Z})\]])(?:[-_.,]\w{1,12})?)",
     re.IGNORECASE,
 )
+_MEAN_AND_STD = re.compile(r"(.+)(mean(?:\(\))?)[,/|] ?(std(?:\(\))?)", re.IGNORECASE)
 # What follows a comma within a misspelt name: an axis, a band's edge, or the rest of a bracket.
 _AFTER_COMMA = re.compile(r"(?<=[\dXYZ]),(?:\d{1,3}|[XYZ])\b|, ?\w+\)(?:[-_.]?\w)*")
 _IDENTIFIER = re.compile(r"[A-Za-z]\S*?(?:[a-z][A-Z]|\d|[_.-]\w\w|\(\))\S*")
@@ -152,10 +153,15 @@ def _name_at(text: str, words: Sequence[Field], first: int, matcher: NameMatcher
 def _names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
     if matcher.features(text):
         return (text,)
-    if len(text) < 200 and (folded := _FOLDED.fullmatch(matcher.core(text))):
+    names: tuple[str, ...] = ()
+    if len(text) > 200:
+        return names
+    if folded := _FOLDED.fullmatch(matcher.core(text)):
         names = tuple(f"{folded[1]}{axis}{folded[5]}" for axis in folded.group(2, 3, 4))
-        if all(map(matcher.features, names)):
-            return names
+    elif folded := _MEAN_AND_STD.fullmatch(matcher.core(text)):
+        names = folded[1] + folded[2], folded[1] + folded[3]
+    if all(map(matcher.features, names)):
+        return names
     return ()
 
 

@@ -136,6 +136,8 @@ def markdown_rows(lines: Sequence[str]) -> Iterator[Row]:
             else:
                 number = None
             opened = True
+        elif token.type == "list_item_close":
+            opened = False  # it may have been empty
         elif token.type == "tr_open":
             cells, row_line = [], line
             if before.type == "thead_open":
@@ -194,6 +196,8 @@ def _inline(token: Any, line: int) -> Iterator[tuple[int, str]]:
             line = line + breaks
         elif child.type in ("text", "code_inline"):
             text += child.content
+        elif child.type == "strong_close" and re.fullmatch(r"\S+( \S+){2,}", text):
+            text += " "  # a name in words ends with its bold type, and not with the description after it
     if text.strip():
         yield line, text
 

@@ -43,18 +43,13 @@ class _Chosen:
             self.rows.add(group.index)
             self.blocks.add(group.row.block)
 
-    def has_family(self, text: str) -> bool:
-        """Whether a text heads some of the list's names, as `tBodyAcc-mean()` does its three axes."""
-        members = (self.matcher.features(f"{text}-{axis}") for axis in "XYZ")
-        return all(features and self.tally.has(features) for features in members)
-
 
 def pick_names(rows: Sequence[Row], matcher: NameMatcher) -> Listing:
     shapes = groups_by_shape(rows, matcher)
     chosen = _Chosen(matcher)
     others: list[Run] = []
     for run in sorted(runs_of(shapes, rows, matcher), key=_precedence):
-        if all(chosen.has_family(field.text) for group in run.groups for field in group.fields):
+        if _heads_the_list(run, chosen):
             continue
         if _is_part(run, chosen, others):
             chosen.add(run)
@@ -106,6 +101,15 @@ def _repeats(run: Run, tally: Tally) -> tuple[int, int]:
     """How many of its known names are in the list already, and how many are not."""
     had = [tally.has(features) for group in run.groups for features in group.meanings]
     return sum(had), len(had) - sum(had)
+
+
+def _heads_the_list(run: Run, chosen: _Chosen) -> bool:
+    """Whether it only captions the list's names, as `tBodyAcc-mean()` does its three axes."""
+    if not chosen.tally.times or any(group.meanings for group in run.groups):
+        return False
+    texts = [field.text for group in run.groups for field in group.fields]
+    members = (chosen.matcher.features(f"{text}-{axis}") for text in texts for axis in "XYZ")
+    return run.groups[0].row.is_heading or all(own and chosen.tally.has(own) for own in members)
 
 
 def _is_part(run: Run, chosen: _Chosen, others: Sequence[Run]) -> bool:

@@ -88,7 +88,7 @@ def read_names(
 
 
 def _known(listing: Listing, lookup: Lookup) -> int:
-    return sum(bool(lookup.match(entry.name).features) for entry in listing.entries)
+    return sum(bool(lookup.match(entry.name).features) for entry in [*listing.entries, *listing.echoes])
 
 
 def as_text(source: Source, lookup: Lookup) -> Source:
@@ -187,10 +187,9 @@ def _has_markup(source: Source, lines: Iterable[str]) -> bool:
 def _with_best_affix(scan: Callable[[NameMatcher], Listing], lookup: Lookup) -> Listing:
     """If few of the names are known, they are read again without a prefix or a suffix that they share."""
     listing = scan(NameMatcher(lookup))
-    texts = listing.openings or [mention.name for mention in listing.entries]
-    unmatched = [text for text in texts if not lookup.match(text).features]
-    unknown = [text for text in unmatched if lookup.has_signal(text) and not lookup.is_signal(text)]
-    if len(unknown) <= len(texts) - len(unmatched) or not (matcher := shared_affix(unknown, lookup)):
+    names = listing.openings or [mention.name for mention in listing.entries]
+    beside = [echo.name for echo in listing.echoes]
+    if not (matcher := shared_affix(names, lookup) or shared_affix(beside, lookup)):
         return listing
     again = scan(matcher)
     if (_known(again, lookup), -len(again.entries)) <= (_known(listing, lookup), -len(listing.entries)):

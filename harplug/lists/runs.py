@@ -21,6 +21,7 @@ from harplug.spec.records import Feature
 from harplug.words import split_words
 
 MOST_EXAMPLES = 5
+MOST_BELOW = 5  # rows that describe the name above them
 MOST_REPEATS = 2  # of a text that is no name. What comes more often is a caption, such as `Range`
 
 _CALLED_EXAMPLES = re.compile(r"(?i)\b(?:examples?|e\.?g|for instance|such as)\b(?:[^.]{0,60}:|[.,:]*)\W*$")
@@ -58,6 +59,8 @@ def runs_of(shapes: dict[Shape, list[Group]], rows: Sequence[Row], matcher: Name
         named = [group for group in groups if group.has_names]
         stride = median_low([max(1, b.index - a.index) for a, b in pairwise(named)] or [1])
         kept = [group for group in groups if group.row.block not in examples]
+        below_names = {group.index + step for group in named for step in range(1, min(stride, MOST_BELOW))}
+        kept = [group for group in kept if group.has_names or group.index not in below_names]
         items = [item for own in _stretches(kept, stride, matcher) for item in _items(own, shape, matcher)]
         for own in _cut_at_fresh_starts(items):
             yield Run(shape, own, stride)
@@ -67,6 +70,7 @@ def _blocks_of_examples(groups: Sequence[Group], rows: Sequence[Row]) -> set[int
     """The blocks with few names that the words before them call examples, or whose names trail off."""
     named = [group for group in groups if group.has_names]
     called = {b.block for a, b in pairwise(rows) if _CALLED_EXAMPLES.search(a.cells[-1][-200:])}
+    called |= {row.block for row in rows if _AND_SO_ON.match(row.cells[0])}
     sizes: Counter[int] = Counter()
     for group in named:
         if not group.follows_name:
@@ -121,12 +125,14 @@ def _items(stretch: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list
 
 
 def _without_captions(stretch: Sequence[Group]) -> Sequence[Group]:
-    """Among names without spaces, one in words is the caption of those that follow it."""
+    """Among names without spaces, one in words is a caption or a description of them."""
     named = [group for group in stretch if group.has_names]
     worded = {group for group in named if group.fields[0].text.count(" ") > 1}
     if 2 * len(worded) > len(named):
         return stretch
-    return [group for group in stretch if not (group in worded and group.rest.rstrip(" *").endswith(":"))]
+    plain = {features for group in named if group not in worded for features in group.meanings}
+    captions = {g for g in worded if g.rest.rstrip(" *").endswith(":") or plain.issuperset(g.meanings)}
+    return [group for group in stretch if group not in captions]
 
 
 def _is_signal(group: Group, matcher: NameMatcher) -> bool:
@@ -139,7 +145,8 @@ def _is_item(group: Group, name: Group, after_names: bool, before_names: bool, m
     is_counted = group.numbers[0] is not None or (group.row.is_bulleted and name.numbers[0] is not None)
     if is_counted and after_names and before_names:
         return True
-    if _form(group) == _form(name) and _is_worded_alike(text, name.fields[0].text, matcher):
+    is_in_its_place = _form(group) == _form(name) or (after_names and before_names)
+    if is_in_its_place and _is_worded_alike(text, name.fields[0].text, matcher):
         return True
     if (
         not text[0].isalpha()
@@ -155,7 +162,7 @@ def _is_item(group: Group, name: Group, after_names: bool, before_names: bool, m
 def _is_worded_alike(text: str, name: str, matcher: NameMatcher) -> bool:
     """Where names are written as words, one that is misspelt must not pass for prose."""
     words, known = text.lower().split(), name.lower().split()
-    if len(words) < 2 or len(known) < 2:
+    if len(words) < 2 or len(known) < 2 or len(words) > len(known) + 3:
         return False
     return 2 * sum(word in known for word in words) > len(words) or bool(matcher.lookup.nearest(text))
 

@@ -174,6 +174,6 @@ def _is_item(fields: Sequence[Field], at: int) -> bool:
     field = fields[at]
     if field.is_name or is_identifier(field.text):
         return True
-    if " " in field.text or not 0 < at < len(fields) - 1:
+    if not 0 < at < len(fields) - 1 or (" " in field.text and " " not in fields[at - 1].text):
         return False
     return fields[at - 1].is_name and fields[at + 1].is_name and " " not in (field.mark, fields[at + 1].mark)

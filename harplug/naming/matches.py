@@ -19,7 +19,7 @@ from harplug.spec.styles import name_of
 
 DUE_ADVANTAGE = 10  # in likeness, which is at most 100
 
-_SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_)(\d{1,6})\)?")
+_SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_|[\W_]*(?i:id|ind|idx))(\d{1,6})\)?")
 _PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
 
 
@@ -109,7 +109,7 @@ class Lookup:
         due_likeness, found_due = self._most_like(key, due)
         if found_due and due_likeness > likeness - DUE_ADVANTAGE and likeness < 100:
             return found_due
-        return found
+        return found or list(self._any_order.by_known_words(name[:LONGEST_NAME]))
 
     def _most_like(self, key: str, among: Set[Feature] | None) -> tuple[float, list[Feature]]:
         as_written = self._keys.nearest(key, among)

@@ -37,6 +37,11 @@ class AnyOrder:
             return ()
         return table.get(self.sorted_key(key))
 
+    def by_known_words(self, name: str) -> tuple[Feature, ...]:
+        """What a name would mean without the words that the spec does not have."""
+        keys = [name_key(word) for word in split_words(name)]
+        return self.find("".join(key for key in keys if not self._word.sub("", key)), self.whole)
+
     @cached_property
     def whole(self) -> KeyTable:
         """By all the words of their names."""

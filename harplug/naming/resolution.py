@@ -66,7 +66,8 @@ def resolve(entries: Sequence[Entry], lookup: Lookup) -> tuple[list[Resolved], l
 
 def _without_slips(matches: Sequence[Match]) -> list[Match]:
     """A list may leave a word out of a signal's name if it always does so. Otherwise that is a slip."""
-    times = Counter((match.features[0].signal, match.is_incomplete) for match in matches if match.features)
+    of_one_signal = [match for match in matches if match.features and not match.features[0].other]
+    times = Counter((match.features[0].signal, match.is_incomplete) for match in of_one_signal)
     kept = []
     for match in matches:
         if match.is_incomplete:

@@ -36,7 +36,7 @@ synonyms:
 # Words that are too unsure to make a match, but that steer a suggestion.
 hints: {mu: mean, m: mean, av: mean, ave: mean, sigma: std, s: std, dev: std, deviation: std, ang: gyro}
 # Words that add nothing, as in timeDomainBodyAccSignalMeanXAxis.
-fillers: [domain, signal, axis, direction, value, along]
+fillers: [domain, signal, axis, direction, value, along, component, series, dimension]
 # Words that only link the others, as in TimeOfBodyAcc-Mean-OnXAxis. They count only as whole words.
 links: [of, "on", in, the, at, to, and, between, for, from, signals]
 # Words of a signal that a list may take for granted, as in BodyAcc-mean-X beside freqBodyAcc-mean-X.

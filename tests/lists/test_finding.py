@@ -93,10 +93,11 @@ def test_a_few_names_beside_the_list_are_not_in_it(aside):
     assert (verdict.findings, verdict.numbers) == ((), NUMBERS)
 
 
-def test_a_name_that_trails_off_is_no_list():
-    assert [finding.kind for finding in judged("* `tBodyAcc.mean.X, etc.` are means\n").findings] == [
-        "no-names"
-    ]
+@pytest.mark.parametrize(
+    "text", ["* `tBodyAcc.mean.X, etc.` are means\n", f"* {NAMES[0]}\n* {NAMES[4]}\n* etc.\n"]
+)
+def test_names_that_trail_off_are_no_list(text):
+    assert [finding.kind for finding in judged(text).findings] == ["no-names"]
 
 
 def test_a_group_that_is_listed_twice_is_still_a_fault():
@@ -159,6 +160,18 @@ SHAPES = {
     "with a plural filler": respelled(r"TimeSignalsBody\1_\2\3"),
     "domain last": respelled(r"Body\1_\2_\3_time"),
     "with a prefix and no edge": respelled(r"averagetBody\1\2\3"),
+    "after an empty item": f"-\n\n## Variables\n\n{BULLETS}",
+    "under a heading of patterns": f"### tBodyAcc.*, tBodyAccJerk.*, fBodyAcc.meanFreq.*\n\n{BULLETS}",
+    "with words that add nothing": respelled(r"Body\1\3ComponentTimeSeries_\2"),
+    "in words, in bold": respelled(r"**Time Body \1 \2 \3** How it moved"),
+    "in words, with dashes": respelled(r"Time Body \1 - \2 - \3"),
+    "in words, with commas": ", ".join(respelled(r"Time Body \1 \2 \3").replace("* ", "").splitlines()),
+    "with a prefix, above descriptions": respelled(
+        r"Avg Time Body \1 \2 \3\nThe \2 of Body \1 in \3\n"
+    ).replace("* ", ""),
+    "above descriptions that are names": respelled(r"tBody\1_\2_\3\n\n\2 time body \1 \3\n").replace(
+        "* ", ""
+    ),
     "with two labels in one": f"{BULLETS}* subjectactivity\n",
 }
 
@@ -246,7 +259,18 @@ def test_an_excerpt_in_a_block_of_code_is_no_repeat():
     assert (verdict.findings, verdict.numbers) == ((), NUMBERS)
 
 
-def test_a_name_without_an_axis_is_a_heading_only_if_all_its_axes_are_listed():
-    text = re.sub(r"\* (.*)-X", r"\n## \1\n\n* \1-X", BULLETS)
+def test_a_name_without_an_axis_is_a_caption_only_if_all_its_axes_are_listed():
+    text = re.sub(r"\* (.*)-X", r"\n\1\n\n* \1-X", BULLETS)
     assert (judged(text).findings, judged(text).numbers) == ((), NUMBERS)
     assert not judged(text.replace("* tBodyAcc-std()-Y\n", ""))
+
+
+@pytest.mark.parametrize("row", ["| {0} | Avg{0} |", "| Avg{0} | {0} |"])
+def test_only_one_of_two_spellings_may_have_the_prefix(row):
+    text = "| One | Other |\n|-|-|\n" + "\n".join(map(row.format, NAMES))
+    assert (judged(text).findings, judged(text).numbers) == ((), NUMBERS)
+    assert not judged(text.replace("AvgtBodyAcc-std()-Y", "AvgtBodyAcc-mad()-Y"))
+
+
+def test_a_mean_and_a_deviation_may_be_folded():
+    assert judged("* tBodyAccMagMean,Std\n* tGravityAccMag-mean()/std()\n").numbers == (201, 202, 214, 215)

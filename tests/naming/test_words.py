@@ -57,3 +57,20 @@ def test_two_words_are_too_many_to_leave_out():
 def test_a_misspelt_domain_is_no_prefix():
     names = ["q_" + name[1:] for name in MEAN_STD if name.startswith("f")]
     assert harplug.validate(names, subset=True).numbers == ()
+
+
+def test_an_angle_keeps_the_word_that_the_other_names_of_its_signal_lack():
+    names = [name.removeprefix("t") for name in harplug.names(select="mean-std-angle")]
+    assert len(harplug.validate(names, subset=True).numbers) == 86
+
+
+def test_words_of_ones_own_are_passed_over_for_a_suggestion():
+    (finding,) = harplug.validate(["MeasuredTimeBodyAccMeanAcrossTrialsX"], subset=True).findings
+    assert finding.expected == ("tBodyAcc-mean()-X",)
+
+
+def test_a_name_may_end_in_its_own_number():
+    verdict = harplug.validate(
+        ["tBodyAccMagMeanId201", "tBodyAccMagStd_Ind202", "tBodyAccMagMadId5"], subset=True
+    )
+    assert verdict.numbers == (201, 202)
