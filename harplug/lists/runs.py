@@ -59,8 +59,7 @@ def runs_of(shapes: dict[Shape, list[Group]], rows: Sequence[Row], matcher: Name
         named = [group for group in groups if group.has_names]
         stride = median_low([max(1, b.index - a.index) for a, b in pairwise(named)] or [1])
         kept = [group for group in groups if group.row.block not in examples]
-        below_names = {group.index + step for group in named for step in range(1, min(stride, MOST_BELOW))}
-        kept = [group for group in kept if group.has_names or group.index not in below_names]
+        kept = _without_descriptions(kept, stride)
         items = [item for own in _stretches(kept, stride, matcher) for item in _items(own, shape, matcher)]
         for own in _cut_at_fresh_starts(items):
             yield Run(shape, own, stride)
@@ -79,6 +78,18 @@ def _blocks_of_examples(groups: Sequence[Group], rows: Sequence[Row]) -> set[int
         if _AND_SO_ON.match(group.rest) or (not group.follows_name and _CALLED_EXAMPLES.search(lead[-200:])):
             called.add(group.row.block)
     return {block for block in called if sizes[block] <= MOST_EXAMPLES}
+
+
+def _without_descriptions(groups: Sequence[Group], stride: int) -> list[Group]:
+    """Where each name has several rows, the words below a name describe it."""
+    kept: list[Group] = []
+    has_begun = False
+    for group in groups:
+        is_below = has_begun and group.index - kept[-1].index < min(stride, MOST_BELOW)
+        if group.has_names or not (is_below and " " in group.fields[0].text):
+            kept.append(group)
+        has_begun = has_begun or group.has_names
+    return kept
 
 
 def _stretches(groups: Sequence[Group], stride: int, matcher: NameMatcher) -> list[list[Group]]:
