@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 from harplug.recordings.checks import gyroscope
 from harplug.recordings.checks.axes import axes_to_match, turn_of, up_axis
 from harplug.recordings.checks.checker import Checker
+from harplug.recordings.checks.counts import chip_scale
 from harplug.recordings.checks.extremes import RawExtremes, bounds_of, impossible_rows
-from harplug.recordings.checks.gravity import chip_scale, measure_gravity
+from harplug.recordings.checks.gravity import measure_gravity
 from harplug.recordings.checks.stillness import Calibration, Stillness
 
 TIMES = np.arange(3000) / 50
@@ -84,7 +85,8 @@ def test_a_direction_is_no_acceleration(length, body, fails):
         (1.51, None),
         (6.9, "m/s2"),
         (14.7, "m/s2"),
-        (701, "mg"),
+        (899, None),
+        (901, "mg"),
         (1501, None),
     ],
 )

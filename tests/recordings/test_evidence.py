@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 
 import harplug
 
@@ -88,6 +89,34 @@ def test_a_zero_at_mid_scale_is_offered_and_taken_off(zero, counts):
     assert offer == f"--counts-at-zero {zero} --counts-per-g {counts}"
     expected = harplug.extract(acc, rate=50, select=[41, 42, 43]).values
     assert_allclose(extracted("raw.txt", *flags, *offer.split()).values, expected, atol=0.005)
+
+
+@pytest.mark.parametrize(("zero", "counts"), [(338, 67), (2048, 814), (2250, 814)])
+def test_turning_shows_a_converters_zero_wherever_it_is(zero, counts):
+    turn = np.linspace(0, 5, 3000)[:, None] * [0.3, 0.8, 0.5]
+    acc = Rotation.from_rotvec(turn).apply(np.random.default_rng(0).normal([0, 0, 1], 0.15, (3000, 3)))
+    write("raw.txt", table_text(np.rint(acc * counts + zero).astype(int).tolist(), ["ax", "ay", "az"]))
+    message = refused("inspect", "raw.txt", "--rate", "50", "--select", "41")
+    offered = re.search(r"--counts-at-zero (\S+) --counts-per-g (\S+)", message).groups()
+    assert_allclose(np.array(offered, float), [zero, counts], atol=counts / 50)
+    assert ("mid-scale" in message) == (zero == 2048)
+
+
+@pytest.mark.parametrize("pose", [(338, 338, 405), (512, 512, 614), (2045, 2071, 1219)])
+@pytest.mark.parametrize("header", [["ax", "ay", "az"], ["p", "q", "r"]])
+def test_the_size_of_a_converters_zero_is_not_offered_as_gravity(pose, header):
+    values = np.rint(np.random.default_rng(0).normal(pose, 2, (500, 3))).astype(int)
+    write("raw.txt", table_text(values.tolist(), header))
+    message = refused("inspect", "raw.txt", "--rate", "50", "--select", "41")
+    assert not re.search(r"--counts-per-g \d|--acc-unit mg", message)
+
+
+def test_columns_with_unlike_headings_are_not_offered():
+    values = np.random.default_rng(0).normal([0.78, 0.06, 0.5], 0.02, (200, 3)).tolist()
+    write("steps.csv", table_text(values, ["stance", "stance_asymmetry", "swing"]))
+    assert "not named as three axes" in refused("inspect", "steps.csv")
+    write("axes.csv", table_text(values, ["vertical", "lateral", "frontal"]))
+    assert "acc=vertical,lateral,frontal" in refused("inspect", "axes.csv")
 
 
 @pytest.mark.parametrize("size", [219, 800, 2400, 45_000])

@@ -64,7 +64,8 @@ def test_arguments(options, error, cause):
         (ACC * 1000, "give --acc-unit mg"),
         ((ACC * 1024).round(), "--counts-per-g 1024, or --acc-unit mg"),
         ((ACC * 700).round(), "--counts-per-g 70"),
-        ((ACC * 70 + 512).round(), "zero is at mid-scale"),
+        ((ACC * 64 + 512).round(), "zero is at mid-scale"),
+        ((ACC * 75 + 512).round(), "whose zero and scale the values do not show"),
         (45 * np.column_stack([np.cos(TIMES / 3), np.sin(TIMES / 3), 0 * TIMES]), "as a compass does"),
     ],
 )

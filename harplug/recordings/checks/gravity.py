@@ -17,9 +17,7 @@ STILL, MOVING = 0.02, 0.1
 # A body that turns also speeds up and slows down, which changes the length of its acceleration by at least
 # this share of the change in its direction. The length of a compass or a quaternion does not change.
 LEAST_BODY_SHARE = 0.12
-CHIP_SCALES: list[int] = [2**power for power in range(5, 17)]  # counts to 1 g
-NEAR_SCALE = 0.08
-FEWEST_COUNTS = 16
+NEAR_ONE_G = 0.1  # at rest
 LEAST_TURN = 0.2  # as `Gravity.turned`, which is about 11°
 
 
@@ -39,10 +37,20 @@ class Gravity:
     def unit(self) -> str | None:
         """The unit in which this is gravity, if there is one."""
         least, most = GRAVITY_TELLS_UNIT
-        fitting = (unit for unit, g in UNITS["acc"].items() if least < self.size / g < most)
-        if self.is_steady:
-            return next(fitting, None)
+        unit = next((unit for unit, g in UNITS["acc"].items() if least < self.size / g < most), None)
+        may_be_counts = unit == "mg" and not self.is_near(UNITS["acc"]["mg"])
+        if self.is_steady and not may_be_counts:
+            return unit
         return None
+
+    def is_near(self, one_g: float) -> bool:
+        """Movement raises the mean above 1 g, by up to its own spread."""
+        return -NEAR_ONE_G < self.size / one_g - 1 < NEAR_ONE_G + self.along
+
+    @property
+    def holds_while_turning(self) -> bool:
+        """Whether its length stays while its direction changes, which a wrong zero would not allow."""
+        return self.turned > max(LEAST_TURN, 4 * self.unevenness)
 
 
 def measure_gravity(blocks: Sequence[Array], rate: float) -> Gravity:
@@ -77,48 +85,6 @@ def keeps_length(variance: Array, variance_of_length: Array) -> np.ndarray:
     return np.asarray((variance > (STILL / 2) ** 2) & (variance_of_length < LEAST_BODY_SHARE**2 * variance))
 
 
-def chip_scale(size: float) -> int | None:
-    """The counts to 1 g that chips use and that a measured size is near, if there are any."""
-    nearest = min(CHIP_SCALES, key=lambda scale: abs(size / scale - 1))
-    if abs(size / nearest - 1) < NEAR_SCALE:
-        return nearest
-    return None
-
-
-def counts_per_g(values: Array, found: Gravity, is_vouched_for: bool = False) -> int | None:
-    """The counts that make 1 g, if anything but their own size speaks for it.
-
-    That is a scale that chips use, or a length that holds while the direction turns. Headings that name an
-    accelerometer vouch for it too, and so does a gyroscope that agrees.
-    """
-    if not found.is_steady or found.size < FEWEST_COUNTS or found.only_turns:
-        return None
-    if is_whole(values) and (scale := chip_scale(found.size)):
-        return scale
-    if (is_vouched_for and is_whole(values)) or found.turned > max(LEAST_TURN, 4 * found.unevenness):
-        return round(float(f"{found.size:.3g}"))
-    return None
-
-
-def mid_scale(values: Array, found: Gravity, rate: float, is_named: bool = False) -> tuple[float, int] | None:
-    """For a converter's readings with no sign: their zero and their counts to 1 g, if those fit better."""
-    if not is_whole(values) or values.min() < 0 or not 32 <= values.max() < 1 << 16:
-        return None
-    middle = 2 ** (int(values.max()).bit_length() - 1)
-    fits = []
-    for zero in (middle, 2 * middle):
-        moved = measure_gravity([values - zero], rate)
-        counts = counts_per_g(values, moved, is_named)
-        fits_better = moved.unevenness < found.unevenness or chip_scale(moved.size) or moved.size < zero / 4
-        if counts and counts < zero and fits_better:
-            # A scale that no chip has comes of a range that was spread over the codes from end to end.
-            fits.append((moved.unevenness, zero if chip_scale(moved.size) else zero - 0.5, counts))
-    if not fits:
-        return None
-    _, zero_count, counts = min(fits)
-    return zero_count, counts
-
-
 def holds_gravity(acc: Array, gravity: Array) -> bool:
     """Whether acceleration includes the gravity that is given beside it, perhaps in another unit."""
     acc, gravity = acc[: len(gravity)], gravity[: len(acc)]
@@ -126,11 +92,6 @@ def holds_gravity(acc: Array, gravity: Array) -> bool:
     along = float((acc * down).sum(axis=1).mean())
     is_one_g = any(abs(along / g - 1) < 0.3 for g in (*UNITS["acc"].values(), np.abs(gravity).max()))
     return is_one_g and along > 0.3 * np.linalg.norm(acc, axis=1).mean()
-
-
-def is_whole(values: Array) -> bool:
-    """Raw counts are whole numbers."""
-    return bool((values == values.round()).all())
 
 
 def quantiles(values: Array, shares: Sequence[float]) -> Array:

@@ -13,7 +13,8 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.recordings.checks.axes import turn_text
-from harplug.recordings.checks.gravity import MOVING, STILL, chunks, is_whole, quantiles
+from harplug.recordings.checks.counts import is_whole
+from harplug.recordings.checks.gravity import MOVING, STILL, chunks, quantiles
 from harplug.units import UNITS
 
 # In rad/s. Consumer gyroscopes saturate at 35, and no body turns at 10 half of the time.

@@ -15,15 +15,8 @@ from harplug.aliases import Array
 from harplug.errors import count
 from harplug.front_doors import option
 from harplug.notes import Note
-from harplug.recordings.checks.gravity import (
-    MOVING,
-    STILL,
-    Gravity,
-    counts_per_g,
-    is_whole,
-    measure_gravity,
-    mid_scale,
-)
+from harplug.recordings.checks.counts import converter_scale, counts_per_g, has_offset, is_whole
+from harplug.recordings.checks.gravity import MOVING, NEAR_ONE_G, STILL, Gravity, measure_gravity
 from harplug.recordings.checks.gyroscope import AGREES, STILL_IN_DEGREES, Turning
 from harplug.recordings.gather.names import kind_in_name
 from harplug.recordings.headings import is_no_axis, is_time, kind_of, triples
@@ -35,7 +28,6 @@ from harplug.units import UNITS
 MOST_COLUMNS = 256
 MOST_RIVALS = 5  # that a message names. With more, steadiness alone is no evidence
 FEWEST_ROWS = 16  # that show anything
-NEAR_ONE_G = 0.1  # at rest. Movement takes the mean further, by up to its own spread
 COPIES = 0.9  # the correlation of two columns' steps
 LEAST_NOISE = 3e-4  # g. No accelerometer is steadier
 COMPUTED, WHITE_NOISE = 0.35, 1.6  # as `Guess.roughness`
@@ -74,6 +66,8 @@ class Guess:
         for heading in self.sensor.headings:
             if kind_of(heading.words) in ("mag", "gyro", "other") or is_no_axis(heading.words):
                 return None
+        if has_offset(self.values, found):
+            return None
         is_counted = is_whole(self.values)
         if found.unit and not is_counted:
             return UNITS["acc"][found.unit]
@@ -98,6 +92,12 @@ class Guess:
         """The least correlation between the steps of two of its columns."""
         with np.errstate(invalid="ignore", divide="ignore"):
             return float(np.nan_to_num(np.corrcoef(np.diff(self.values, axis=0).T)).min())
+
+    @property
+    def has_unlike_headings(self) -> bool:
+        """The headings of one sensor's axes have as many words as one another."""
+        lengths = {sum(word.isalpha() for word in heading.words) for heading in self.sensor.headings}
+        return len(lengths - {0}) > 1
 
     def agreement(self, other: "Guess") -> float:
         """How well the other would do as this one's gyroscope."""
@@ -128,25 +128,27 @@ def sensors_by_position(part: Part) -> list[Sensor]:
         headings = part.headings
     kinds = {3: [part.kind or "acc"], 6: [] if part.kind else ["acc", "gyro"]}.get(len(headings), [])
     found = [Sensor(part, kind, tuple(headings[3 * at : 3 * at + 3])) for at, kind in enumerate(kinds)]
-    if found and _are_only_counters(found[0].first_values()):
+    if found and _are_only_counters(found[0]):
         return []
     if len(found) == 2:  # the values must bear out the order, and that the last three are a gyroscope
         acc, gyro = (Guess(sensor, sensor.first_values(), ASSUMED_RATE) for sensor in found)
         if len(acc.values) and len(gyro.values) and acc.agreement(gyro) < AGREES:
             is_stated = part.options.counts_per_g or part.options.acc_unit or part.options.counts_at_zero
-            has_gravity = acc.gravity.unit or mid_scale(acc.values, acc.gravity, acc.rate) or is_stated
+            has_gravity = acc.gravity.unit or converter_scale(acc.values, acc.rate) or is_stated
             if has_gravity and acc.gravity.is_steady and gyro.may_turn_with(acc):
                 return found
             return []
     return found
 
 
-def _are_only_counters(values: Array) -> bool:
+def _are_only_counters(sensor: Sensor) -> bool:
     """Whether a column counts the rows, or all are switches that stay at 0 or 1."""
-    if len(values) < FEWEST_ROWS or not is_whole(values):
+    values = sensor.first_values()
+    if len(values) < FEWEST_ROWS:
         return False
-    counts_rows = (np.diff(values, axis=0) == 1).mean(axis=0).max() > 0.9
-    return bool(counts_rows or (np.isin(values, (0, 1)).all() and values.sum(axis=1).min() > 1))
+    counts_rows = rising_columns(sensor.part)
+    are_switches = np.isin(values, (0, 1)).all() and values.sum(axis=1).min() > 1
+    return bool(are_switches or any(map(counts_rows.get, sensor.headings)))
 
 
 def sensors_by_code(part: Part) -> list[Sensor]:
@@ -219,6 +221,8 @@ class Survey:
         if not self._has_gyroscope(guess):
             if guess.distance_from_one_g > NEAR_ONE_G + guess.gravity.along:
                 return "do not keep near 1 g"
+            if guess.has_unlike_headings and not guess.gravity.holds_while_turning:
+                return "are not named as three axes of one thing"
             if guess.likeness > COPIES:
                 return "rise and fall together, like the samples of one series"
             if guess.roughness < COMPUTED:

@@ -1,5 +1,6 @@
 """Each sensor's unit: as it is stated or, failing that, as its values show it all along the recording."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,15 +12,19 @@ from harplug.front_doors import option
 from harplug.notes import Note
 from harplug.recordings.account import Account
 from harplug.recordings.checks import gyroscope
+from harplug.recordings.checks.counts import (
+    FEWEST_COUNTS,
+    converter_scale,
+    counts_per_g,
+    has_offset,
+    is_whole,
+)
 from harplug.recordings.checks.gravity import (
     GRAVITY_POSSIBLE,
     GRAVITY_TELLS_UNIT,
     MOVING,
     Gravity,
-    counts_per_g,
-    is_whole,
     measure_gravity,
-    mid_scale,
 )
 from harplug.recordings.headings import kind_of
 from harplug.recordings.interpret.ranking import Basis, Candidate, settle
@@ -101,9 +106,16 @@ def _unit_by_size(found: Gravity, sizes: tuple[float, float] = GRAVITY_TELLS_UNI
 
 def _likely_cause(found: Gravity, values: Array, rate: float, is_named: bool) -> str:
     """A flag is offered only for values that behave as an accelerometer's do."""
-    if fit := mid_scale(values, found, rate, is_named):
-        flags = option(counts_at_zero=fit[0], counts_per_g=fit[1])
-        return f"these are a converter's readings, whose zero is at mid-scale; give {flags}"
+    if fit := converter_scale(values, rate):
+        zero, scale = fit
+        where = "at mid-scale" if math.log2(math.ceil(zero)).is_integer() else "shown by their turning"
+        flags = option(counts_at_zero=zero, counts_per_g=scale)
+        return f"these are a converter's readings, whose zero is {where}; give {flags}"
+    if found.size > FEWEST_COUNTS and has_offset(values, found):
+        return (
+            "these are counts with no sign, whose zero and scale the values do not show; give "
+            f"{option(counts_at_zero='N', counts_per_g='N')} from its data sheet. The zero is often mid-scale"
+        )
     if not found.is_steady and (unit := _unit_by_size(found)):
         return (
             f"that is about 1 g in {unit}, but too unsteady to be surely gravity; if it is vigorous movement "
