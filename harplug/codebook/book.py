@@ -238,7 +238,7 @@ def _sizes(table: "StoredTable | None") -> dict[str, Any]:
         return {"rows": None, "tidy": "", "subjects": 0}
     tidy = ""
     if table.rows == "mean" and table.subject and table.activity:
-        if table.contents.name_column:
+        if table.contents.name_columns:
             tidy = "long"
         else:
             tidy = "wide"
@@ -280,7 +280,7 @@ def _facts(
         provenance = table.provenance
     return TableFacts(
         row=table.rows,
-        long=bool(table.contents.name_column),
+        long=bool(table.contents.name_columns),
         has_recipe=bool(table.recipe),
         spec_known=table.spec_known,
         source=provenance.source,

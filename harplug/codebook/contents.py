@@ -107,10 +107,11 @@ def other_columns(table: "StoredTable | None", about: Study) -> list[OtherColumn
         contents = table.contents
         headings = [name for name, _ in contents.header]
         columns = [_other_column(labels, table) for labels in contents.others]
-        if contents.name_column:
-            columns.append(
-                OtherColumn(contents.name_column, "The variable that the row is about, as named below.")
-            )
+        if contents.name_columns:
+            meaning = "The variable that the row is about, as named below."
+            if len(contents.name_columns) > 1:
+                meaning = "A part of the name of the variable that the row is about."
+            columns += [OtherColumn(name, meaning) for name in contents.name_columns]
             columns.append(OtherColumn(contents.value_column, "That variable's value.", type="number"))
     placed = []
     for at, column in enumerate(columns):

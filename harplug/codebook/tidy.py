@@ -260,7 +260,7 @@ def _contents(means: Means, choice: Choice, long: bool) -> Contents:
     if not long:
         contents.header += zip(choice.names, choice.features, strict=True)
         return contents
-    contents.name_column, contents.value_column = "feature", "mean"
+    contents.name_columns, contents.value_column = ["feature"], "mean"
     contents.header += [("feature", None), ("mean", None)]
     contents.file_rows = means.values.size
     contents.rows_each = [len(choice.features)] * len(means.groups)
@@ -272,9 +272,9 @@ def _csv(table: StoredTable) -> str:
     others = {labels.name: labels.texts.tolist() for labels in contents.others}
     names = contents.names
     values = table.values.matrix()
-    if contents.name_column:  # a row for each value
+    if contents.name_columns:  # a row for each value
         others = {heading: [text for text in texts for _ in names] for heading, texts in others.items()}
-        others[contents.name_column] = names * len(values)
+        others[contents.name_columns[0]] = names * len(values)
         names = [contents.value_column]
         values = values.reshape(-1, 1)
     header = Header([Column(heading, "text") for heading in others], list(map(Column, names)))

@@ -1,6 +1,7 @@
 """The names that were found in a file, and how they are told from other text."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from harplug.naming.matches import Lookup
@@ -31,7 +32,7 @@ class Listing:
     echoes: list[Mention] = field(default_factory=list)  # other spellings, and names that are said again
     layout: str = "list"  # or header, console or long
     cells: list[str] = field(default_factory=list)  # a table's whole header, as it is written
-    name_column: int = 0  # of a long table
+    name_columns: range = range(0)  # of a long table, which may part a name into signal, estimator and axis
     header_line: int = 0
     separator: str = ""
     notes: list[Note] = field(default_factory=list)
@@ -62,6 +63,11 @@ class NameMatcher:
         if not 6 < len(name) < 120 or re.search(r"\s", name) or _CODE_OR_FILE.search(name):
             return False
         return ("()" in name or not self.lookup.is_signal(name)) and self.lookup.resembles_feature(name)
+
+
+def name_in(cells: Iterable[str]) -> str:
+    """The name that some cells of a long table's row make together. A magnitude's has no axis."""
+    return "-".join(cell for cell in cells if cell not in ("", "NA"))
 
 
 def trim(text: str, start: int = 0) -> tuple[str, int]:
@@ -98,8 +104,10 @@ def _continues(before: tuple[str, int], text: str, start: int, line: str, matche
     whole = line[before[1] : start + len(text)]
     if '"' in whole or len(whole) > 200 or before[0][0].isdigit() or matcher.features(text):
         return False
-    if matcher.features(whole):
-        return matcher.features(whole) != matcher.features(before[0])
+    if features := matcher.features(whole):
+        # A name's own comma comes before an axis, a number or a second signal, and not before its estimator.
+        is_estimator = text.isalpha() and len(text) > 1 and not features[0].other
+        return features != matcher.features(before[0]) and not is_estimator
     # A misspelt name is still one name, if its last part is as short as an axis or a band's edge.
     unfinished = before[0].count("(") > before[0].count(")") or before[0].count("{") > before[0].count("}")
     short = re.fullmatch(r"\d{1,3}(\.\d)?|[A-Z]", text) and re.search(r"[-)](\d+|[A-Z])$", before[0])

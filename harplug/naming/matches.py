@@ -20,6 +20,7 @@ from harplug.spec.styles import name_of
 DUE_ADVANTAGE = 10  # in likeness, which is at most 100
 
 _SUFFIX = re.compile(r"(.+?)([\W_]+|_duplicated_|[\W_]*(?i:id|ind|idx))(\d{1,6})\)?")
+_REPEATED_SUFFIX = re.compile(r"(.+?)(([ ._]1)\3+)")  # name.1.1 is the third of its name
 _PREFIX = re.compile(r"[XVF]?(\d{1,6})[\W_]*([A-Za-z].*)")
 
 
@@ -63,11 +64,13 @@ class Lookup:
                 return Match(numbered)
             if len(features) > 1 and (suffix <= len(features) or parts[2].endswith("...")):
                 return Match(features, suffix, parts[2] == ".")
+        if (parts := _REPEATED_SUFFIX.fullmatch(name)) and len(features := self._plain(parts[1])) > 2:
+            return Match(features, parts[2].count("1"), "." in parts[2])
         if parts := _PREFIX.fullmatch(name):
             return Match(tuple(f for f in self._plain(parts[2]) if f.number == int(parts[1])))
         if " " not in name and not is_label(name):
             for key in _keys_of(name):
-                if features := self._any_order.find(key, self._any_order.incomplete):
+                if features := self._any_order.find_incomplete(key):
                     return Match(features, is_incomplete=True)
         return Match()
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from harplug.naming.keys import KeyTable, name_key
 from harplug.resources import vocabulary
 from harplug.spec.records import Feature, Spec
+from harplug.spec.styles import name_of
 from harplug.words import split_words
 
 # `BodyAccMeanFreq` is a mean frequency that lacks its domain, and no mean in the frequency domain.
@@ -14,10 +15,12 @@ _MEAN_FREQUENCY = re.compile(r"[^f]*(?:acc|gyro|jerk|mag)[xyz]?meanf[xyz]?")
 
 
 class AnyOrder:
-    """A spec's features by their sorted keys. Those of two signals are left out, for their order counts."""
+    """A spec's features by their sorted keys. Those of two signals keep their order, for it counts."""
 
     def __init__(self, spec: Spec) -> None:
         self._features = [feature for feature in spec.features if not feature.other]
+        self._of_two_signals = [feature for feature in spec.features if feature.other]
+        self._style = spec.styles["original"]
         self._axes = {name_key(axis) for feature in self._features for axis in feature.axes}
         parts = {part for feature in self._features for part in _parts(feature)}
         words = {name_key(word) for part in parts for word in split_words(part) if word.isalpha()} - {""}
@@ -37,6 +40,10 @@ class AnyOrder:
             return ()
         return table.get(self.sorted_key(key))
 
+    def find_incomplete(self, key: str) -> tuple[Feature, ...]:
+        """The feature whose name this is without a word that people take for granted, such as `Body`."""
+        return self.find(key, self._incomplete) or self._incomplete_in_order.get(key)
+
     def by_known_words(self, name: str) -> tuple[Feature, ...]:
         """What a name would mean without the words that the spec does not have."""
         keys = [name_key(word) for word in split_words(name)]
@@ -48,16 +55,28 @@ class AnyOrder:
         return self._table(pair for feature in self._features for pair in _whole_keys(feature))
 
     @cached_property
-    def incomplete(self) -> KeyTable:
-        """By the words of their names without one that people take for granted, such as `Body`."""
+    def _incomplete(self) -> KeyTable:
         return self._table(pair for feature in self._features for pair in _incomplete_keys(feature))
 
+    @cached_property
+    def _incomplete_in_order(self) -> KeyTable:
+        keyed = []
+        for feature in self._of_two_signals:
+            name = name_of(feature, self._style)
+            for signal in _shorter_signals(feature):
+                keyed.append((name_key(name.replace(feature.signal, signal)), feature))
+        return _unshared(keyed)
+
     def _table(self, keyed: Iterable[tuple[str, Feature]]) -> KeyTable:
-        """Words that several features share tell none of them."""
-        found: dict[str, set[Feature]] = {}
-        for key, feature in keyed:
-            found.setdefault(self.sorted_key(key), set()).add(feature)
-        return KeyTable({key: features for key, features in found.items() if len(features) == 1})
+        return _unshared((self.sorted_key(key), feature) for key, feature in keyed)
+
+
+def _unshared(keyed: Iterable[tuple[str, Feature]]) -> KeyTable:
+    """A key that several features share tells none of them."""
+    found: dict[str, set[Feature]] = {}
+    for key, feature in keyed:
+        found.setdefault(key, set()).add(feature)
+    return KeyTable({key: features for key, features in found.items() if len(features) == 1})
 
 
 def _parts(feature: Feature) -> list[str]:
@@ -75,8 +94,13 @@ def _whole_keys(feature: Feature) -> Iterator[tuple[str, Feature]]:
 
 
 def _incomplete_keys(feature: Feature) -> Iterator[tuple[str, Feature]]:
-    signal = split_words(feature.signal)
+    for signal in _shorter_signals(feature):
+        yield name_key(" ".join([signal, *_parts(feature)[1:]])), feature
+
+
+def _shorter_signals(feature: Feature) -> Iterator[str]:
+    """Its signal's name without each of the words that may be taken for granted."""
+    words = split_words(feature.signal)
     for implied in vocabulary("names")["implied"]:
-        if implied in signal and len(signal) > 2:
-            rest = [word for word in signal if word != implied]
-            yield name_key(" ".join([*rest, *_parts(feature)[1:]])), feature
+        if implied in words and len(words) > 2:
+            yield " ".join(word for word in words if word != implied)

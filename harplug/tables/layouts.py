@@ -18,7 +18,7 @@ from harplug.io.sheet import Sheet
 from harplug.io.sources import Source
 from harplug.io.text import Text
 from harplug.io.text_sheet import TextSheet
-from harplug.lists.listing import Listing
+from harplug.lists.listing import Listing, name_in
 from harplug.lists.reader import as_text, numbered_lines
 from harplug.naming.matches import Lookup
 from harplug.naming.roles import is_label
@@ -42,7 +42,7 @@ class Contents:
     sheet: Sheet | None = None
     units: list[str] = field(default_factory=list)  # of the features, if a row gives them
     value_column: str = ""  # of a long table
-    name_column: str = ""
+    name_columns: Sequence[str] = ()
     na_is_missing: bool = False  # among the labels
     file_rows: int = 0  # of a long table, which has more than `values`
     rows_each: Sequence[int] = ()  # how many of those each row of `values` stands for
@@ -154,24 +154,23 @@ def read_wide(sheet: Sheet, columns: Mapping[Feature, int], wanted: Sequence[Fea
 
 
 def read_long(
-    sheet: Sheet, at: int, meanings: Mapping[str, Sequence[Feature]], wanted: Sequence[Feature]
+    sheet: Sheet, name_columns: range, meanings: Mapping[str, Sequence[Feature]], wanted: Sequence[Feature]
 ) -> Contents:
     """Reads a table that has a row for each value.
 
-    `at` is the column of names, and `meanings` has the features that each name stands for in turn.
+    `meanings` has the features that each name stands for in turn.
     """
     names = list(sheet.names or ())[: sheet.width]
     measured = _value_column(sheet, names)
-    keys = [i for i in range(sheet.width) if i not in (at, measured) and names[i]]
+    keys = [i for i in range(sheet.width) if i not in (*name_columns, measured) and names[i]]
     places = {feature: place for place, feature in enumerate(wanted)}
     spelled: dict[Feature, str] = {}
     found: dict[tuple[object, ...], np.ndarray] = {}
     turns: Counter[tuple[object, ...]] = Counter()
     lengths: Counter[tuple[object, ...]] = Counter()
-    for rows in sheet.read([at, measured, *keys]):
-        for name, value, *key in zip(
-            rows.texts(at), rows.numbers(measured), *map(rows.texts, keys), strict=True
-        ):
+    for rows in sheet.read([*name_columns, measured, *keys]):
+        in_rows = map(name_in, zip(*map(rows.texts, name_columns), strict=True))
+        for name, value, *key in zip(in_rows, rows.numbers(measured), *map(rows.texts, keys), strict=True):
             lengths[tuple(key)] += 1
             if features := meanings.get(cell_text(name)):
                 # A name that comes again with the same labels is of another row, or is the next axis's.
@@ -202,7 +201,7 @@ def read_long(
         sheet,
         [],
         names[measured],
-        names[at],
+        [names[at] for at in name_columns],
         file_rows=lengths.total(),
         rows_each=[0 if key[-1] else lengths[key[:-1]] for key in found],
     )

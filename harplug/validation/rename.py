@@ -241,6 +241,8 @@ def _edits(
 ) -> Iterable[tuple[Mention, str]]:
     if listing.layout != "long":
         return sorted(new.items(), key=lambda edit: edit[0].line)
+    if len(listing.name_columns) > 1:
+        raise InputError(f"{text.source}: nothing was renamed, for each name is spread over several columns")
     # A name that stands for several features takes them in turn, as often as the table goes round.
     turns: dict[str, Iterator[str]] = {
         old: cycle([name for mention, name in new.items() if mention.name == old])

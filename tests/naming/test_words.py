@@ -74,3 +74,16 @@ def test_a_name_may_end_in_its_own_number():
         ["tBodyAccMagMeanId201", "tBodyAccMagStd_Ind202", "tBodyAccMagMadId5"], subset=True
     )
     assert verdict.numbers == (201, 202)
+
+
+def test_an_angle_may_lack_the_word_too():
+    names = [name.replace("Body", "") for name in harplug.names(select="mean-std-angle")]
+    verdict = harplug.validate(names, subset=True)
+    assert (verdict.findings, verdict.numbers[-7:]) == ((), tuple(range(555, 562)))
+
+
+@pytest.mark.parametrize("suffix", [" 1", ".1", "_1"])
+def test_a_suffix_may_be_added_again_for_the_third_of_a_name(suffix):
+    names = harplug.names()
+    verdict = harplug.validate([name + suffix * names[:at].count(name) for at, name in enumerate(names)])
+    assert verdict.findings == ()

@@ -1,0 +1,57 @@
+"""A long table may spread each name over columns, such as the signal, the estimator and the axis."""
+
+import re
+
+import pandas as pd
+import pytest
+
+import harplug
+
+from support import refused, run, write
+
+NAMES = sorted(harplug.names(select="mean-std"), key=lambda name: "Mag" not in name)
+
+
+def parts_of(name):
+    signal, estimator, axis = [*name.replace("()", "").split("-"), "NA"][:3]
+    return [signal, estimator, axis]
+
+
+def table(headings, parts=parts_of, separator=" "):
+    rows = [["subject", "activity", *headings, "avg"]]
+    for subject in "12":
+        rows += [[subject, "LAYING", *parts(name), f"0.{subject}{at:02}"] for at, name in enumerate(NAMES)]
+    return write("long.txt", "".join(separator.join(row) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize("separator", [" ", ",", "\t"])
+def test_the_parts_make_the_name(separator):
+    verdict = harplug.validate(table(["signal", "statistic", "axis"], separator=separator), subset=True)
+    assert (verdict.findings, verdict.numbers) == ((), harplug.validate(NAMES, subset=True).numbers)
+
+
+def test_each_value_goes_to_its_feature():
+    run("tidy", table(["signal", "statistic", "axis"]), "-o", "means.csv")
+    place = NAMES.index("tGravityAcc-std()-Y")
+    means = pd.read_csv("means.csv")["t_gravity_acc_std_y"]
+    assert means.tolist() == pytest.approx([0.1 + place / 1000, 0.2 + place / 1000])
+
+
+def test_a_misspelt_part_is_a_finding():
+    path = table(["signal", "statistic", "axis"])
+    path.write_text(path.read_text().replace("fBodyGyro std Z", "fBodyGyro stf Z"))
+    assert [finding.name for finding in harplug.validate(path, subset=True).findings] == ["fBodyGyro-stf-Z"]
+
+
+def test_a_part_that_is_a_switch_is_not_passed_over():
+    def parts(name):
+        return [*parts_of(re.sub("Jerk", "", name)), str("Jerk" in name).upper()]
+
+    path = table(["signal", "statistic", "axis", "jerk"], parts)
+    assert not harplug.validate(path, subset=True)
+    assert "no header with the names" in refused("tidy", path, "-o", "means.csv")
+
+
+def test_such_names_cannot_be_renamed_in_place():
+    path = table(["signal", "statistic", "axis"])
+    assert "spread over several columns" in refused("rename", path, "-o", "new.txt")
