@@ -297,3 +297,16 @@ def test_steady_columns_need_more_than_their_size(case):
     path = columns_in("a.csv", header, *columns)
     said = refused("extract", path, "--rate", "50", "--select", "acc-only", "-o", "b.csv")
     assert "no three neighbouring columns" in said
+
+
+def test_a_column_that_rises_is_offered_as_the_time():
+    acc, gyro = motion(500)
+    path = columns_in("gps.csv", ["GPST", *HEADER[1:]], 390884.272 + np.arange(500) / 50, acc, gyro)
+    assert "give --columns time=GPST" in refused("inspect", path)
+    assert "time=" not in refused("inspect", path, "--columns", "time=none")
+
+
+def test_a_slow_recording_is_not_said_to_be_calm():
+    acc = np.random.default_rng(0).normal([0, 0, 1], 0.3, (300, 3))
+    path = columns_in("slow.csv", HEADER[:4], np.arange(300) / 2, acc)
+    assert "axes" not in extracted(path, "--select", "41", "--time-unit", "s").notes

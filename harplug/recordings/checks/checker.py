@@ -22,6 +22,7 @@ LARGEST_ACCELERATION, FASTEST_ROTATION = 250.0, 100.0  # g and rad/s: beyond any
 FASTEST_LASTING = 10.0  # rad/s. A limb may turn faster for a moment, but not for most of a recording
 SPOILING_SECONDS = EPOCH_SECONDS  # the windows over a shorter span are kept, with the warning
 CALM_WITHIN = 0.2  # g. While a device hardly moves, the length of its acceleration is this near to 1 g
+FEWEST_FOR_SPREAD = 4  # samples in half a second. With fewer, any movement may look calm
 NORMALISED_WITHIN = 0.01  # of length 1, as a direction is
 SETTLING_SECONDS = 15.0  # for slow filters to forget impossible values
 
@@ -55,6 +56,7 @@ class Checker:
         self.stillness, self._turning = Stillness(), gyroscope.Turning(rate)
         self._rate = rate
         self._half = max(1, round(rate / 2))
+        self._shows_spread = self._half >= FEWEST_FOR_SPREAD
         self.epoch = epoch_samples(rate)  # every piece but a stretch's last holds whole epochs
         self._spans: dict[str, list[Span]] = defaultdict(list)
         self._sums = Counter[str]()
@@ -85,7 +87,7 @@ class Checker:
         if gyro is not None:
             self._mark_peaks("gyro", start, gyro, FASTEST_ROTATION)
             if self._compares_gyro:
-                self._add_gyro(acc, gyro, still=spread < (STILL / 2) ** 2)
+                self._add_gyro(acc, gyro, still=(spread < (STILL / 2) ** 2) & self._shows_spread)
 
     @property
     def not_worn(self) -> list[Span]:
@@ -183,6 +185,8 @@ class Checker:
         yield Outcome("values")
 
     def _axes(self) -> Iterator[Outcome]:
+        if not self._shows_spread:
+            return
         sums, off = self._sums, self._spans["off 1 g"]
         off_halves = sum(end - begin for begin, end in off) * self._rate / self._half
         if self._lasting("off 1 g") or off_halves > max(3, 0.2 * sums["calm"]):

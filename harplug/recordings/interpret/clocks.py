@@ -130,6 +130,11 @@ def choose_clock(part: Part, sensor: str) -> Clock:
         raise InputError(f"{failures[0]}; to do without times, give {option(columns='time=none', rate='HZ')}")
     if not ranked:
         if not (rate := known_rate(part)):
+            if offer := time_offer(part):
+                raise InputError(
+                    f"{part.source}: no heading names its times, but one column rises as times do; "
+                    f"give {offer}, or its rate with {option(rate='HZ')}"
+                )
             raise InputError(
                 f"{part.source}: found no times in it, and it states no rate; "
                 f"give one with {option(rate='HZ')}"
@@ -392,6 +397,14 @@ def unnamed_clock(part: Part) -> Heading | None:
             if (named and timelike) or (not named and part.sheet.width in (4, 7)):
                 return heading
     return None
+
+
+def time_offer(part: Part) -> str:
+    """The flag for a column that rises as times do, or nothing."""
+    for heading, counts_rows in rising_columns(part).items():
+        if not counts_rows and part.given("time") is None:
+            return option(columns="time=" + part.term(heading))
+    return ""
 
 
 def rising_columns(part: Part) -> dict[Heading, bool]:

@@ -20,7 +20,7 @@ from harplug.recordings.checks.gravity import MOVING, NEAR_ONE_G, STILL, Gravity
 from harplug.recordings.checks.gyroscope import AGREES, STILL_IN_DEGREES, Turning
 from harplug.recordings.gather.names import kind_in_name
 from harplug.recordings.headings import is_no_axis, is_time, kind_of, triples
-from harplug.recordings.interpret.clocks import known_rate, rising_columns, unnamed_clock
+from harplug.recordings.interpret.clocks import known_rate, rising_columns, time_offer, unnamed_clock
 from harplug.recordings.interpret.sensors import ASSUMED_RATE, Sensor, names_sensors, scan_columns
 from harplug.recordings.recording import Part
 from harplug.units import UNITS
@@ -386,6 +386,6 @@ def gyroscope_offer(acc: Sensor) -> str:
 def _timing(part: Part) -> str:
     if any(map(is_time, part.headings)) or part.given("time") or known_rate(part) or unnamed_clock(part):
         return ""
-    if clocks := [heading for heading, counts_rows in rising_columns(part).items() if not counts_rows]:
-        return f"give {option(columns='time=' + part.term(clocks[0]))} for its time, and "
+    if offer := time_offer(part):
+        return f"give {offer} for its time, and "
     return f"give its rate with {option(rate='HZ')}, and "
