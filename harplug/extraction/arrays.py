@@ -211,7 +211,8 @@ class Intake:
         checked = self.needed
         if account.has_warned("acc-unit", "gyro-unit"):
             checked = ()
-        return Monitor(checked, self.request.choice.spec.rate, self.options, compares_gyro=False)
+        rate = self.request.choice.spec.rate
+        return Monitor(checked, rate, self.options, compares_gyro=False, source_rate=self.rate)
 
     def samples_of(self, span: Span) -> str:
         """Where in the arrays a span of time is."""

@@ -59,7 +59,8 @@ class Samples:
         phase = None
         if self.reading.non_wear == "ggir" and self.not_worn is None:
             phase = shown_at_zero(self.epoch, options.zone) + first.clock_time - first.start
-        return Monitor(self.terms, self.rate, options, quarters_phase=phase)
+        fastest = max(lane.run.rate for stretch in self.stretches for lane in stretch.lanes)
+        return Monitor(self.terms, self.rate, options, quarters_phase=phase, source_rate=fastest)
 
     def pieces(
         self, stretch: Stretch, size: int, threads: int = 1

@@ -22,7 +22,7 @@ LARGEST_ACCELERATION, FASTEST_ROTATION = 250.0, 100.0  # g and rad/s: beyond any
 FASTEST_LASTING = 10.0  # rad/s. A limb may turn faster for a moment, but not for most of a recording
 SPOILING_SECONDS = EPOCH_SECONDS  # the windows over a shorter span are kept, with the warning
 CALM_WITHIN = 0.2  # g. While a device hardly moves, the length of its acceleration is this near to 1 g
-FEWEST_FOR_SPREAD = 4  # samples in half a second. With fewer, any movement may look calm
+SLOWEST_FOR_CALM = 7.0  # Hz. With fewer samples in half a second, any movement may look calm
 NORMALISED_WITHIN = 0.01  # of length 1, as a direction is
 SETTLING_SECONDS = 15.0  # for slow filters to forget impossible values
 
@@ -46,17 +46,23 @@ def epoch_samples(rate: float) -> int:
 class Checker:
     """Takes acceleration in g and angular velocity in rad/s, a piece at a time."""
 
-    def __init__(self, rate: float, compares_gyro: bool = True, quarters: Quarters | None = None) -> None:
+    def __init__(
+        self,
+        rate: float,
+        compares_gyro: bool = True,
+        quarters: Quarters | None = None,
+        source_rate: float = math.inf,
+    ) -> None:
         """`compares_gyro` has the gyroscope held against the turning of gravity.
 
-        With `quarters`, non-wear is judged by those.
+        With `quarters`, non-wear is judged by those. `source_rate` is that before any resampling.
         """
         self._quarters = quarters
         self._compares_gyro = compares_gyro
         self.stillness, self._turning = Stillness(), gyroscope.Turning(rate)
         self._rate = rate
         self._half = max(1, round(rate / 2))
-        self._shows_spread = self._half >= FEWEST_FOR_SPREAD
+        self._can_show_calm = min(rate, source_rate) >= SLOWEST_FOR_CALM
         self.epoch = epoch_samples(rate)  # every piece but a stretch's last holds whole epochs
         self._spans: dict[str, list[Span]] = defaultdict(list)
         self._sums = Counter[str]()
@@ -87,7 +93,7 @@ class Checker:
         if gyro is not None:
             self._mark_peaks("gyro", start, gyro, FASTEST_ROTATION)
             if self._compares_gyro:
-                self._add_gyro(acc, gyro, still=(spread < (STILL / 2) ** 2) & self._shows_spread)
+                self._add_gyro(acc, gyro, still=(spread < (STILL / 2) ** 2) & self._can_show_calm)
 
     @property
     def not_worn(self) -> list[Span]:
@@ -185,7 +191,7 @@ class Checker:
         yield Outcome("values")
 
     def _axes(self) -> Iterator[Outcome]:
-        if not self._shows_spread:
+        if not self._can_show_calm:
             return
         sums, off = self._sums, self._spans["off 1 g"]
         off_halves = sum(end - begin for begin, end in off) * self._rate / self._half

@@ -1,5 +1,6 @@
 """Putting samples through the checks as they pass, and saying in the account what was found."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -34,6 +35,7 @@ class Monitor:
         options: Options,
         compares_gyro: bool = True,
         quarters_phase: float | None = None,
+        source_rate: float = math.inf,
     ) -> None:
         """`compares_gyro` has the gyroscope held against gravity, which shows if its columns were misread.
 
@@ -45,7 +47,7 @@ class Monitor:
         for signal in inputs:
             if quantity_of(signal) == "acc":
                 quarters = None if quarters_phase is None else Quarters(rate, quarters_phase)
-                self.checkers[signal] = Checker(rate, compares_gyro, quarters)
+                self.checkers[signal] = Checker(rate, compares_gyro, quarters, source_rate)
         self.epoch = epoch_samples(rate)
         self._gyro = next((signal for signal in inputs if quantity_of(signal) == "gyro"), None)
         self._rate = rate
