@@ -153,12 +153,13 @@ def _name_at(text: str, words: Sequence[Field], first: int, matcher: NameMatcher
 def _names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
     if matcher.features(text):
         return (text,)
-    names: tuple[str, ...] = ()
     if len(text) > 200:
-        return names
-    if folded := _FOLDED.fullmatch(matcher.core(text)):
+        return ()
+    core = matcher.core(text)
+    names: tuple[str, ...] = ()
+    if folded := _FOLDED.fullmatch(core):
         names = tuple(f"{folded[1]}{axis}{folded[5]}" for axis in folded.group(2, 3, 4))
-    elif folded := _MEAN_AND_STD.fullmatch(matcher.core(text)):
+    elif folded := _MEAN_AND_STD.fullmatch(core):
         names = folded[1] + folded[2], folded[1] + folded[3]
     if all(map(matcher.features, names)):
         return names

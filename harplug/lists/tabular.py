@@ -57,8 +57,9 @@ def foreign_header(head: Sequence[Line], matcher: NameMatcher) -> Listing | None
 def header_listing(
     number: int, cells: Sequence[tuple[str, int]], separator: str, matcher: NameMatcher
 ) -> Listing:
+    cells = list(cells)
     while cells and not cells[-1][0]:
-        cells = cells[:-1]
+        cells.pop()
     mentions = [
         mention_of(text, start, number, separator, matcher, column)
         for column, (text, start) in enumerate(cells, 1)

@@ -109,9 +109,10 @@ class Lookup:
         """
         key = guessed_key(name)
         likeness, found = self._most_like(key, None)
-        due_likeness, found_due = self._most_like(key, due)
-        if found_due and due_likeness > likeness - DUE_ADVANTAGE and likeness < 100:
-            return found_due
+        if due and likeness < 100:
+            due_likeness, found_due = self._most_like(key, due)
+            if found_due and due_likeness > likeness - DUE_ADVANTAGE:
+                return found_due
         return found or list(self._any_order.by_known_words(name[:LONGEST_NAME]))
 
     def _most_like(self, key: str, among: Set[Feature] | None) -> tuple[float, list[Feature]]:
@@ -154,7 +155,7 @@ class Lookup:
             if style == "snake" and is_label(name):
                 return ()  # every table has some of these, and they are no respelled names
         for key in _keys_of(name):
-            if features := self._keys.get(key) or self._any_order.find(key, self._any_order.whole):
+            if features := self._keys.get(key) or self._any_order.find(key):
                 return features
         return ()
 

@@ -35,19 +35,17 @@ class AnyOrder:
         others = sorted(word for word in words if word not in axes and word not in numbers)
         return " ".join([*others, *axes, *numbers])
 
-    def find(self, key: str, table: KeyTable) -> tuple[Feature, ...]:
-        if _MEAN_FREQUENCY.fullmatch(key):
-            return ()
-        return table.get(self.sorted_key(key))
+    def find(self, key: str) -> tuple[Feature, ...]:
+        return self._look_up(key, self.whole)
 
     def find_incomplete(self, key: str) -> tuple[Feature, ...]:
         """The feature whose name this is without a word that people take for granted, such as `Body`."""
-        return self.find(key, self._incomplete) or self._incomplete_in_order.get(key)
+        return self._look_up(key, self._incomplete) or self._incomplete_in_order.get(key)
 
     def by_known_words(self, name: str) -> tuple[Feature, ...]:
         """What a name would mean without the words that the spec does not have."""
         keys = [name_key(word) for word in split_words(name)]
-        return self.find("".join(key for key in keys if not self._word.sub("", key)), self.whole)
+        return self.find("".join(key for key in keys if not self._word.sub("", key)))
 
     @cached_property
     def whole(self) -> KeyTable:
@@ -66,6 +64,11 @@ class AnyOrder:
             for signal in _shorter_signals(feature):
                 keyed.append((name_key(name.replace(feature.signal, signal)), feature))
         return _unshared(keyed)
+
+    def _look_up(self, key: str, table: KeyTable) -> tuple[Feature, ...]:
+        if _MEAN_FREQUENCY.fullmatch(key):
+            return ()
+        return table.get(self.sorted_key(key))
 
     def _table(self, keyed: Iterable[tuple[str, Feature]]) -> KeyTable:
         return _unshared((self.sorted_key(key), feature) for key, feature in keyed)

@@ -57,7 +57,6 @@ def converter_scale(values: Array, rate: float) -> tuple[float, int] | None:
     if not is_whole(values) or values.min() < 0 or not 32 <= values.max() < 1 << 16:
         return None
     middle = 2 ** (int(values.max()).bit_length() - 1)
-    zeros = [zero for zero in (middle, 2 * middle) if values.min() <= zero <= values.max()]
     if shown := _zero_shown_by_turning(values, rate):
         zero, size = shown
         if zero < size:  # the readings have a sign, and happen to be positive
@@ -65,13 +64,18 @@ def converter_scale(values: Array, rate: float) -> tuple[float, int] | None:
         zeros = [near for near in (middle, 2 * middle) if abs(near - zero) < NEAR_SCALE * size]
         if not zeros:
             return round(zero), _rounded(size)
+    elif values.min() <= middle:
+        zeros = [middle]
+    else:
+        return None
     fits = []
     for zero in zeros:
         moved = measure_gravity([values - zero], rate)
         counts = counts_per_g(values, moved)
-        if counts and counts < zero and (shown or chip_scale(moved.size)):
+        has_chip_scale = chip_scale(moved.size)
+        if counts and counts < zero and (shown or has_chip_scale):
             # A scale that no chip has comes of a range that was spread over the codes from end to end.
-            fits.append((moved.unevenness, zero if chip_scale(moved.size) else zero - 0.5, counts))
+            fits.append((moved.unevenness, zero if has_chip_scale else zero - 0.5, counts))
     if not fits:
         return None
     _, zero_count, counts = min(fits)

@@ -401,8 +401,10 @@ def unnamed_clock(part: Part) -> Heading | None:
 
 def time_offer(part: Part) -> str:
     """The flag for a column that rises as times do, or nothing."""
+    if part.given("time") is not None:
+        return ""
     for heading, counts_rows in rising_columns(part).items():
-        if not counts_rows and part.given("time") is None:
+        if not counts_rows:
             return option(columns="time=" + part.term(heading))
     return ""
 
