@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from harplug.lists.listing import NameMatcher
-from harplug.naming.keys import name_key
+from harplug.naming.keys import average_pattern, name_key
 from harplug.naming.matches import Lookup
 from harplug.words import HUMP
 
 SAMPLES = 12
 _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
-_AVERAGE = re.compile(r"(?i)(?:mean|avg|average)(?:of)?")  # which may have no edge, as in averagetbodyacc
 
 
 def shared_affix(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
@@ -44,7 +43,9 @@ def shared_affix(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
 
 
 def _affixes(text: str, lookup: Lookup) -> set[tuple[str, str]]:
-    averages = [at for word in _AVERAGE.finditer(text) for at in word.span()]
+    # A word for an average may have no edge, as in averagetbodyacc.
+    words = re.finditer(f"(?:{average_pattern()})(?:of)?", text, re.IGNORECASE)
+    averages = [at for word in words for at in word.span()]
     edges = sorted({0, len(text), *averages, *(edge.start() for edge in _EDGE.finditer(text))})
     starts = [at for at in edges if at < len(text) and text[at].isalnum()]
     ends = [at for at in edges if at and (text[at - 1].isalnum() or text[at - 1] == ")")]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from harplug.io.dialect import MISSING
 from harplug.naming.matches import Lookup
 from harplug.naming.resolution import Entry
 from harplug.notes import Note
@@ -67,7 +68,7 @@ class NameMatcher:
 
 def name_in(cells: Iterable[str]) -> str:
     """The name that some cells of a long table's row make together. A magnitude's has no axis."""
-    return "-".join(cell for cell in cells if cell not in ("", "NA"))
+    return "-".join(cell for cell in cells if cell.lower() not in MISSING)
 
 
 def trim(text: str, start: int = 0) -> tuple[str, int]:

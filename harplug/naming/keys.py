@@ -13,8 +13,6 @@ from harplug.words import split_words
 LEAST_LIKENESS = 75  # of 100, for a key to be suggested
 
 _LATEX = re.compile(r"\\(?:math|text)\w{0,2}(?=\{)|\\bf\b")  # in codebooks converted from PDF
-# A table of averages may say so within its names, as in TimeBodyAcc.MeanOfStd.X.
-_AVERAGE_OF = re.compile(r"\b(?:mean|avg|average) of\b")
 
 
 @lru_cache(maxsize=1 << 16)
@@ -33,8 +31,22 @@ def keys_without_links(name: str) -> list[str]:
     words = split_words(name)
     if set(words).isdisjoint(vocabulary("names")["links"]):
         return []
-    without_average = _AVERAGE_OF.sub("", " ".join(words)).split()
+    # A table of averages may say so within its names, as in TimeBodyAcc.MeanOfStd.X.
+    without_average = re.sub(rf"\b(?:{average_pattern()}) of\b", "", " ".join(words)).split()
     return [_key_without_links(words), _key_without_links(without_average)]
+
+
+def average_pattern() -> str:
+    """Matches any word for an average."""
+    return "|".join(vocabulary("names")["averages"])
+
+
+def looser_keys(key: str) -> list[str]:
+    """What becomes of a key if `1,8` loses its punctuation, or if a word of it is left out."""
+    keys = [key, key.replace(".", "")]
+    for words, short in vocabulary("names")["shortenings"].items():
+        keys += [own.replace(words, short) for own in keys]
+    return [own for own in dict.fromkeys(keys) if own != key]
 
 
 def guessed_key(name: str) -> str:

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from harplug.errors import InputError
-from harplug.naming.keys import KeyTable, guessed_key, keys_without_links, name_key
+from harplug.naming.keys import KeyTable, guessed_key, keys_without_links, looser_keys, name_key
 from harplug.naming.orders import AnyOrder
 from harplug.naming.roles import LONGEST_NAME, is_label
-from harplug.resources import vocabulary
 from harplug.spec.records import Feature, Spec
 from harplug.spec.styles import name_of
 
@@ -176,9 +175,7 @@ class Lookup:
     def _signals(self) -> set[str]:
         keys = {name_key(name) for name in self.spec.signals}
         keys |= {key[1:] for key in keys if key[1:]}
-        return keys | {
-            key.replace(*pair) for key in keys for pair in vocabulary("names")["shortenings"].items()
-        }
+        return keys | {loose for key in keys for loose in looser_keys(key)}
 
     @cached_property
     def _keys(self) -> KeyTable:
@@ -189,12 +186,8 @@ class Lookup:
         # Spellings that no style has come second, and never take a key from one that does.
         looser: dict[str, set[Feature]] = {}
         for key, features in keys.items():
-            if "." in key:  # 1,8 with its punctuation stripped
-                looser.setdefault(key.replace(".", ""), set()).update(features)
-        for word, short in vocabulary("names")["shortenings"].items():
-            for key, features in list((looser | keys).items()):
-                if word in key:
-                    looser.setdefault(key.replace(word, short), set()).update(features)
+            for loose in looser_keys(key):
+                looser.setdefault(loose, set()).update(features)
         return KeyTable(looser | keys)
 
 

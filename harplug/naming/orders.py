@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from harplug.naming.keys import KeyTable, name_key
+from harplug.naming.keys import KeyTable, looser_keys, name_key
 from harplug.resources import vocabulary
 from harplug.spec.records import Feature, Spec
 from harplug.spec.styles import name_of
@@ -88,12 +88,8 @@ def _parts(feature: Feature) -> list[str]:
 
 def _whole_keys(feature: Feature) -> Iterator[tuple[str, Feature]]:
     key = name_key(" ".join(_parts(feature)))
-    yield key, feature
-    if "." in key:  # 1,8 with its punctuation stripped
-        yield key.replace(".", ""), feature
-    for words, short in vocabulary("names")["shortenings"].items():
-        if words in key:
-            yield key.replace(words, short), feature
+    for own in (key, *looser_keys(key)):
+        yield own, feature
 
 
 def _incomplete_keys(feature: Feature) -> Iterator[tuple[str, Feature]]:

@@ -11,6 +11,7 @@ import numpy as np
 from harplug.aliases import Array
 from harplug.naming.keys import name_key
 from harplug.naming.roles import role_of
+from harplug.resources import vocabulary
 from harplug.spec import prose
 from harplug.spec.loader import filter_of
 from harplug.spec.records import Feature, Spec
@@ -18,8 +19,6 @@ from harplug.tables.columns import Labels
 from harplug.tables.layouts import Contents
 from harplug.tables.scale import REAL_UNITS, SCALED_SOMEHOW, UNKNOWN_SCALE, Scale
 from harplug.words import split_words
-
-_AVERAGE = {"mean", "means", "average", "avg", "averaged"}
 
 
 def label_column(others: Sequence[Labels], role: str, spec: Spec) -> Labels | None:
@@ -80,7 +79,8 @@ def row_kind(contents: Contents, subject: Labels | None, activity: Labels | None
     pairs = subject.codes.astype(np.int64) * len(activity.levels) + activity.codes
     distinct = len(np.unique(pairs))
     if distinct == rows:
-        says_so = _AVERAGE.intersection(split_words(f"{affix} {contents.value_column}"))
+        words = split_words(f"{affix} {contents.value_column}")
+        says_so = any(word in vocabulary("names")["averages"] for word in words)
         if says_so or (len(subject.levels) > 1 and len(activity.levels) > 1):
             return "mean"
         return "unknown"

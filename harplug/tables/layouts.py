@@ -214,9 +214,8 @@ def _value_column(sheet: Sheet, names: Sequence[str]) -> int:
         for i in range(sheet.width)
         if names[i] != "start" and any(re.fullmatch(r"-?\d*[.,]\d.*", t) for t in sheet.head.texts(i))
     ]
-    measured = [
-        i for i in measured if set(split_words(names[i])) & set(vocabulary("names")["values"])
-    ] or measured
+    words = {*vocabulary("names")["values"], *vocabulary("names")["averages"]}
+    measured = [i for i in measured if words.intersection(split_words(names[i]))] or measured
     if len(measured) != 1:
         raise InputError(
             f"{sheet.source}: a long table needs one column of values, "

@@ -47,4 +47,6 @@ shortenings: {gravityacc: gravity, arcoeff: ar}
 
 # Words that head a column of names, or of their values in a long table.
 headings: [name, names, feature, features, variable, variables, column, columns, measure, measurement, x]
-values: [value, values, mean, means, average, avg]
+values: [value, values]
+# Words that say of a table that it holds averages, as in Average - tBodyAcc-mean()-X.
+averages: [mean, means, average, averaged, avg]
