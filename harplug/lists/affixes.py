@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from harplug.lists.listing import NameMatcher
+from harplug.lists.picker import SECOND_LIST
 from harplug.naming.keys import average_pattern, name_key
 from harplug.naming.matches import Lookup
 from harplug.words import HUMP
@@ -14,10 +15,11 @@ _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
 
 
 def shared_affix(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
-    """If half of some names or more are unknown, finds a prefix and a suffix that hide them."""
+    """If many names are unknown, finds a prefix and a suffix that hide them."""
     unmatched = [text for text in texts if not lookup.match(text).features]
     unknown = [text for text in unmatched if lookup.has_signal(text) and not lookup.is_signal(text)]
-    if len(unknown) < len(texts) - len(unmatched):
+    # They may be a second list, which gives the known names again with a prefix.
+    if len(unknown) < SECOND_LIST * (len(texts) - len(unmatched)):
         return None
     distinct = [text for text in dict.fromkeys(unknown) if len(text) < 200]
     sample = distinct[:: max(1, len(distinct) // SAMPLES)][: 2 * SAMPLES]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from harplug.lists.folds import UNBROKEN, unfolded
 from harplug.lists.listing import NameMatcher
 from harplug.naming.roles import is_label
 from harplug.spec.records import Feature
@@ -11,15 +12,9 @@ from harplug.spec.records import Feature
 MOST_WORDS = 12  # of one name that has spaces or commas in it
 SHORTEST_IN_PROSE = 5  # letters. A shorter name counts only where it stands by itself
 
-_WORD = re.compile(r"""\w[^\s,;:|/&"“”`=<>\[\]→⇒⟶]*""")
+_WORD = re.compile(rf"""(?:(?:{UNBROKEN})(?=\w)|\w)(?:{UNBROKEN}|[^\s,;:|/&"“”`=<>\[\]→⇒⟶])*""")
 _BREAK = re.compile(r'[\t"=>→⇒⟶]|:\s')  # which no name goes on past
-_AXIS_OR_NUMBER = re.compile(r"and|or|[Ss]td(?:\(\))?|[XYZ\d].{0,12}|[xyz]|\w+Mean\)?|gravity\)?")
-_FOLDED = re.compile(
-    r"(.+?)(?:[{(\[]\s*)?(X)(?:axis)?\W{0,2}(Y)(?:axis)?(?:\W{0,2}|,? (?:and|or|&) )(Z)(?:axis)?"
-    r"(?:\s*[})\]])?((?<=[Z})\]])(?:[-_.,]\w{1,12})?)",
-    re.IGNORECASE,
-)
-_MEAN_AND_STD = re.compile(r"(.+)(mean(?:\(\))?)[,/|] ?(std(?:\(\))?)", re.IGNORECASE)
+_AXIS_OR_NUMBER = re.compile(r"and|or|[XYZ\d].{0,12}|[xyz]|\w+Mean\)?|gravity\)?")
 # What follows a comma within a misspelt name: an axis, a band's edge, or the rest of a bracket.
 _AFTER_COMMA = re.compile(r"(?<=[\dXYZ]),(?:\d{1,3}|[XYZ])\b|, ?\w+\)(?:[-_.]?\w)*")
 _IDENTIFIER = re.compile(r"[A-Za-z]\S*?(?:[a-z][A-Z]|\d|[_.-]\w\w|\(\))\S*")
@@ -32,7 +27,7 @@ class Field:
     text: str
     start: int
     mark: str = ""  # what stands between it and the field before
-    names: tuple[str, ...] = ()  # the known names that it stands for: three if its axes are folded
+    names: tuple[str, ...] = ()  # the known names that it stands for: several if it is folded
     meanings: tuple[tuple[Feature, ...], ...] = ()  # for each of them, the features that it could be
     is_look_alike: bool = False  # it is meant for a name, but is not known
 
@@ -101,7 +96,7 @@ def _words_of(text: str) -> list[Field]:
 
 def _without_punctuation(word: str) -> str:
     """R ends some names in dots, which therefore stay if the name has others."""
-    while not re.search(r"\w$|\(\)$|\.\w*[^XYZ]\.$|\.\.$|\([^()]*\)$|\{[^{}]*\}$", word):
+    while not re.search(r"\w$|\(\)$|\.\w*[^XYZ]\.$|\.\.$|\([^()]*\)$|\(\)\)$|\{[^{}]*\}$|\]$", word):
         word = word[:-1]
     return word
 
@@ -155,14 +150,8 @@ def _names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
         return (text,)
     if len(text) > 200:
         return ()
-    core = matcher.core(text)
-    names: tuple[str, ...] = ()
-    if folded := _FOLDED.fullmatch(core):
-        names = tuple(f"{folded[1]}{axis}{folded[5]}" for axis in folded.group(2, 3, 4))
-    elif folded := _MEAN_AND_STD.fullmatch(core):
-        names = folded[1] + folded[2], folded[1] + folded[3]
-    if all(map(matcher.features, names)):
-        return names
+    if all(map(matcher.features, unfolded(matcher.core(text)))):
+        return tuple(unfolded(matcher.core(text)))
     return ()
 
 
@@ -172,6 +161,7 @@ def _look_alike_at(text: str, words: Sequence[Field], at: int, matcher: NameMatc
     written = word.text
     if (rest := _AFTER_COMMA.match(text, word.end)) and re.search(r"[-)](\d+|[XYZ])$|\(\w+\)?$", written):
         written += rest[0]
-    if (stands_alone or matcher.lookup.has_signal(written)) and matcher.resembles(written):
+    first = next(unfolded(written[:200]), written)
+    if (stands_alone or matcher.lookup.has_signal(written)) and matcher.resembles(first):
         return Field(written, word.start, is_look_alike=True)
     return None

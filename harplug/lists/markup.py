@@ -7,6 +7,8 @@ from html.parser import HTMLParser
 from itertools import count
 from typing import Any
 
+from harplug.lists.folds import UNBROKEN
+
 HANGING_INDENT = " " * 4  # by which the rest of a description is set in
 
 _LEAD = re.compile(
@@ -21,7 +23,7 @@ _LEAD = re.compile(
     """,
     re.VERBOSE,
 )
-_BETWEEN_CELLS = re.compile(r"\s*(?:\t|(?<!X)(?<!X\|Y)\||\|(?!Y\|Z|Z))\s*")  # but not the bars of X|Y|Z
+_CELL = re.compile(rf"(?:^|(?<=[\t|]))(?:{UNBROKEN}|[^\t|])*")
 _LATEX = re.compile(
     r"\\(?:math|text|operator)\w*|\\(?:bf|it|rm|tt|left|right)\b ?|\\[,;! ]|(?<=\{)f |[${}\\]"
 )
@@ -84,7 +86,7 @@ def tidied(row: Row) -> Row:
         number = int(lead["number"])
     return replace(
         row,
-        cells=_BETWEEN_CELLS.split(cells[0][lead.end() :]),
+        cells=[cell.strip() for cell in _CELL.findall(re.sub(r"\s*\t\s*", "\t", cells[0][lead.end() :]))],
         depth=depth,
         number=number,
         lines=(),

@@ -26,7 +26,7 @@ FEW_OUTSIDE = 5  # names that may always stand outside the list
 def judge_names(listing: Listing, choice: Choice, *, subset: bool, strict: bool, in_file: bool) -> Verdict:
     lookup, wanted, style, entries = choice.lookup, choice.features, choice.style, listing.entries
     resolved, aside = choice.resolve(entries)
-    is_unknown = in_file and len(resolved) > 1 and not any(item.candidates for item in resolved)
+    is_unknown = in_file and not any(item.candidates for item in resolved)
     if not resolved or (is_unknown and not all(lookup.nearest(item.entry.name) for item in resolved[:20])):
         return _no_names(resolved, listing, lookup, len(wanted))
     report = _Findings(lookup, find_style(lookup.spec, style))

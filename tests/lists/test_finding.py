@@ -272,5 +272,12 @@ def test_only_one_of_two_spellings_may_have_the_prefix(row):
     assert not judged(text.replace("AvgtBodyAcc-std()-Y", "AvgtBodyAcc-mad()-Y"))
 
 
-def test_a_mean_and_a_deviation_may_be_folded():
-    assert judged("* tBodyAccMagMean,Std\n* tGravityAccMag-mean()/std()\n").numbers == (201, 202, 214, 215)
+def test_a_second_list_may_give_most_names_again_with_a_prefix():
+    text = "## Windows\n\n" + "\n".join(f"* {name}" for name in NAMES)
+    text += "\n\n## Means\n\n" + "\n".join(f"* Grand-{name}" for name in NAMES[:-1])
+    assert (judged(text).findings, judged(text).numbers) == ((), NUMBERS)
+
+
+def test_a_table_of_one_mean_has_no_names():
+    path = write("means.txt", "subject\tactivity\tmean\n1\t1\t0.07\n2\t1\t0.08\n")
+    assert [finding.kind for finding in harplug.validate(path, subset=True).findings] == ["no-names"]
