@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from harplug.lists.folds import first_name
 from harplug.lists.listing import NameMatcher
 from harplug.lists.picker import SECOND_LIST
 from harplug.naming.keys import average_pattern, name_key
@@ -16,6 +17,7 @@ _EDGE = re.compile(rf"{HUMP.pattern}|(?<=[\W_])|(?=[\W_])")
 
 def shared_affix(texts: Sequence[str], lookup: Lookup) -> NameMatcher | None:
     """If many names are unknown, finds a prefix and a suffix that hide them."""
+    texts = [first_name(text) for text in texts]
     unmatched = [text for text in texts if not lookup.match(text).features]
     unknown = [text for text in unmatched if lookup.has_signal(text) and not lookup.is_signal(text)]
     # They may be a second list, which gives the known names again with a prefix.

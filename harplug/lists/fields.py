@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from harplug.lists.folds import UNBROKEN, unfolded
+from harplug.lists.folds import UNBROKEN, first_name, unfolded
 from harplug.lists.listing import NameMatcher
-from harplug.naming.roles import is_label
+from harplug.naming.roles import LONGEST_NAME, is_label
 from harplug.spec.records import Feature
 
 MOST_WORDS = 12  # of one name that has spaces or commas in it
@@ -57,6 +57,12 @@ class Field:
 def is_identifier(text: str) -> bool:
     """Whether a text is written as a column's name is, and not as a word of a sentence."""
     return " " not in text and (bool(_IDENTIFIER.fullmatch(text)) or is_label(text))
+
+
+def phrase_at(text: str, start: int) -> str:
+    """The most of a text that could be one name, from some place on."""
+    phrase = _BREAK.split(text[start : start + LONGEST_NAME])[0].split("  ")[0]
+    return re.sub(r"[^\w)]+$", "", phrase)
 
 
 def fields_of(text: str, matcher: NameMatcher) -> list[Field]:
@@ -161,7 +167,8 @@ def _look_alike_at(text: str, words: Sequence[Field], at: int, matcher: NameMatc
     written = word.text
     if (rest := _AFTER_COMMA.match(text, word.end)) and re.search(r"[-)](\d+|[XYZ])$|\(\w+\)?$", written):
         written += rest[0]
-    first = next(unfolded(written[:200]), written)
-    if (stands_alone or matcher.lookup.has_signal(written)) and matcher.resembles(first):
+    first = first_name(written)
+    may_be_name = stands_alone or is_identifier(first) or matcher.lookup.has_signal(written)
+    if may_be_name and matcher.resembles(first):
         return Field(written, word.start, is_look_alike=True)
     return None

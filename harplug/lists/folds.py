@@ -12,10 +12,11 @@ _OR = r"(?: ?[|/,] ?(?:or |and )?| (?:or|and|&) )"
 _IN_BRACKETS = rf"[\[{{(] ?(?![A-Za-z]{{11}}){_OPTION}(?:{_OR}{_OPTION}){{1,20}} ?[\]}})]"
 _MEAN_AND_STD = r"(?i:mean(?:\(\))?[,/|] ?std(?![a-z]{4})(?:\(\))?)"
 _AXES = rf"(?i:(?:[\[{{(] ?)?x(?:axis)?\W{{0,2}}y(?:axis)?(?:\W{{0,2}}|{_OR})z(?:axis)?(?: ?[\]}})])?)"
-_CHOICE = re.compile(f"({_IN_BRACKETS}|{_MEAN_AND_STD}|{_AXES})")
+_DOMAINS = r"\[(?:tf|ft)\]"
+_CHOICE = re.compile(f"({_IN_BRACKETS}|{_DOMAINS}|{_MEAN_AND_STD}|{_AXES})")
 
 # The choices within which a comma, a bar or a space does not end a word or a cell.
-UNBROKEN = rf"{_IN_BRACKETS}|{_MEAN_AND_STD}|X\|Y\|Z"
+UNBROKEN = rf"{_IN_BRACKETS}|{_DOMAINS}|{_MEAN_AND_STD}|X\|Y\|Z"
 
 
 def unfolded(text: str) -> Iterator[str]:
@@ -26,7 +27,12 @@ def unfolded(text: str) -> Iterator[str]:
         yield from map("".join, product(*options))
 
 
+def first_name(text: str) -> str:
+    """The first name that a text stands for, which is the text itself if it is not folded."""
+    return next(unfolded(text), text)
+
+
 def _options(choice: str) -> list[str]:
-    if re.fullmatch(_AXES, choice):
-        return re.findall("(?i)([xyz])(?:axis)?", choice)
+    if re.fullmatch(f"{_DOMAINS}|{_AXES}", choice):
+        return re.findall("(?i)([tfxyz])(?:axis)?", choice)
     return re.split(_OR, re.sub(r"^[\[{(] ?(.*?) ?[\]})]$", r"\1", choice))

@@ -7,11 +7,11 @@ Headings, captions, wrapped lines and examples are not.
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median_low
 
-from harplug.lists.fields import is_identifier
+from harplug.lists.fields import Field, is_identifier, phrase_at
 from harplug.lists.listing import NameMatcher
 from harplug.lists.markup import Row
 from harplug.lists.shapes import Group, Shape
@@ -22,6 +22,7 @@ from harplug.words import split_words
 
 MOST_EXAMPLES = 5
 MOST_BELOW = 5  # rows that describe the name above them
+EXTRA_WORDS = 3  # that a misspelt name may have over the longest known one
 MOST_REPEATS = 2  # of a text that is no name. What comes more often is a caption, such as `Range`
 
 _CALLED_EXAMPLES = re.compile(r"(?i)\b(?:examples?|e\.?g|for instance|such as)\b(?:[^.]{0,60}:|[.,:]*)\W*$")
@@ -59,7 +60,7 @@ def runs_of(shapes: dict[Shape, list[Group]], rows: Sequence[Row], matcher: Name
         named = [group for group in groups if group.has_names]
         stride = median_low([max(1, b.index - a.index) for a, b in pairwise(named)] or [1])
         kept = [group for group in groups if group.row.block not in examples]
-        kept = _without_descriptions(kept, stride)
+        kept = _with_misspelt_phrases(_without_descriptions(kept, stride), shape, matcher)
         items = [item for own in _stretches(kept, stride, matcher) for item in _items(own, shape, matcher)]
         for own in _cut_at_fresh_starts(items):
             yield Run(shape, own, stride)
@@ -83,13 +84,41 @@ def _blocks_of_examples(groups: Sequence[Group], rows: Sequence[Row]) -> set[int
 def _without_descriptions(groups: Sequence[Group], stride: int) -> list[Group]:
     """Where each name has several rows, the words below a name describe it."""
     kept: list[Group] = []
-    has_begun = False
+    last_name = None
     for group in groups:
-        is_below = has_begun and group.index - kept[-1].index < min(stride, MOST_BELOW)
-        if group.has_names or not (is_below and " " in group.fields[0].text):
+        if group.has_names:
+            last_name = group
+        is_below = last_name and 0 < (group.index - last_name.index) % stride < MOST_BELOW
+        if not (is_below and " " in group.fields[0].text):
             kept.append(group)
-        has_begun = has_begun or group.has_names
     return kept
+
+
+def _with_misspelt_phrases(groups: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list[Group]:
+    """Where names are written as words, one that is misspelt must not pass for prose."""
+    names = [group.fields[0].text.lower().split() for group in groups if group.meanings]
+    if shape.is_in_prose or not names or median_low(map(len, names)) == 1:
+        return list(groups)
+    known_words = {word for name in names for word in name if word.isalpha()}
+    most_words = max(map(len, names)) + EXTRA_WORDS
+
+    def is_worded_alike(text: str) -> bool:
+        if not 1 < len(text.split()) <= most_words or matcher.lookup.is_signal(text):
+            return False
+        words = [word for word in text.lower().split() if word.isalpha()]
+        has_their_words = 2 * sum(word in known_words for word in words) > len(words)
+        return has_their_words or bool(matcher.lookup.nearest(text))
+
+    marked = []
+    for group in groups:
+        start = group.fields[0].start
+        text = phrase_at(group.row.cells[group.column], start)
+        if group.has_names or not is_worded_alike(text):
+            marked.append(group)
+        else:
+            field = Field(text, start, is_look_alike=True)
+            marked.append(replace(group, fields=(field,), numbers=group.numbers[:1]))
+    return marked
 
 
 def _stretches(groups: Sequence[Group], stride: int, matcher: NameMatcher) -> list[list[Group]]:
@@ -128,7 +157,7 @@ def _items(stretch: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list
         group
         for at, group in enumerate(stretch)
         if not (group.has_names or group in headings)
-        and _is_item(group, stretch[named[0]], named[0] < at, at < named[-1], matcher)
+        and _is_item(group, stretch[named[0]], named[0] < at, at < named[-1])
     }
     if sum(not is_label(group.fields[0].text) for group in others) > len(named):
         others = set()
@@ -150,14 +179,11 @@ def _is_signal(group: Group, matcher: NameMatcher) -> bool:
     return not group.before and matcher.lookup.is_signal(group.fields[0].text)
 
 
-def _is_item(group: Group, name: Group, after_names: bool, before_names: bool, matcher: NameMatcher) -> bool:
+def _is_item(group: Group, name: Group, after_names: bool, before_names: bool) -> bool:
     """Whether a text that is no name stands for one, or for a label. `name` is a name of its shape."""
     text = group.fields[0].text
     is_counted = group.numbers[0] is not None or (group.row.is_bulleted and name.numbers[0] is not None)
     if is_counted and after_names and before_names:
-        return True
-    is_in_its_place = _form(group) == _form(name) or (after_names and before_names)
-    if is_in_its_place and _is_worded_alike(text, name.fields[0].text, matcher):
         return True
     if (
         not text[0].isalpha()
@@ -168,14 +194,6 @@ def _is_item(group: Group, name: Group, after_names: bool, before_names: bool, m
     if _form(group) != _form(name) and not (after_names and before_names and is_identifier(text)):
         return False
     return is_label(text) or is_identifier(text) or is_counted or (after_names and not text.istitle())
-
-
-def _is_worded_alike(text: str, name: str, matcher: NameMatcher) -> bool:
-    """Where names are written as words, one that is misspelt must not pass for prose."""
-    words, known = text.lower().split(), name.lower().split()
-    if len(words) < 2 or len(known) < 2 or len(words) > len(known) + 3:
-        return False
-    return 2 * sum(word in known for word in words) > len(words) or bool(matcher.lookup.nearest(text))
 
 
 def _form(group: Group) -> tuple[bool, str]:

@@ -3,11 +3,11 @@
 # Each word, and what else it is called.
 synonyms:
   t: [time, temporal]
-  f: [freq, frequency, spectral, fft, fourier, fouriertransform, fastfouriertransform, fouriertransformation,
+  f: [freq, frequ, frequency, spectral, fft, fourier, fouriertransform, fastfouriertransform, fouriertransformation,
       fastfouriertransformation]
   body: [bodybody]
   gravity: [grav, gravitational]
-  acc: [accel, acceleration, accelerometer, accelerator, linacc, linaccel, linearacc, linearaccel,
+  acc: [accel, accelerate, acceleration, accelerometer, accelerator, linacc, linaccel, linearacc, linearaccel,
         linearacceleration, linearaccelerometer]
   gyro: [gyr, gyroscope, gyroscopic, gyrometer, giroscope, angvel, angveloc, angvelocity, angularvel,
          angularvelocity, anglespeed, angularspeed]
@@ -16,7 +16,7 @@ synonyms:
   gyrojerk: [angularacceleration, angularjerk]
   mag: [magn, magni, magnitude, norm, euclideannorm]
   mean: [avg, average]
-  std: [sd, stdev, stddev, stdeviation, stddeviation, standard, standarddev, standarddeviation]
+  std: [sd, stdv, stdev, stddev, stdeviation, stddeviation, standard, standarddev, standarddeviation]
   mad: [medianabsolutedeviation, meanabsolutedeviation]
   max: [maximum]
   min: [minimum]

@@ -281,3 +281,19 @@ def test_a_second_list_may_give_most_names_again_with_a_prefix():
 def test_a_table_of_one_mean_has_no_names():
     path = write("means.txt", "subject\tactivity\tmean\n1\t1\t0.07\n2\t1\t0.08\n")
     assert [finding.kind for finding in harplug.validate(path, subset=True).findings] == ["no-names"]
+
+
+@pytest.mark.parametrize("frame", ["* {} the average of it", "Avg of {},", "1-3 {}"])
+def test_a_name_with_an_unknown_signal_is_a_finding_beside_other_words(frame):
+    text = "\n".join(frame.format(name.replace("Gyro", "Rot")) for name in NAMES)
+    wrong = [finding.name for finding in judged(text).findings if finding.kind == "unknown"]
+    assert wrong == [name.replace("Gyro", "Rot") for name in NAMES if "Gyro" in name] != []
+
+
+@pytest.mark.parametrize("frame", ["{}\n", "##{}##\nValues: [-1, 1]\nUnits: None\n\n"])
+def test_unknown_names_in_words_are_findings_however_many_they_are(frame):
+    names = [
+        f"Time Domain - Body Acc - {word} - {axis}" for word in ("Spread", "Mean", "Top") for axis in "XYZ"
+    ]
+    verdict = judged("".join(map(frame.format, names)))
+    assert [finding.name for finding in verdict.findings] == [name for name in names if "Mean" not in name]

@@ -49,8 +49,9 @@ def test_each_choice_is_unfolded(estimators, axes, frame):
     assert (verdict.findings, verdict.numbers) == ((), ALL)
 
 
-def test_the_domain_may_be_a_choice_too():
-    assert judged("* [t|f]BodyAccMag-[mean|std]\n").numbers == (201, 202, 503, 504)
+@pytest.mark.parametrize("domains", ["[t|f]", "[tf]"])
+def test_the_domain_may_be_a_choice_too(domains):
+    assert judged(f"* {domains}BodyAccMag-[mean|std]\n").numbers == (201, 202, 503, 504)
 
 
 @pytest.mark.parametrize("wrong", ["tBodyGyro-[mean|sdt]-[X|Y|Z]", "tBodyGyro-[mean|std]-[X|Y|W]"])
@@ -66,3 +67,8 @@ def test_names_in_a_programs_brackets_are_no_choice():
 def test_rename_writes_them_out():
     run("rename", write("book.md", "* tBodyAccMag-[mean|std]: two\n"), "--style", "snake", "-o", "new.md")
     assert Path("new.md").read_text(encoding="utf-8") == "* t_body_acc_mag_mean, t_body_acc_mag_std: two\n"
+
+
+def test_folded_names_may_share_a_prefix():
+    verdict = judged(folded("-[mean|std]", "-[X/Y/Z]", "* avg_{}"))
+    assert (verdict.findings, verdict.numbers) == ((), ALL)
