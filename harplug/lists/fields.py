@@ -36,6 +36,11 @@ class Field:
         return self.start + len(self.text)
 
     @property
+    def words(self) -> list[str]:
+        """The spaces within a choice, as in `[X, Y, Z]`, part no words."""
+        return first_name(self.text).split()
+
+    @property
     def features(self) -> tuple[Feature, ...]:
         """Those that its first name could be."""
         if self.meanings:

@@ -56,7 +56,7 @@ class NameMatcher:
         return text.removeprefix(self.prefix).removesuffix(self.suffix) or text
 
     def features(self, text: str) -> tuple[Feature, ...]:
-        return self.lookup.match(self.core(text)).features
+        return self.lookup.match(self.core(text), in_prose=True).features
 
     def resembles(self, text: str) -> bool:
         """Whether an unknown text is meant for a feature's name, wherever it stands."""

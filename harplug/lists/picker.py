@@ -278,7 +278,7 @@ def _add_names_in_passing(
     """They are no part of the list, but the verdict and `rename` must know of them."""
     for group in groups:
         for field in group.fields:
-            is_prose = " " in field.text and not matcher.lookup.has_signal(field.text.split()[0])
+            is_prose = len(field.words) > 1 and not matcher.lookup.has_signal(field.words[0])
             if field in placed or is_prose:
                 continue
             if field.names:

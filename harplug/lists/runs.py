@@ -96,10 +96,10 @@ def _without_descriptions(groups: Sequence[Group], stride: int) -> list[Group]:
 
 def _with_misspelt_phrases(groups: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list[Group]:
     """Where names are written as words, one that is misspelt must not pass for prose."""
-    names = [group.fields[0].text.lower().split() for group in groups if group.meanings]
+    names = [group.fields[0].words for group in groups if group.meanings]
     if shape.is_in_prose or not names or median_low(map(len, names)) == 1:
         return list(groups)
-    known_words = {word for name in names for word in name if word.isalpha()}
+    known_words = {word.lower() for name in names for word in name if word.isalpha()}
     most_words = max(map(len, names)) + EXTRA_WORDS
 
     def is_worded_alike(text: str) -> bool:
@@ -113,7 +113,7 @@ def _with_misspelt_phrases(groups: Sequence[Group], shape: Shape, matcher: NameM
     for group in groups:
         start = group.fields[0].start
         text = phrase_at(group.row.cells[group.column], start)
-        if group.has_names or not is_worded_alike(text):
+        if group.has_names or group.follows_name or not is_worded_alike(text):
             marked.append(group)
         else:
             field = Field(text, start, is_look_alike=True)
@@ -167,7 +167,7 @@ def _items(stretch: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list
 def _without_captions(stretch: Sequence[Group]) -> Sequence[Group]:
     """Among names without spaces, one in words is a caption or a description of them."""
     named = [group for group in stretch if group.has_names]
-    worded = {group for group in named if group.fields[0].text.count(" ") > 1}
+    worded = {group for group in named if len(group.fields[0].words) > 2}
     if 2 * len(worded) > len(named):
         return stretch
     plain = {features for group in named if group not in worded for features in group.meanings}

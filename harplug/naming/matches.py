@@ -47,28 +47,30 @@ class Lookup:
                 table.setdefault(name_of(feature, self.spec.styles[style]), []).append(feature)
         return self._names[style]
 
-    def match(self, name: str) -> Match:
+    def match(self, name: str, in_prose: bool = False) -> Match:
+        """In prose a text with spaces must have a name's words and no others, or a description would pass."""
         if len(name) <= LONGEST_NAME:
-            return self._remembered(name)
+            return self._remembered(name, in_prose and " " in name)
         return Match()
 
-    def _match(self, name: str) -> Match:
-        if features := self._plain(name):
+    def _match(self, name: str, is_strict: bool) -> Match:
+        if features := self._plain(name, is_strict):
             return Match(features)
         parts = _SUFFIX.fullmatch(name)
         # After a separator, the number is another cell and no part of the name.
-        if parts and not re.search(r"[,;|\t]", parts[2]) and (features := self._plain(parts[1])):
+        if parts and not re.search(r"[,;|\t]", parts[2]) and (features := self._plain(parts[1], is_strict)):
             suffix = int(parts[3])
             if numbered := tuple(feature for feature in features if feature.number == suffix):
                 return Match(numbered)
             if len(features) > 1 and (suffix <= len(features) or parts[2].endswith("...")):
                 return Match(features, suffix, parts[2] == ".")
-        if (parts := _REPEATED_SUFFIX.fullmatch(name)) and len(features := self._plain(parts[1])) > 2:
+        parts = _REPEATED_SUFFIX.fullmatch(name)
+        if parts and len(features := self._plain(parts[1], is_strict)) > 2:
             return Match(features, parts[2].count("1"), "." in parts[2])
         if parts := _PREFIX.fullmatch(name):
-            return Match(tuple(f for f in self._plain(parts[2]) if f.number == int(parts[1])))
-        if " " not in name and not is_label(name):
-            for key in _keys_of(name):
+            return Match(tuple(f for f in self._plain(parts[2], is_strict) if f.number == int(parts[1])))
+        if not is_strict and not is_label(name):
+            for key in [name_key(name), *keys_without_links(name)]:
                 if features := self._any_order.find_incomplete(key):
                     return Match(features, is_incomplete=True)
         return Match()
@@ -146,14 +148,17 @@ class Lookup:
         key = name_key(name[:LONGEST_NAME])
         return re.sub("(xyz|[xyz]|(?<!mag)mean)$", "", key) in self._signals or key in self._signals
 
-    def _whole_name(self, name: str) -> tuple[Feature, ...]:
+    def _whole_name(self, name: str, is_strict: bool = False) -> tuple[Feature, ...]:
         # The styles are tried in turn because most lists need only the first, and each takes time to build.
         for style in self.spec.styles:
             if name in self.names(style):
                 return tuple(self.names(style)[name])
             if style == "snake" and is_label(name):
                 return ()  # every table has some of these, and they are no respelled names
-        for key in _keys_of(name):
+        keys = [name_key(name)]
+        if not is_strict:
+            keys += keys_without_links(name)
+        for key in keys:
             if features := self._keys.get(key) or self._any_order.find(key):
                 return features
         return ()
@@ -189,9 +194,3 @@ class Lookup:
             for loose in looser_keys(key):
                 looser.setdefault(loose, set()).update(features)
         return KeyTable(looser | keys)
-
-
-def _keys_of(name: str) -> list[str]:
-    if " " in name:
-        return [name_key(name)]  # without its linking words, a description would pass for a name
-    return [name_key(name), *keys_without_links(name)]

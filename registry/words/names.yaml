@@ -2,21 +2,19 @@
 
 # Each word, and what else it is called.
 synonyms:
-  t: [time, temporal]
-  f: [freq, frequ, frequency, spectral, fft, fourier, fouriertransform, fastfouriertransform, fouriertransformation,
-      fastfouriertransformation]
+  t: [time, timeof, temporal]
+  f: [freq, frequ, frequency, frequencyof, spectral, fft, fourier, fastfourier]
   body: [bodybody]
   gravity: [grav, gravitational]
-  acc: [accel, accelerate, acceleration, accelerometer, accelerator, linacc, linaccel, linearacc, linearaccel,
-        linearacceleration, linearaccelerometer]
-  gyro: [gyr, gyroscope, gyroscopic, gyrometer, giroscope, angvel, angveloc, angvelocity, angularvel,
+  acc: [accel, accelerate, acceleration, accelerometer, accelerator, linacc, linaccel]
+  gyro: [gyr, gyration, gyroscope, gyroscopic, gyrometer, giroscope, angvel, angveloc, angvelocity, angularvel,
          angularvelocity, anglespeed, angularspeed]
-  jerk: []
+  jerk: [jerking]
   accjerk: [linearjerk]
   gyrojerk: [angularacceleration, angularjerk]
   mag: [magn, magni, magnitude, norm, euclideannorm]
   mean: [avg, average]
-  std: [sd, stdv, stdev, stddev, stdeviation, stddeviation, standard, standarddev, standarddeviation]
+  std: [sd, stdv, stdev, stddev, stdeviation, stddeviation, standev, standard, standarddev, standarddeviation]
   mad: [medianabsolutedeviation, meanabsolutedeviation]
   max: [maximum]
   min: [minimum]
@@ -36,9 +34,10 @@ synonyms:
 # Words that are too unsure to make a match, but that steer a suggestion.
 hints: {mu: mean, m: mean, av: mean, ave: mean, sigma: std, s: std, dev: std, deviation: std, ang: gyro}
 # Words that add nothing, as in timeDomainBodyAccSignalMeanXAxis.
-fillers: [domain, signal, axis, direction, value, along, component, series, dimension]
+fillers: [domain, dom, signal, axis, direction, value, along, component, series, dimension, linear,
+          transform, transformed, transformation]
 # Words that only link the others, as in TimeOfBodyAcc-Mean-OnXAxis. They count only as whole words.
-links: [of, "on", in, the, at, to, and, between, for, from, signals]
+links: [of, "on", in, the, at, to, and, between, for, from, with, due, signals]
 # Words of a signal that a list may take for granted, as in BodyAcc-mean-X beside freqBodyAcc-mean-X.
 implied: [t, body, acc]
 

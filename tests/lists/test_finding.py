@@ -297,3 +297,18 @@ def test_unknown_names_in_words_are_findings_however_many_they_are(frame):
     ]
     verdict = judged("".join(map(frame.format, names)))
     assert [finding.name for finding in verdict.findings] == [name for name in names if "Mean" not in name]
+
+
+def test_a_heading_of_a_table_may_have_spaces_and_linking_words():
+    header = ",".join(f"time of body acceleration mean on the {axis} axis" for axis in "XYZ")
+    verdict = harplug.validate(write("a.csv", f"subject,{header}\n1,0.1,0.2,0.3\n"), subset=True)
+    assert (verdict.findings, verdict.numbers) == ((), (1, 2, 3))
+
+
+def test_descriptions_that_are_nearly_names_are_no_second_list():
+    rows = [
+        "| tBodyAccMag-mean() | time domain, body acceleration, Euclidean norm, mean value |",
+        "| tBodyAccMag-std() | time domain, body acceleration, Euclidean norm, standard deviation |",
+        "| tBodyAcc-mean()-X | time domain, body acceleration, axial signals-X, mean value |",
+    ]
+    assert judged("| Name | Meaning |\n|-|-|\n" + "\n".join(rows)).findings == ()

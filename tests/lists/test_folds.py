@@ -72,3 +72,9 @@ def test_rename_writes_them_out():
 def test_folded_names_may_share_a_prefix():
     verdict = judged(folded("-[mean|std]", "-[X/Y/Z]", "* avg_{}"))
     assert (verdict.findings, verdict.numbers) == ((), ALL)
+
+
+@pytest.mark.parametrize("axes", ["[X | Y | Z]", "-(X, Y or Z)"])
+def test_folded_names_with_spaces_are_no_captions_of_the_others(axes):
+    text = f"* tBodyAccMean{axes}: three columns\n* tBodyAccMagMean: one\n* tBodyAccMagStd: one\n"
+    assert judged(text).numbers == (1, 2, 3, 201, 202)

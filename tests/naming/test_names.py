@@ -256,3 +256,18 @@ def test_a_heading_tells_a_labels_role():
 
 def test_numbers_may_be_listed_in_one_term():
     assert harplug.names(select="1,4,121") == harplug.names(select=[1, 4, 121])
+
+
+@pytest.mark.parametrize(
+    ("name", "number"),
+    [
+        ("TimeDom.BodyAngularSpeed.StdDev.X", 124),
+        ("fourier_transformed_magnitude_of_linear_body_acceleration_mean", 503),
+        ("time_linear_acceleration_due_to_gravity_mean_on_the_y_axis", 42),
+        ("fastfourierbodygyrationjerkingmagnitudestandev", 543),
+        ("TimeOfBodyAccWithJerkSignalsMeanZ", 83),
+        ("time: Body Accelerometer mean on the X-axis", 1),
+    ],
+)
+def test_a_name_may_be_spelled_out_at_length(name, number):
+    assert harplug.validate([name], subset=True).numbers == (number,)
