@@ -40,6 +40,8 @@ _RESPELLINGS = (
     (r"^(\d{4}-\d\d-\d\d) (T|$)", r"\1\2"),
     (_DAYS, ""),
     (r"^(\d\d:\d\d\.\d)", r"00:\1"),  # a spreadsheet shows minutes and seconds only
+    (r"(^|[ T])(\d\d?):(\d\d?):(\d\d?)", r"\10\2:0\3:0\4"),  # some loggers pad no number with zeros
+    (r"(^|[ T])0*(\d\d):0*(\d\d):0*(\d\d)", r"\1\2:\3:\4"),
     (r"(^| )(\d:\d\d)", r"\10\2"),
     (r"^(\d\d:\d\d:\d\d)", r"1970-01-01 \1"),
     (r"(\d\d:\d\d:\d\d):(\d)$", r"\1.00\2"),

@@ -310,3 +310,18 @@ def test_a_slow_recording_is_not_said_to_be_calm():
     acc = np.random.default_rng(0).normal([0, 0, 1], 0.3, (300, 3))
     path = columns_in("slow.csv", HEADER[:4], np.arange(300) / 2, acc)
     assert "axes" not in extracted(path, "--select", "41", "--time-unit", "s").notes
+
+
+def test_acceleration_without_gravity_is_not_offered_as_vigorous_movement():
+    acc = np.random.default_rng(0).normal(0, 3.3, (1500, 3))  # its half seconds average to about 1
+    write("noise.csv", table_text(acc.tolist(), ["acc_x", "acc_y", "acc_z"]))
+    said = refused("extract", "noise.csv", "--rate", "50", "--select", "acc-only", "-o", "out.csv")
+    assert re.search(r"is (0\.9|1\.0)\d+: it has no gravity", said) and "--no-gravity-check" not in said
+
+
+def test_times_may_have_no_leading_zeros():
+    frame = pd.read_csv(recording())
+    clock = pd.Timestamp("2024-03-04 09:59:55") + pd.to_timedelta((frame.time * 1000).round(), "ms")
+    times = [f"{at.hour}:{at.minute}:{at.second}:{at.microsecond // 1000}" for at in clock]
+    write("unpadded.csv", frame.assign(time=times).to_csv(index=False))
+    assert_allclose(extracted("unpadded.csv").values, extracted(recording()).values)

@@ -6,9 +6,11 @@ import numpy as np
 
 from harplug.aliases import Array
 from harplug.recordings.checks.gravity import LEAST_TURN, Gravity, chunks, measure_gravity
+from harplug.units import UNITS
 
 CHIP_SCALES: list[int] = [2**power for power in range(5, 17)]  # counts to 1 g
 NEAR_SCALE = 0.08
+NEAR_MG = 1024
 FEWEST_COUNTS = 16
 NEAR_DIAGONAL = math.cos(math.radians(25))  # of all the ways in which a device can lie, 1 in 20 is as near
 
@@ -39,6 +41,11 @@ def counts_per_g(values: Array, found: Gravity, is_vouched_for: bool = False) ->
     if (is_vouched_for and is_whole(values)) or found.holds_while_turning:
         return _rounded(found.size)
     return None
+
+
+def are_likelier_than_mg(counts: int | None, found: Gravity) -> bool:
+    """One scale of chips is so near to mg that the nearer of the two must decide."""
+    return counts == NEAR_MG and abs(found.size - NEAR_MG) < abs(found.size - UNITS["acc"]["mg"])
 
 
 def has_offset(values: Array, found: Gravity) -> bool:

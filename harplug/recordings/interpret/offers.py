@@ -15,7 +15,13 @@ from harplug.aliases import Array
 from harplug.errors import count
 from harplug.front_doors import option
 from harplug.notes import Note
-from harplug.recordings.checks.counts import converter_scale, counts_per_g, has_offset, is_whole
+from harplug.recordings.checks.counts import (
+    are_likelier_than_mg,
+    converter_scale,
+    counts_per_g,
+    has_offset,
+    is_whole,
+)
 from harplug.recordings.checks.gravity import MOVING, NEAR_ONE_G, STILL, Gravity, measure_gravity
 from harplug.recordings.checks.gyroscope import AGREES, STILL_IN_DEGREES, Turning
 from harplug.recordings.gather.names import kind_in_name
@@ -72,9 +78,7 @@ class Guess:
         if found.unit and not is_counted:
             return UNITS["acc"][found.unit]
         counts = counts_per_g(self.values, found, self.has_gyroscope)
-        if found.unit == "mg" and (
-            not counts or abs(found.size - 1000) <= abs(found.size - counts) or counts != 1024
-        ):
+        if found.unit == "mg" and not are_likelier_than_mg(counts, found):
             return UNITS["acc"]["mg"]
         if is_counted:
             return counts

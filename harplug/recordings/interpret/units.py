@@ -14,6 +14,8 @@ from harplug.recordings.account import Account
 from harplug.recordings.checks import gyroscope
 from harplug.recordings.checks.counts import (
     FEWEST_COUNTS,
+    NEAR_MG,
+    are_likelier_than_mg,
     converter_scale,
     counts_per_g,
     has_offset,
@@ -29,11 +31,12 @@ from harplug.recordings.checks.gravity import (
 from harplug.recordings.headings import kind_of
 from harplug.recordings.interpret.ranking import Basis, Candidate, settle
 from harplug.recordings.interpret.sensors import Sensor
-from harplug.units import UNITS, divisor, parse_unit
+from harplug.units import KNOWN_UNITS, UNITS, divisor, parse_unit
 from harplug.words import only_if
 
 EARTH_FIELD = (10, 500)  # in µT, with room for a sensor that is not calibrated
 SOME_LASTS, MOST_LASTS = 0.3, 0.7  # as `Gravity.lasting`
+EVEN_LENGTH = 0.25  # as `Gravity.unevenness`
 _COUNTED_IN = {"acc": "g", "gyro": "deg/s"}
 
 
@@ -116,7 +119,9 @@ def _likely_cause(found: Gravity, values: Array, rate: float, is_named: bool) ->
             "these are counts with no sign, whose zero and scale the values do not show; give "
             f"{option(counts_at_zero='N', counts_per_g='N')} from its data sheet. The zero is often mid-scale"
         )
-    if not found.is_steady and (unit := _unit_by_size(found)):
+    # Acceleration without gravity may be of that size too, but keeps neither its direction nor its length.
+    keeps_either = found.lasting > MOST_LASTS or found.unevenness < EVEN_LENGTH
+    if not found.is_steady and keeps_either and (unit := _unit_by_size(found)):
         return (
             f"that is about 1 g in {unit}, but too unsteady to be surely gravity; if it is vigorous movement "
             f"with gravity in it, give {option(acc_unit=unit, gravity_check=False)}"
@@ -133,11 +138,17 @@ def _likely_cause(found: Gravity, values: Array, rate: float, is_named: bool) ->
         way_on = f"name the accelerometer with {option(columns='acc=A,B,C')}"
         return f"it turns but keeps its length, as a compass does; {way_on}"
     counts = counts_per_g(values, found, is_named)
-    if found.unit and not (found.unit == "mg" and counts == 1024):
-        return f"that is gravity in {found.unit}, so give {option(acc_unit=found.unit)}"
+    if found.unit and not are_likelier_than_mg(counts, found):
+        in_counts = only_if(
+            counts == NEAR_MG, f", or {option(counts_per_g=counts)} if they are a chip's counts"
+        )
+        return f"that is gravity in {found.unit}, so give {option(acc_unit=found.unit)}{in_counts}"
     if counts:
         in_mg = only_if(found.unit, f", or {option(acc_unit='mg')} if they are that")
         return f"these are counts, about {counts:,} to 1 g; give {option(counts_per_g=counts)}{in_mg}"
+    for unit, one_g in KNOWN_UNITS["acc"].items():
+        if is_named and found.is_near(one_g):
+            return f"that is gravity in {unit}, so give {option(acc_unit=unit)}"
     return "that is gravity in no known unit, so these may be another sensor's columns"
 
 
