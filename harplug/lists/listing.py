@@ -11,6 +11,7 @@ from harplug.notes import Note
 from harplug.spec.records import Feature
 
 PADDING = " \t\"'`*\u00a0\u200b\ufeff“”‘’"
+_ON, _OFF = ("true", "yes", "1"), ("false", "no", "0")
 _OPENS_LIST = re.compile(r"""\s*(?:[\w.$()]+\s*(?:=|<-)\s*)?(?:\w*\(\[?|\[)\s*(?=["'])""")
 _CLOSES_LIST = re.compile(r"""(?<=["'])\s*[\])]+;?\s*$""")
 _CODE_OR_FILE = re.compile(r"""<-|[=$"/\[]|\.(txt|csv|md|r|py|zip|png)$""", re.IGNORECASE)
@@ -33,7 +34,8 @@ class Listing:
     echoes: list[Mention] = field(default_factory=list)  # other spellings, and names that are said again
     layout: str = "list"  # or header, console or long
     cells: list[str] = field(default_factory=list)  # a table's whole header, as it is written
-    name_columns: range = range(0)  # of a long table, which may part a name into signal, estimator and axis
+    # A long table's, with their headings. It may part a name into signal, estimator and axis.
+    name_columns: dict[int, str] = field(default_factory=dict)
     header_line: int = 0
     separator: str = ""
     notes: list[Note] = field(default_factory=list)
@@ -66,9 +68,18 @@ class NameMatcher:
         return ("()" in name or not self.lookup.is_signal(name)) and self.lookup.resembles_feature(name)
 
 
-def name_in(cells: Iterable[str]) -> str:
-    """The name that some cells of a long table's row make together. A magnitude's has no axis."""
-    return "-".join(cell for cell in cells if cell.lower() not in MISSING)
+def name_in(cells: Iterable[str], headings: Iterable[str]) -> str:
+    """The name that some cells of a long table's row make together.
+
+    A magnitude's has no axis. A column such as `jerk` may be a switch for the word that heads it.
+    """
+    parts = []
+    for cell, heading in zip(cells, headings, strict=True):
+        if cell.lower() in _ON:
+            parts.append(heading)
+        elif cell.lower() not in (*MISSING, *_OFF):
+            parts.append(cell)
+    return "-".join(parts)
 
 
 def trim(text: str, start: int = 0) -> tuple[str, int]:

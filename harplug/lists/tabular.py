@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, combinations
 
 from harplug.io.dialect import SEPARATORS, Line, find_separator, is_number
 from harplug.lists.listing import Listing, Mention, NameMatcher, name_in, split_cells, trim
@@ -15,7 +14,7 @@ HEAD_LINES = 30  # by which a file is told to be a table
 
 _VALUE = re.compile(r"-?\d[\d.,eE+-]*|NA")
 _MEASURED = re.compile(r"-?\d*[.,]\d[\deE+-]*")
-_MOST_PARTS = 8  # columns over which a long table may spread a name
+_FIRST_COLUMNS = 50  # of a long table, in which its names are looked for
 _CONSOLE_WIDTH = 1000
 _SAMPLED_CELLS = 2000  # of a header, by which its separator is told
 
@@ -118,23 +117,31 @@ def _best_cells(line: str, matcher: NameMatcher) -> tuple[str, Sequence[tuple[st
 
 def long_table(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     """A table with names down some columns and measured values down another. It has no entries yet."""
+    return _with_column_of_names(head, matcher) or _with_spread_names(head, matcher)
 
-    def cells_of(line: str, separator: str) -> list[str]:
-        return [text for text, _ in split_cells(line, separator, matcher)]
 
+def _texts(line: str, separator: str, matcher: NameMatcher) -> list[str]:
+    return [text for text, _ in split_cells(line, separator, matcher)]
+
+
+def _with_column_of_names(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     def is_named_row(line: str, separator: str) -> bool:
-        return len(cells := cells_of(line, separator)) > 2 and bool(_named_spans(cells, matcher))
+        cells = _texts(line, separator, matcher)
+        return len(cells) > 2 and any(map(matcher.features, cells[:_FIRST_COLUMNS]))
 
     if not (separator := find_separator([line for _, line in head], is_named_row)):
         return None
-    wide = [(number, cells) for number, line in head if len(cells := cells_of(line, separator)) > 2]
-    spans = {number: _named_spans(cells, matcher) for number, cells in wide}
-    votes = Counter(chain.from_iterable(spans.values()))
-    # One column is likelier than several. Of several the widest is, for these rows may all lack an axis.
-    columns = max(votes, key=lambda span: (votes[span], len(span) == 1, len(span)))
-    body = [(number, cells) for number, cells in wide if columns in spans[number]]
-    has_other_names = any(len(span) == 1 and span.start not in columns for span in votes)
-    if len(body) * 2 < len(head) or not _holds_values([cells for _, cells in body]) or has_other_names:
+    wide = [(number, cells) for number, line in head if len(cells := _texts(line, separator, matcher)) > 2]
+    named = {
+        at for _, cells in wide for at, cell in enumerate(cells[:_FIRST_COLUMNS]) if matcher.features(cell)
+    }
+    if len(named) > 1:
+        return None
+    column = named.pop()
+    body = [
+        (number, cells) for number, cells in wide if any(map(matcher.features, cells[column : column + 1]))
+    ]
+    if len(body) * 2 < len(head) or not _holds_values([cells for _, cells in body]):
         return None
     above = [(n, cells) for n, cells in wide if n < body[0][0] and not any(map(_VALUE.fullmatch, cells))]
     if above:
@@ -142,28 +149,33 @@ def long_table(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     else:
         number = 0
         cells = []
-    if len(columns) > 1 and not _has_whole_names(columns, cells, len(body[0][1])):
-        return None
     return Listing(
-        [], layout="long", cells=cells, name_columns=columns, header_line=number, separator=separator
+        [], layout="long", cells=cells, name_columns={column: ""}, header_line=number, separator=separator
     )
 
 
-def _named_spans(cells: Sequence[str], matcher: NameMatcher) -> list[range]:
-    """The columns of a row that hold a name: each by itself or, beside a value, with its neighbours."""
-    spans = [range(at, at + 1) for at in range(min(len(cells), 50))]
-    if len(cells) <= 2 * _MOST_PARTS and any(map(_MEASURED.fullmatch, cells)):
-        pairs = combinations(range(len(cells) + 1), 2)
-        several = [range(start, stop) for start, stop in pairs if 1 < stop - start <= _MOST_PARTS]
-        spans += [span for span in several if not any(is_number(cells[at]) for at in span)]
-    return [span for span in spans if matcher.features(name_in(cells[at] for at in span))]
-
-
-def _has_whole_names(columns: range, header: Sequence[str], width: int) -> bool:
-    """Whether the other columns are labels and one of values. One such as `jerk` would belong to the name."""
-    first = width - len(header)  # R gives its row names no heading
-    others = [heading for at, heading in enumerate(header, first) if heading and at not in columns]
-    return sum(not is_label(heading) for heading in others) == 1
+def _with_spread_names(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
+    """Every column that holds neither labels nor numbers has a part of the name, so none is passed over."""
+    lines = [line for _, line in head]
+    if len(lines) < 2 or not (separator := find_separator(lines[1:])):
+        return None
+    header, *rows = (_texts(line, separator, matcher) for line in lines)
+    first = len(rows[0]) - len(header)  # R gives its row names no heading
+    is_header = first in (0, 1) and not any(map(is_number, header))
+    if not is_header or any(len(row) != len(rows[0]) for row in rows) or not _holds_values(rows):
+        return None
+    columns = {}
+    for at, heading in enumerate(header, first):
+        # 0 and 1 may be a switch.
+        has_numbers = any(is_number(row[at]) and row[at] not in ("0", "1") for row in rows)
+        if not (is_label(heading) or has_numbers):
+            columns[at] = heading
+    names = [name_in((row[at] for at in columns), columns.values()) for row in rows]
+    if 2 * sum(bool(matcher.features(name)) for name in names) < len(names):
+        return None
+    return Listing(
+        [], layout="long", cells=header, name_columns=columns, header_line=head[0][0], separator=separator
+    )
 
 
 def _holds_values(rows: Sequence[list[str]]) -> bool:
@@ -176,13 +188,13 @@ def _holds_values(rows: Sequence[list[str]]) -> bool:
 def down_the_column(table: Listing, lines: Iterable[Line], matcher: NameMatcher) -> Iterator[Mention]:
     for number, line in (pair for pair in lines if pair[0] > table.header_line):
         cells = split_cells(line, table.separator, matcher)
-        own = cells[table.name_columns.start : table.name_columns.stop]
-        if len(own) > 1:
-            text, start = name_in(text for text, _ in own), own[0][1]
-        elif own:
-            text, start = own[0]
-        else:
+        own = [cells[at] for at in table.name_columns if at < len(cells)]
+        if len(own) < len(table.name_columns):
             text, start = trim(line)
+        elif len(own) > 1:
+            text, start = name_in((text for text, _ in own), table.name_columns.values()), own[0][1]
+        else:
+            text, start = own[0]
         if text.strip("-: "):
             yield mention_of(text, start, number, table.separator, matcher)
 

@@ -107,7 +107,7 @@ def _contents(
     meanings: dict[str, list[Feature]] = {}
     for entry, feature in tied.items():
         meanings.setdefault(entry.name.join(listing.affix), []).append(feature)
-    contents = layouts.read_long(sheet, listing.name_columns, meanings, wanted)
+    contents = layouts.read_long(sheet, list(listing.name_columns), meanings, wanted)
     return replace(contents, listed=present), "".join(listing.affix)
 
 

@@ -154,13 +154,17 @@ def read_wide(sheet: Sheet, columns: Mapping[Feature, int], wanted: Sequence[Fea
 
 
 def read_long(
-    sheet: Sheet, name_columns: range, meanings: Mapping[str, Sequence[Feature]], wanted: Sequence[Feature]
+    sheet: Sheet,
+    name_columns: Sequence[int],
+    meanings: Mapping[str, Sequence[Feature]],
+    wanted: Sequence[Feature],
 ) -> Contents:
     """Reads a table that has a row for each value.
 
     `meanings` has the features that each name stands for in turn.
     """
     names = list(sheet.names or ())[: sheet.width]
+    headings = [names[at] for at in name_columns]
     measured = _value_column(sheet, names)
     keys = [i for i in range(sheet.width) if i not in (*name_columns, measured) and names[i]]
     places = {feature: place for place, feature in enumerate(wanted)}
@@ -169,7 +173,7 @@ def read_long(
     turns: Counter[tuple[object, ...]] = Counter()
     lengths: Counter[tuple[object, ...]] = Counter()
     for rows in sheet.read([*name_columns, measured, *keys]):
-        in_rows = map(name_in, zip(*map(rows.texts, name_columns), strict=True))
+        in_rows = (name_in(cells, headings) for cells in zip(*map(rows.texts, name_columns), strict=True))
         for name, value, *key in zip(in_rows, rows.numbers(measured), *map(rows.texts, keys), strict=True):
             lengths[tuple(key)] += 1
             if features := meanings.get(cell_text(name)):
@@ -201,7 +205,7 @@ def read_long(
         sheet,
         [],
         names[measured],
-        [names[at] for at in name_columns],
+        headings,
         file_rows=lengths.total(),
         rows_each=[0 if key[-1] else lengths[key[:-1]] for key in found],
     )

@@ -1,7 +1,5 @@
 """A long table may spread each name over columns, such as the signal, the estimator and the axis."""
 
-import re
-
 import pandas as pd
 import pytest
 
@@ -43,15 +41,40 @@ def test_a_misspelt_part_is_a_finding():
     assert [finding.name for finding in harplug.validate(path, subset=True).findings] == ["fBodyGyro-stf-Z"]
 
 
-def test_a_part_that_is_a_switch_is_not_passed_over():
+@pytest.mark.parametrize("switch", [("FALSE", "TRUE"), ("no", "yes"), ("0", "1"), ("NA", "Jerk")])
+def test_a_part_may_be_a_switch(switch):
     def parts(name):
-        return [*parts_of(re.sub("Jerk", "", name)), str("Jerk" in name).upper()]
+        return [*parts_of(name.replace("Jerk", "")), switch["Jerk" in name]]
 
-    path = table(["signal", "statistic", "axis", "jerk"], parts)
+    run("tidy", table(["signal", "statistic", "axis", "jerk"], parts), "-o", "means.csv")
+    place = NAMES.index("tBodyAccJerk-std()-Y")
+    means = pd.read_csv("means.csv")["t_body_acc_jerk_std_y"]
+    assert means.tolist() == pytest.approx([0.1 + place / 1000, 0.2 + place / 1000])
+
+
+def test_a_part_that_is_not_understood_is_not_passed_over():
+    def parts(name):
+        return [*parts_of(name.replace("Jerk", "")), ("plain", "derived")["Jerk" in name]]
+
+    path = table(["signal", "statistic", "axis", "form"], parts)
     assert not harplug.validate(path, subset=True)
     assert "no header with the names" in refused("tidy", path, "-o", "means.csv")
+
+
+def test_numbers_may_stand_between_the_parts():
+    def parts(name):
+        signal, estimator, axis = parts_of(name)
+        return [axis, "50", estimator, signal]
+
+    verdict = harplug.validate(table(["axis", "count", "statistic", "signal"], parts), subset=True)
+    assert (verdict.findings, verdict.numbers) == ((), harplug.validate(NAMES, subset=True).numbers)
 
 
 def test_such_names_cannot_be_renamed_in_place():
     path = table(["signal", "statistic", "axis"])
     assert "spread over several columns" in refused("rename", path, "-o", "new.txt")
+
+
+def test_a_first_row_is_not_taken_for_the_header():
+    path = write("long.txt", "".join(f"2 6 {' '.join(parts_of(name))} 0.25\n" for name in NAMES))
+    assert [finding.kind for finding in harplug.validate(path, subset=True).findings] == ["no-names"]
