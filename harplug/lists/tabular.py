@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from harplug.io.dialect import SEPARATORS, Line, find_separator, is_number
@@ -120,62 +121,60 @@ def long_table(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     return _with_column_of_names(head, matcher) or _with_spread_names(head, matcher)
 
 
-def _texts(line: str, separator: str, matcher: NameMatcher) -> list[str]:
-    return [text for text, _ in split_cells(line, separator, matcher)]
+def _wide_rows(head: Sequence[Line], separator: str, matcher: NameMatcher) -> dict[int, list[str]]:
+    """The cells of the lines that have three or more, by their numbers."""
+    rows = {number: [text for text, _ in split_cells(line, separator, matcher)] for number, line in head}
+    return {number: cells for number, cells in rows.items() if len(cells) > 2}
+
+
+def _table_with(body: dict[int, list[str]], rows: dict[int, list[str]], separator: str) -> Listing:
+    """Its header is a row of words above its body. Of several, it is the last with the most labels."""
+    above = [n for n, cells in rows.items() if n < min(body) and not any(map(_VALUE.fullmatch, cells))]
+    number = max(above, key=lambda n: (sum(is_label(cell) for cell in rows[n] if cell), n), default=0)
+    return Listing([], layout="long", cells=rows.get(number, []), header_line=number, separator=separator)
 
 
 def _with_column_of_names(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
+    def named_columns(cells: Sequence[str]) -> list[int]:
+        return [at for at, cell in enumerate(cells[:_FIRST_COLUMNS]) if matcher.features(cell)]
+
     def is_named_row(line: str, separator: str) -> bool:
-        cells = _texts(line, separator, matcher)
-        return len(cells) > 2 and any(map(matcher.features, cells[:_FIRST_COLUMNS]))
+        cells = [text for text, _ in split_cells(line, separator, matcher)]
+        return len(cells) > 2 and bool(named_columns(cells))
 
     if not (separator := find_separator([line for _, line in head], is_named_row)):
         return None
-    wide = [(number, cells) for number, line in head if len(cells := _texts(line, separator, matcher)) > 2]
-    named = {
-        at for _, cells in wide for at, cell in enumerate(cells[:_FIRST_COLUMNS]) if matcher.features(cell)
-    }
-    if len(named) > 1:
+    rows = _wide_rows(head, separator, matcher)
+    body = {number: cells for number, cells in rows.items() if named_columns(cells)}
+    columns = {at: "" for cells in body.values() for at in named_columns(cells)}
+    if len(columns) > 1 or len(body) * 2 < len(head) or not _holds_values(list(body.values())):
         return None
-    column = named.pop()
-    body = [
-        (number, cells) for number, cells in wide if any(map(matcher.features, cells[column : column + 1]))
-    ]
-    if len(body) * 2 < len(head) or not _holds_values([cells for _, cells in body]):
-        return None
-    above = [(n, cells) for n, cells in wide if n < body[0][0] and not any(map(_VALUE.fullmatch, cells))]
-    if above:
-        number, cells = above[-1]
-    else:
-        number = 0
-        cells = []
-    return Listing(
-        [], layout="long", cells=cells, name_columns={column: ""}, header_line=number, separator=separator
-    )
+    return replace(_table_with(body, rows, separator), name_columns=columns)
 
 
 def _with_spread_names(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     """Every column that holds neither labels nor numbers has a part of the name, so none is passed over."""
-    lines = [line for _, line in head]
-    if len(lines) < 2 or not (separator := find_separator(lines[1:])):
+    if not (separator := find_separator([line for _, line in head])):
         return None
-    header, *rows = (_texts(line, separator, matcher) for line in lines)
-    first = len(rows[0]) - len(header)  # R gives its row names no heading
-    is_header = first in (0, 1) and not any(map(is_number, header))
-    if not is_header or any(len(row) != len(rows[0]) for row in rows) or not _holds_values(rows):
+    rows = _wide_rows(head, separator, matcher)
+    body = {number: cells for number, cells in rows.items() if any(map(is_number, cells))}
+    widths = {len(cells) for cells in body.values()}
+    if len(widths) != 1 or len(body) * 2 < len(head) or not _holds_values(list(body.values())):
         return None
-    columns = {}
-    for at, heading in enumerate(header, first):
+    table = _table_with(body, rows, separator)
+    first = widths.pop() - len(table.cells)  # R gives its row names no heading
+    if first not in (0, 1):
+        return None
+    for at, heading in enumerate(table.cells, first):
         # 0 and 1 may be a switch.
-        has_numbers = any(is_number(row[at]) and row[at] not in ("0", "1") for row in rows)
+        has_numbers = any(is_number(cells[at]) and cells[at] not in ("0", "1") for cells in body.values())
         if not (is_label(heading) or has_numbers):
-            columns[at] = heading
-    names = [name_in((row[at] for at in columns), columns.values()) for row in rows]
+            table.name_columns[at] = heading
+    columns = table.name_columns
+    names = [name_in((cells[at] for at in columns), columns.values()) for cells in body.values()]
     if 2 * sum(bool(matcher.features(name)) for name in names) < len(names):
         return None
-    return Listing(
-        [], layout="long", cells=header, name_columns=columns, header_line=head[0][0], separator=separator
-    )
+    return table
 
 
 def _holds_values(rows: Sequence[list[str]]) -> bool:

@@ -78,3 +78,9 @@ def test_such_names_cannot_be_renamed_in_place():
 def test_a_first_row_is_not_taken_for_the_header():
     path = write("long.txt", "".join(f"2 6 {' '.join(parts_of(name))} 0.25\n" for name in NAMES))
     assert [finding.kind for finding in harplug.validate(path, subset=True).findings] == ["no-names"]
+
+
+def test_a_title_may_stand_above_the_header_and_units_below_it():
+    path = table(["signal", "statistic", "axis"], separator=",")
+    path.write_text("Means of the study\n\n" + path.read_text().replace("avg\n", "avg\n,,,,,g\n"))
+    assert harplug.validate(path, subset=True).numbers == harplug.validate(NAMES, subset=True).numbers
