@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from harplug.io.dialect import SEPARATORS, Line, find_separator, is_number
+from harplug.io.dialect import MISSING, SEPARATORS, Line, find_separator, is_number
 from harplug.lists.listing import Listing, Mention, NameMatcher, name_in, split_cells, trim
 from harplug.lists.markup import Row
 from harplug.naming.roles import is_label
@@ -129,8 +129,12 @@ def _wide_rows(head: Sequence[Line], separator: str, matcher: NameMatcher) -> di
 
 def _table_with(body: dict[int, list[str]], rows: dict[int, list[str]], separator: str) -> Listing:
     """Its header is a row of words above its body. Of several, it is the last with the most labels."""
+
+    def count_labels(number: int) -> int:
+        return sum(is_label(cell) for cell in rows[number] if cell.lower() not in MISSING)
+
     above = [n for n, cells in rows.items() if n < min(body) and not any(map(_VALUE.fullmatch, cells))]
-    number = max(above, key=lambda n: (sum(is_label(cell) for cell in rows[n] if cell), n), default=0)
+    number = max(reversed(above), key=count_labels, default=0)
     return Listing([], layout="long", cells=rows.get(number, []), header_line=number, separator=separator)
 
 
