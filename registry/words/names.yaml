@@ -34,7 +34,7 @@ synonyms:
 # Words that are too unsure to make a match, but that steer a suggestion.
 hints: {mu: mean, m: mean, av: mean, ave: mean, sigma: std, s: std, dev: std, deviation: std, ang: gyro}
 # Words that add nothing, as in timeDomainBodyAccSignalMeanXAxis.
-fillers: [domain, dom, signal, axis, direction, value, along, component, series, dimension, linear,
+fillers: [domain, signal, axis, direction, value, along, component, series, dimension, linear,
           transform, transformed, transformation]
 # Words that only link the others, as in TimeOfBodyAcc-Mean-OnXAxis. They count only as whole words.
 links: [of, "on", in, the, at, to, and, between, for, from, with, due, signals]
