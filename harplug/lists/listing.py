@@ -60,6 +60,10 @@ class NameMatcher:
     def features(self, text: str) -> tuple[Feature, ...]:
         return self.lookup.match(self.core(text), in_prose=True).features
 
+    def with_each_axis(self, text: str) -> list[tuple[Feature, ...]]:
+        """What a text such as `tBodyAcc-mean` would name if it had an axis."""
+        return [self.features(f"{self.core(text)}-{axis}") for axis in "XYZ"]
+
     def resembles(self, text: str) -> bool:
         """Whether an unknown text is meant for a feature's name, wherever it stands."""
         name = re.sub(r"\s*([-(),])\s*", r"\1", self.core(text))

@@ -108,7 +108,7 @@ def _heads_the_list(run: Run, chosen: _Chosen) -> bool:
     if not chosen.tally.times or any(group.meanings for group in run.groups):
         return False
     texts = [field.text for group in run.groups for field in group.fields]
-    members = (chosen.matcher.features(f"{text}-{axis}") for text in texts for axis in "XYZ")
+    members = (own for text in texts for own in chosen.matcher.with_each_axis(text))
     return run.groups[0].row.is_heading or all(own and chosen.tally.has(own) for own in members)
 
 

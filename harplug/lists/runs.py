@@ -150,9 +150,7 @@ def _items(stretch: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list
         return []  # what looks like a name among signals is a misspelt signal
     if shape.is_in_prose:
         return [stretch[at] for at in named]
-    headings = set()
-    if len(signals) > 1:  # one alone is likelier a name that lost its estimator
-        headings = {group for group in signals if group.numbers[0] is None}
+    headings = _signals_that_head(signals, stretch, matcher)
     others = {
         group
         for at, group in enumerate(stretch)
@@ -162,6 +160,22 @@ def _items(stretch: Sequence[Group], shape: Shape, matcher: NameMatcher) -> list
     if sum(not is_label(group.fields[0].text) for group in others) > len(named):
         others = set()
     return [group for group in stretch if group.has_names or group in others]
+
+
+def _signals_that_head(
+    signals: Sequence[Group], stretch: Sequence[Group], matcher: NameMatcher
+) -> set[Group]:
+    """Signals among names are headings, unless they are likelier names that lost an estimator or an axis."""
+    listed_signals = {features[0].signal for group in stretch for features in group.meanings}
+    # A list with headings has one for many of its signals.
+    if len(signals) <= max(1, len(listed_signals) / 4):
+        return set()
+    beside_names = {own for pair in pairwise(stretch) if any(g.has_names for g in pair) for own in pair}
+
+    def lacks_its_axis(group: Group) -> bool:
+        return group in beside_names and all(matcher.with_each_axis(group.fields[0].text))
+
+    return {group for group in signals if group.numbers[0] is None and not lacks_its_axis(group)}
 
 
 def _without_captions(stretch: Sequence[Group]) -> Sequence[Group]:

@@ -236,6 +236,15 @@ def test_names_that_all_lack_their_axis_are_unknown_and_no_signals():
     assert [finding.name for finding in verdict.findings] == names
 
 
+@pytest.mark.parametrize(("lost", "times"), [("-X", 2), ("-X", 8), ("-mean", 2), ("-mean", 4)])
+def test_names_that_lost_an_axis_or_an_estimator_are_not_taken_for_headings(lost, times):
+    names = [name.replace("()", "") for name in harplug.names(select="mean-std")]
+    faulty = {name: name.replace(lost, "") for name in names if name.endswith("-mean-X")}
+    faulty = dict(list(faulty.items())[:times])
+    path = write("book.md", "".join(f"* {faulty.get(name, name)}\n" for name in names))
+    assert [finding.name for finding in harplug.validate(path, subset=True).findings] == [*faulty.values()]
+
+
 def test_a_name_in_words_may_fold_its_axes():
     rows = [
         f"* Time domain body acceleration {what} along X, Y, and Z\n"
