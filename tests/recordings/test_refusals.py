@@ -70,6 +70,7 @@ def test_arguments(options, error, cause):
         ((ACC * 64 + 512).round(), "zero is at mid-scale"),
         ((ACC * 75 + 512).round(), "whose zero and scale the values do not show"),
         (45 * np.column_stack([np.cos(TIMES / 3), np.sin(TIMES / 3), 0 * TIMES]), "as a compass does"),
+        (5.3 * np.column_stack([np.cos(TIMES / 3), np.sin(TIMES / 3), 0 * TIMES]), "--counts-per-g N"),
     ],
 )
 def test_acceleration_without_one_g(acc, cause):

@@ -136,6 +136,8 @@ def _likely_cause(found: Gravity, values: Array, rate: float, is_named: bool) ->
         return "it has no gravity, which the features need; export the raw accelerometer, or gravity too"
     if found.only_turns:
         way_on = f"name the accelerometer with {option(columns='acc=A,B,C')}"
+        if is_named:
+            way_on += f", or if this is it, give {option(counts_per_g='N')} from its data sheet"
         return f"it turns but keeps its length, as a compass does; {way_on}"
     counts = counts_per_g(values, found, is_named)
     if found.unit and not are_likelier_than_mg(counts, found):
