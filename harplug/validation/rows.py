@@ -61,6 +61,22 @@ def numbers_of(table: StoredTable, averaged: bool) -> Numbers:
     )
 
 
+def shortened_activities(ours: Numbers, theirs: Numbers) -> dict[str, str]:
+    """Our labels that only leave letters out of the reference's, as `WalkUp` does, with their full forms."""
+    from rapidfuzz.distance import LCSseq
+
+    full = {label_key("activity", text): text for text in set(theirs.labels.get("activity", ()))}
+    found = {}
+    for text in dict.fromkeys(ours.labels.get("activity", ())):
+        key = label_key("activity", text)
+        longer = sorted((own for own in full if LCSseq.similarity(key, own) == len(key)), key=len)
+        if key.isalpha() and key not in full and longer:
+            # `Walk` is short for WALKING, which the other two begin with, but `Stairs` is short for neither.
+            if all(own.startswith(longer[0]) for own in longer):
+                found[text] = full[longer[0]]
+    return found
+
+
 def agree(a: Array, b: Array, tolerance: Array) -> NDArray[np.bool_]:
     return np.asarray((np.abs(a - b) <= tolerance) | (np.isnan(a) & np.isnan(b)))
 

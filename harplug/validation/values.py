@@ -12,7 +12,15 @@ from harplug.notes import Note
 from harplug.spec.records import Feature
 from harplug.spec.styles import name_of
 from harplug.tables.read import StoredTable
-from harplug.validation.rows import UNPAIRED, Numbers, agree, label_findings, numbers_of, pair_rows
+from harplug.validation.rows import (
+    UNPAIRED,
+    Numbers,
+    agree,
+    label_findings,
+    numbers_of,
+    pair_rows,
+    shortened_activities,
+)
 from harplug.validation.verdict import Finding
 
 # Arithmetic in another order moves a value by this much of its column's size, however it is printed.
@@ -50,6 +58,9 @@ def compare_values(table: StoredTable, reference: StoredTable) -> tuple[list[Fin
                 f"no column gives the {' or the '.join(unlabelled)}, so the rows were paired by their values",
             )
         )
+    if reading.shortened:
+        pairs = (f"{short} as {full}" for short, full in reading.shortened.items())
+        notes.append(Note("labels-shortened", f"read the activity {some(pairs, 12)}"))
     notes += [
         Note("column-empty", f"column {o.name!r} is empty")
         for o in table.contents.others
@@ -83,6 +94,10 @@ class _ValueComparison:
     def __post_init__(self) -> None:
         ours = numbers_of(self.table, self.average_ours)
         whole = numbers_of(self.reference, self.average_theirs)
+        self.shortened = shortened_activities(ours, whole)
+        if self.shortened:
+            activities = [self.shortened.get(text, text) for text in ours.labels["activity"]]
+            ours = replace(ours, labels={**ours.labels, "activity": activities})
         self.ours = replace(
             ours, values=ours.values[:, self.shared], precision=ours.precision[:, self.shared]
         )

@@ -74,6 +74,27 @@ def test_one_fault_is_one_finding(means, change, finding):
     assert str(found).startswith(finding)
 
 
+def with_three_walks(means, names):
+    return means.assign(subject=np.arange(12) // 3 + 1, activity=names * 4)
+
+
+@pytest.mark.parametrize(
+    ("names", "findings"),
+    [
+        (["Walk", "WalkingUp", "WalkDown"], []),
+        (["Walking", "Upstairs", "Downstairs"], []),
+        (["Walk", "WalkDown", "WalkUp"], ["activity WALKING_DOWNSTAIRS and WALKING_UPSTAIRS are swapped"]),
+        (["Walk", "Stairs", "WalkDown"], ["activity Stairs has the values of WALKING_UPSTAIRS in 4 rows"]),
+    ],
+)
+def test_an_activity_may_be_shortened_if_it_stays_clear(means, names, findings):
+    full = ["WALKING", "WALKING_UPSTAIRS", "WALKING_DOWNSTAIRS"]
+    with_three_walks(means, full).to_csv("reference.csv", index=False)
+    verdict = verdict_on(with_three_walks(means, names))
+    assert [finding.message for finding in verdict.findings] == findings
+    assert any(note.startswith("read the activity ") for note in verdict.notes)
+
+
 def test_a_window_that_comes_twice(means):
     windows = means.assign(subject=1)
     windows.to_csv("reference.csv", index=False)
