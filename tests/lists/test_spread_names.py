@@ -83,4 +83,5 @@ def test_a_first_row_is_not_taken_for_the_header():
 def test_a_title_may_stand_above_the_header_and_units_below_it():
     path = table(["signal", "statistic", "axis"], separator=",")
     path.write_text("Means of the study\n\n" + path.read_text().replace("avg\n", "avg\n-,-,-,-,-,g\n"))
-    assert harplug.validate(path, subset=True).numbers == harplug.validate(NAMES, subset=True).numbers
+    verdict = harplug.validate(path, subset=True)
+    assert (verdict.findings, verdict.numbers) == ((), harplug.validate(NAMES, subset=True).numbers)
