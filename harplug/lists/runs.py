@@ -167,15 +167,14 @@ def _signals_that_head(
 ) -> set[Group]:
     """Signals among names are headings, unless they are likelier names that lost an estimator or an axis."""
     listed_signals = {features[0].signal for group in stretch for features in group.meanings}
-    # A list with headings has one for many of its signals.
-    if len(signals) <= max(1, len(listed_signals) / 4):
-        return set()
+    are_few = len(signals) <= max(1, len(listed_signals) / 4)  # headings would stand above many signals
     beside_names = {own for pair in pairwise(stretch) if any(g.has_names for g in pair) for own in pair}
 
-    def lacks_its_axis(group: Group) -> bool:
-        return group in beside_names and all(matcher.with_each_axis(group.fields[0].text))
+    def is_faulty_name(group: Group) -> bool:
+        lacks_its_axis = all(matcher.with_each_axis(group.fields[0].text))
+        return group in beside_names and (are_few or lacks_its_axis)
 
-    return {group for group in signals if group.numbers[0] is None and not lacks_its_axis(group)}
+    return {group for group in signals if group.numbers[0] is None and not is_faulty_name(group)}
 
 
 def _without_captions(stretch: Sequence[Group]) -> Sequence[Group]:

@@ -261,7 +261,7 @@ def test_numbers_may_be_listed_in_one_term():
 @pytest.mark.parametrize(
     ("name", "number"),
     [
-        ("TimeDom.BodyAngularSpeed.StdDev.X", 124),
+        ("TimeDomain.BodyAngularSpeed.StdDev.X", 124),
         ("fourier_transformed_magnitude_of_linear_body_acceleration_mean", 503),
         ("time_linear_acceleration_due_to_gravity_mean_on_the_y_axis", 42),
         ("fastfourierbodygyrationjerkingmagnitudestandev", 543),
