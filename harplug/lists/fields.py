@@ -161,8 +161,9 @@ def _names_in(text: str, matcher: NameMatcher) -> tuple[str, ...]:
         return (text,)
     if len(text) > 200:
         return ()
-    if all(map(matcher.features, unfolded(matcher.core(text)))):
-        return tuple(unfolded(matcher.core(text)))
+    names = tuple(unfolded(matcher.core(text)))
+    if all(map(matcher.features, names)):
+        return names
     return ()
 
 

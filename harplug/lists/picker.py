@@ -278,10 +278,12 @@ def _add_names_in_passing(
     """They are no part of the list, but the verdict and `rename` must know of them."""
     for group in groups:
         for field in group.fields:
-            is_prose = len(field.words) > 1 and not matcher.lookup.has_signal(field.words[0])
-            if field in placed or is_prose:
+            if field in placed or not field.is_name:
                 continue
+            words = field.words
+            if len(words) > 1 and not matcher.lookup.has_signal(words[0]):
+                continue  # it is prose
             if field.names:
                 listing.echoes += _unfolded(field, group, matcher)
-            elif field.is_look_alike and matcher.lookup.has_signal(field.text):
+            elif matcher.lookup.has_signal(field.text):
                 listing.look_alikes += _unfolded(field, group, matcher)

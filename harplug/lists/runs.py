@@ -109,16 +109,17 @@ def _with_misspelt_phrases(groups: Sequence[Group], shape: Shape, matcher: NameM
         has_their_words = 2 * sum(word in known_words for word in words) > len(words)
         return has_their_words or bool(matcher.lookup.nearest(text))
 
-    marked = []
-    for group in groups:
+    def marked(group: Group) -> Group:
+        if group.has_names or group.follows_name:
+            return group
         start = group.fields[0].start
         text = phrase_at(group.row.cells[group.column], start)
-        if group.has_names or group.follows_name or not is_worded_alike(text):
-            marked.append(group)
-        else:
-            field = Field(text, start, is_look_alike=True)
-            marked.append(replace(group, fields=(field,), numbers=group.numbers[:1]))
-    return marked
+        if not is_worded_alike(text):
+            return group
+        field = Field(text, start, is_look_alike=True)
+        return replace(group, fields=(field,), numbers=group.numbers[:1])
+
+    return [marked(group) for group in groups]
 
 
 def _stretches(groups: Sequence[Group], stride: int, matcher: NameMatcher) -> list[list[Group]]:
@@ -166,6 +167,8 @@ def _signals_that_head(
     signals: Sequence[Group], stretch: Sequence[Group], matcher: NameMatcher
 ) -> set[Group]:
     """Signals among names are headings, unless they are likelier names that lost an estimator or an axis."""
+    if not signals:
+        return set()
     listed_signals = {features[0].signal for group in stretch for features in group.meanings}
     are_few = len(signals) <= max(1, len(listed_signals) / 4)  # headings would stand above many signals
     beside_names = {own for pair in pairwise(stretch) if any(g.has_names for g in pair) for own in pair}

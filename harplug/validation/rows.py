@@ -69,11 +69,12 @@ def shortened_activities(ours: Numbers, theirs: Numbers) -> dict[str, str]:
     found = {}
     for text in dict.fromkeys(ours.labels.get("activity", ())):
         key = label_key("activity", text)
+        if key in full or not key.isalpha():
+            continue
         longer = sorted((own for own in full if LCSseq.similarity(key, own) == len(key)), key=len)
-        if key.isalpha() and key not in full and longer:
-            # `Walk` is short for WALKING, which the other two begin with, but `Stairs` is short for neither.
-            if all(own.startswith(longer[0]) for own in longer):
-                found[text] = full[longer[0]]
+        # `Walk` is short for WALKING, which the other two begin with, but `Stairs` is short for neither.
+        if longer and all(own.startswith(longer[0]) for own in longer):
+            found[text] = full[longer[0]]
     return found
 
 
