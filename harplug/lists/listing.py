@@ -1,7 +1,7 @@
 """The names that were found in a file, and how they are told from other text."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from harplug.io.dialect import MISSING
@@ -72,11 +72,13 @@ class NameMatcher:
         return ("()" in name or not self.lookup.is_signal(name)) and self.lookup.resembles_feature(name)
 
 
-def name_in(cells: Iterable[str], headings: Iterable[str]) -> str:
+def name_in(cells: Sequence[str], headings: Iterable[str]) -> str:
     """The name that some cells of a long table's row make together.
 
     A magnitude's has no axis. A column such as `jerk` may be a switch for the word that heads it.
     """
+    if len(cells) == 1:
+        return cells[0]
     parts = []
     for cell, heading in zip(cells, headings, strict=True):
         if cell.lower() in _ON:

@@ -103,7 +103,7 @@ def _best_cells(line: str, matcher: NameMatcher) -> tuple[str, Sequence[tuple[st
 
     def names_between(text: str, separator: str) -> int:
         sample = separator.join(text.split(separator, _SAMPLED_CELLS)[:_SAMPLED_CELLS])
-        cells = [cell for cell, _ in split_cells(sample, separator, matcher)]
+        cells = _texts_of(sample, separator, matcher)
         known = sum(bool(matcher.features(cell)) for cell in cells)
         prose = separator == " " and known * 2 < sum(not _VALUE.fullmatch(cell) for cell in cells) - 3
         if prose:
@@ -121,9 +121,13 @@ def long_table(head: Sequence[Line], matcher: NameMatcher) -> Listing | None:
     return _with_column_of_names(head, matcher) or _with_spread_names(head, matcher)
 
 
+def _texts_of(line: str, separator: str, matcher: NameMatcher) -> list[str]:
+    return [text for text, _ in split_cells(line, separator, matcher)]
+
+
 def _wide_rows(head: Sequence[Line], separator: str, matcher: NameMatcher) -> dict[int, list[str]]:
     """The cells of the lines that have three or more, by their numbers."""
-    rows = {number: [text for text, _ in split_cells(line, separator, matcher)] for number, line in head}
+    rows = {number: _texts_of(line, separator, matcher) for number, line in head}
     return {number: cells for number, cells in rows.items() if len(cells) > 2}
 
 
@@ -143,7 +147,7 @@ def _with_column_of_names(head: Sequence[Line], matcher: NameMatcher) -> Listing
         return [at for at, cell in enumerate(cells[:_FIRST_COLUMNS]) if matcher.features(cell)]
 
     def is_named_row(line: str, separator: str) -> bool:
-        cells = [text for text, _ in split_cells(line, separator, matcher)]
+        cells = _texts_of(line, separator, matcher)
         return len(cells) > 2 and bool(named_columns(cells))
 
     if not (separator := find_separator([line for _, line in head], is_named_row)):
@@ -169,16 +173,16 @@ def _with_spread_names(head: Sequence[Line], matcher: NameMatcher) -> Listing | 
     first = widths.pop() - len(table.cells)  # R gives its row names no heading
     if first not in (0, 1):
         return None
+    columns = {}
     for at, heading in enumerate(table.cells, first):
         # 0 and 1 may be a switch.
         has_numbers = any(is_number(cells[at]) and cells[at] not in ("0", "1") for cells in body.values())
         if not (is_label(heading) or has_numbers):
-            table.name_columns[at] = heading
-    columns = table.name_columns
-    names = [name_in((cells[at] for at in columns), columns.values()) for cells in body.values()]
+            columns[at] = heading
+    names = [name_in([cells[at] for at in columns], columns.values()) for cells in body.values()]
     if 2 * sum(bool(matcher.features(name)) for name in names) < len(names):
         return None
-    return table
+    return replace(table, name_columns=columns)
 
 
 def _holds_values(rows: Sequence[list[str]]) -> bool:
@@ -194,10 +198,8 @@ def down_the_column(table: Listing, lines: Iterable[Line], matcher: NameMatcher)
         own = [cells[at] for at in table.name_columns if at < len(cells)]
         if len(own) < len(table.name_columns):
             text, start = trim(line)
-        elif len(own) > 1:
-            text, start = name_in((text for text, _ in own), table.name_columns.values()), own[0][1]
         else:
-            text, start = own[0]
+            text, start = name_in([text for text, _ in own], table.name_columns.values()), own[0][1]
         if text.strip("-: "):
             yield mention_of(text, start, number, table.separator, matcher)
 
@@ -224,6 +226,6 @@ def in_cells(rows: list[Row], matcher: NameMatcher) -> list[Row]:
         return rows
     table = []
     for row in rows:
-        cells = [text for text, _ in split_cells(row.cells[0], separator, matcher)]
+        cells = _texts_of(row.cells[0], separator, matcher)
         table.append(Row(row.line, cells, "cell", block=row.block, separator=separator))
     return table
